@@ -1,0 +1,17 @@
+import type { Datum, ValueType } from "../types/model.js";
+
+/**
+ * A scalar function written in JavaScript, for what SQL cannot do. It runs on the event loop, so it must not block.
+ * `Context` is what the calling connection was opened with. A `PgError` that it throws reaches the client whole.
+ * Views and defaults store its name, which makes the name part of the storage format.
+ */
+export interface ScriptFunction<Context> {
+  readonly name: string;
+  readonly parameters: readonly ValueType[];
+  readonly returns: ValueType;
+  /** Has an effect, or reads what can change between executions: DuckDB must not fold it into a constant. */
+  readonly volatile: boolean;
+  /** `run` sees NULL arguments. Otherwise one NULL argument gives NULL. */
+  readonly acceptsNull: boolean;
+  run(args: readonly Datum[], context: Context): Datum;
+}

@@ -1,0 +1,73 @@
+import type { Field, ValueType } from "../types/model.js";
+
+/** What the resolver needs to know of a database. `catalog/` provides it. */
+export interface Schema {
+  /** Equal versions give equal answers, across all databases and sessions of the process. Part of a plan's key. */
+  readonly version: string;
+  /** Undefined leaves the name to DuckDB's binder: a file, an attached database, one of DuckDB's own views. */
+  relation(name: QualifiedName, searchPath: readonly string[]): Relation | undefined;
+  /** A type that a user created. */
+  type(name: QualifiedName, searchPath: readonly string[]): ValueType | undefined;
+  typeByOid(oid: number): ValueType | undefined;
+  /** The `LANGUAGE sql` functions of that name. */
+  routines(name: QualifiedName, searchPath: readonly string[]): readonly Routine[];
+}
+
+export interface QualifiedName {
+  /** Left out when it is the current database. */
+  readonly database?: string;
+  readonly schema?: string;
+  readonly name: string;
+}
+
+export interface Relation {
+  readonly oid: number;
+  readonly schema: string;
+  readonly name: string;
+  readonly kind: "table" | "view" | "materializedView" | "sequence" | "catalog";
+  /** What DuckDB reads it from: a quoted name, a table function or a subquery in parentheses. No alias. */
+  readonly sql: string;
+  readonly columns: readonly Column[];
+  readonly keys: readonly Key[];
+  readonly temporary: boolean;
+  /** Made in DuckDB's syntax or by DuckDB itself, so its names match in any case. */
+  readonly native: boolean;
+}
+
+export interface Column extends Field {
+  /** `pg_attribute.attnum`. Negative for a system column, which `*` leaves out. */
+  readonly number: number;
+  /** Its name in DuckDB, where that differs. */
+  readonly storedName?: string;
+  readonly notNull: boolean;
+  readonly identity?: "always" | "byDefault";
+  /** DuckDB SQL for the default. The resolver writes it into every INSERT that leaves the column out. */
+  readonly defaultSql?: string;
+  /** DuckDB SQL over the row's unqualified columns. The column is stored, and every write computes it. */
+  readonly generatedSql?: string;
+}
+
+/** A PRIMARY KEY or UNIQUE constraint, or a unique index on plain columns. */
+export interface Key {
+  readonly name: string;
+  readonly primary: boolean;
+  readonly columns: readonly string[];
+}
+
+export interface Routine {
+  readonly oid: number;
+  readonly name: string;
+  readonly parameters: readonly RoutineParameter[];
+  readonly returns: ValueType;
+  readonly returnsSet: boolean;
+  readonly strict: boolean;
+  /** One SELECT, in PostgreSQL's dialect. The resolver inlines it. */
+  readonly body: string;
+}
+
+export interface RoutineParameter {
+  readonly name?: string;
+  readonly type: ValueType;
+  /** An expression in PostgreSQL's dialect. */
+  readonly default?: string;
+}
