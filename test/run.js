@@ -1,0 +1,28 @@
+// Runs the test files of the named folders of test/, or of every folder that needs nothing but Node.js.
+// Arguments that start with a dash go to `node --test`.
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const NEED_OTHER_PROGRAMS = ["clients", "differential", "bench"];
+
+const root = fileURLToPath(new URL(".", import.meta.url));
+const args = process.argv.slice(2);
+const flags = args.filter((arg) => arg.startsWith("-"));
+const areas = args.filter((arg) => !arg.startsWith("-"));
+const isChosen = (area) => (areas.length > 0 ? areas.includes(area) : !NEED_OTHER_PROGRAMS.includes(area));
+
+const files = readdirSync(root, { recursive: true })
+  .filter((file) => file.endsWith(".test.js") && isChosen(file.split(sep)[0]))
+  .sort()
+  .map((file) => join(root, file));
+if (files.length === 0) {
+  console.error(`no test files in: ${areas.join(", ")}`);
+  process.exit(1);
+}
+
+const defaults = ["--test-reporter=spec", `--test-concurrency=${availableParallelism()}`, "--test-timeout=600000"];
+const { status } = spawnSync(process.execPath, ["--test", ...defaults, ...flags, ...files], { stdio: "inherit" });
+process.exit(status ?? 1);
