@@ -1,4 +1,4 @@
-import type { DuckDBValue } from "@duckdb/node-api";
+import type { DuckDBType, DuckDBValue } from "@duckdb/node-api";
 
 /** `pg_type.typcategory`. Overload resolution works by category. */
 export type TypeCategory =
@@ -38,6 +38,8 @@ export interface ValueType {
   readonly decimal?: DecimalShape;
   /** Held in another form than the usual one for `pg`: HUGEINT as numeric, STRUCT as json. See `canonical`. */
   readonly native?: boolean;
+  /** Of a native type that DuckDB's binder gave: that type. */
+  readonly source?: DuckDBType;
 }
 
 export interface Field {
@@ -73,3 +75,6 @@ export interface FormatSettings {
   /** PostgreSQL's name for it: UTF8, LATIN1, WIN1252. */
   readonly clientEncoding: string;
 }
+
+/** The protocol's format codes: 0 is text, 1 is binary. */
+export type WireFormat = 0 | 1;
