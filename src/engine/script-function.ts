@@ -1,3 +1,4 @@
+import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import type { Datum, ValueType } from "../types/model.js";
 
 /**
@@ -14,4 +15,19 @@ export interface ScriptFunction<Context> {
   /** `run` sees NULL arguments. Otherwise one NULL argument gives NULL. */
   readonly acceptsNull: boolean;
   run(args: readonly Datum[], context: Context): Datum;
+}
+
+/** A table function written in JavaScript. */
+export interface TableScript<Context> {
+  readonly name: string;
+  readonly parameters: readonly DuckDBType[];
+  bind(args: Datum[], context: Context): TableShape;
+  /** Called for each execution, with the columns wanted. Its result fills one chunk a call; an empty one is the end. */
+  open(args: Datum[], context: Context, columnIndexes: number[]): (output: DuckDBDataChunk) => void;
+}
+
+export interface TableShape {
+  readonly columns: readonly { readonly name: string; readonly type: DuckDBType }[];
+  /** An estimate, for the optimizer. */
+  readonly cardinality: number;
 }

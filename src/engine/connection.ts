@@ -1,0 +1,214 @@
+import {
+  type DuckDBAppender,
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  DuckDBMaterializedResult,
+  type DuckDBResult,
+  ResultReturnType,
+  StatementType,
+} from "@duckdb/node-api";
+import { PgError, SqlState } from "../errors.js";
+import type { Datum, Field, TypedDatum } from "../types/index.js";
+import { CallQueue } from "./call-queue.js";
+import type { Database } from "./database.js";
+import { type Description, describeStatement } from "./description.js";
+import { EngineError, toPgError } from "./engine-error.js";
+import { materializedSource, ResultStream, type StreamOptions, streamClosed } from "./result-stream.js";
+import { StatementCache } from "./statement-cache.js";
+
+/** After these, a constant that DuckDB folded into a plan may have another value. */
+const CHANGES_PLANS = new Set([StatementType.SET, StatementType.CREATE, StatementType.ALTER, StatementType.DROP]);
+
+/** Classes of SQLSTATE that running a query can give, as opposed to binding it. */
+const RUNTIME_ERROR = /^(?:21|22|53|58|P0|0A)/;
+
+interface OpenStream {
+  readonly sql: string;
+  readonly values: readonly TypedDatum[];
+  readonly options: StreamOptions;
+  displacing?: Promise<void>;
+}
+
+/** What a connection tells its database. */
+export interface ConnectionEvents {
+  closed(): void;
+  /** DuckDB refuses all further work in this instance. */
+  invalidated(): void;
+}
+
+/** One session's connection to DuckDB. Calls wait for those before them, and fail only with a `PgError`. */
+export class Connection<Context = unknown> {
+  /** What scripts get when this connection's statements call them. */
+  context: Context | undefined;
+  scriptError: PgError | undefined;
+
+  readonly #queue: CallQueue;
+  readonly #statements: StatementCache;
+  #open: OpenStream | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    readonly database: Database,
+    private readonly native: DuckDBConnection,
+    private readonly events: ConnectionEvents,
+  ) {
+    this.#queue = new CallQueue(() => native.interrupt());
+    this.#statements = new StatementCache(native);
+  }
+
+  /** Gives the number of rows changed. Without values, `sql` may hold several statements. */
+  async run(sql: string, values: readonly TypedDatum[] = []): Promise<number> {
+    return (await this.#call(() => this.#materialize(sql, values))).rowsChanged;
+  }
+
+  /** For the server's own small results. */
+  async rows(sql: string, values: readonly TypedDatum[] = []): Promise<Datum[][]> {
+    const result = await this.#call(() => this.#materialize(sql, values));
+    const stream = new ResultStream(result, materializedSource(result));
+    const rows: Datum[][] = [];
+    for (let chunk = await stream.next(); chunk; chunk = await stream.next()) chunk.appendToRows(rows);
+    return rows;
+  }
+
+  /** Binds one statement without running it. */
+  prepare(sql: string): Promise<Description> {
+    return this.#call(() => describeStatement(this.native, sql));
+  }
+
+  async describe(sql: string): Promise<readonly Field[]> {
+    const { columns } = await this.prepare(sql);
+    if (!columns) throw new PgError(SqlState.indeterminateDatatype, "could not determine data type of a parameter");
+    return columns;
+  }
+
+  /** Runs one statement of any kind, from the cache of prepared statements. `values[0]` is `$1`, if that appears. */
+  stream(sql: string, values: readonly TypedDatum[] = [], options: StreamOptions = {}): Promise<ResultStream> {
+    return this.#call(async () => {
+      const prepared = await this.#statements.bound(sql, values);
+      const result = await (prepared ? (options.bounded ? prepared.run() : prepared.stream()) : this.native.run(sql));
+      if (CHANGES_PLANS.has(result.statementType)) this.forgetPlans();
+      const whole = result instanceof DuckDBMaterializedResult;
+      return new ResultStream(
+        result,
+        whole ? materializedSource(result) : this.#follow(result, { sql, values, options }),
+      );
+    });
+  }
+
+  /** The appender's own calls block the event loop, so its table must not call scripts. See `toPgError`. */
+  appender(table: string, schema?: string, catalog?: string): Promise<DuckDBAppender> {
+    return this.#call(() => this.native.createAppender(table, schema, catalog));
+  }
+
+  /** Fails the calls that are running or waiting. In a transaction, that aborts it. */
+  interrupt(reason: PgError): void {
+    this.#queue.interrupt(reason);
+  }
+
+  /** For when something changes that a script which is not volatile has read. */
+  forgetPlans(): void {
+    this.#statements.forget();
+  }
+
+  /** Stops what is running and rolls back. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    this.interrupt(connectionClosed());
+    await this.#queue.drained();
+    this.#open = undefined;
+    // Left to the disconnect, the rollback would block the event loop, for ever if a stream waits for a script.
+    await this.native.run("ROLLBACK").catch(() => {});
+    this.native.disconnectSync();
+    this.events.closed();
+  }
+
+  async #materialize(sql: string, values: readonly TypedDatum[]): Promise<DuckDBMaterializedResult> {
+    const prepared = values.length > 0 ? await this.#statements.bound(sql, values) : undefined;
+    const result = await (prepared ? prepared.run() : this.native.run(sql));
+    if (CHANGES_PLANS.has(result.statementType)) this.forgetPlans();
+    return result;
+  }
+
+  /** For work that ends the open stream, as every statement does. */
+  #call<T>(work: () => Promise<T>): Promise<T> {
+    const open = this.#open;
+    if (open?.options.onDisplace) {
+      open.displacing ??= open.options.onDisplace().catch(() => {});
+      return open.displacing.then(() => this.#replace(work));
+    }
+    return this.#replace(work);
+  }
+
+  #replace<T>(work: () => Promise<T>): Promise<T> {
+    return this.#enqueue(() => {
+      this.#open = undefined;
+      this.scriptError = undefined;
+      return work();
+    });
+  }
+
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#closing) return Promise.reject(connectionClosed());
+    return this.#queue.add(work).catch((thrown) => {
+      const error = toPgError(thrown);
+      if (!(error instanceof EngineError && error.duckdb.kind === "FATAL")) throw error;
+      this.events.invalidated();
+      throw error.with({ severity: "FATAL" });
+    });
+  }
+
+  #follow(result: DuckDBResult, open: OpenStream) {
+    this.#open = open;
+    return {
+      fetch: () => this.#fetch(result, open),
+      abandon: async () => {
+        // Any statement ends a stream. An interrupt would too, but it would take the transaction along.
+        const end = async () => {
+          if (this.#open !== open) return;
+          this.#open = undefined;
+          await this.native.run("SELECT 1");
+        };
+        await this.#enqueue(end).catch(() => {});
+      },
+    };
+  }
+
+  #fetch(result: DuckDBResult, open: OpenStream): Promise<DuckDBDataChunk | null> {
+    return this.#enqueue(async () => {
+      if (this.#open !== open) throw streamClosed();
+      const next = await result.fetchChunk();
+      if (next && next.rowCount > 0) return next;
+      this.#open = undefined;
+      // A stream that failed ends like one that finished, but for this.
+      if (result.returnType !== ResultReturnType.INVALID) return null;
+      throw this.#queue.interruptedBy ?? this.scriptError ?? (await this.#recoverError(open));
+    });
+  }
+
+  /** DuckDB does not give a failed stream's error, so the query runs again with its rows thrown away. */
+  async #recoverError({ sql, values, options }: OpenStream): Promise<PgError> {
+    const attempt = (text: string, bound: readonly TypedDatum[] = []) =>
+      this.#materialize(text, bound).then(() => undefined, toPgError);
+    if (options.repeatable) {
+      const aborted = (await attempt("SELECT 1"))?.code === SqlState.inFailedSqlTransaction;
+      if (aborted) await attempt("ROLLBACK; BEGIN");
+      const error = await attempt(`EXPLAIN ANALYZE ${sql}`, values);
+      if (aborted) await attempt("SELECT error('the transaction stays aborted')");
+      if (error && RUNTIME_ERROR.test(error.code)) return new PgError(error.code, error.message, error.fields);
+    }
+    return new PgError(SqlState.dataException, "the query failed after its first rows were sent", {
+      detail: "DuckDB does not report the cause of an error in a streamed result.",
+      hint: "Run the query as CREATE TEMP TABLE … AS to see the cause.",
+    });
+  }
+}
+
+function connectionClosed(): PgError {
+  return new PgError(SqlState.adminShutdown, "terminating connection because the database was closed", {
+    severity: "FATAL",
+  });
+}

@@ -1,0 +1,163 @@
+import { randomUUID } from "node:crypto";
+import { mkdir, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { DuckDBInstance } from "@duckdb/node-api";
+import type { DatabaseTarget, EngineConfig } from "../config/model.js";
+import { quoteText } from "../quote.js";
+import { Connection } from "./connection.js";
+import { toPgError } from "./engine-error.js";
+import { checkFormat } from "./format.js";
+import { registerScripts, type Scripts } from "./scripts.js";
+
+/** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
+export const DATABASE_CATALOG = "duckgres_db";
+export const LAKE_CATALOG = "ducklake";
+
+/** DuckDB's default for new files is a format of 2024, without the newer types and compression. */
+const STORAGE_VERSION = "v1.5.0";
+
+/** One DuckDB instance, shared by its sessions. The object lives as long as the instance, so it can key a WeakMap. */
+export interface Database {
+  readonly target: DatabaseTarget;
+  readonly kind: "duckdb" | "lake";
+  /** DuckDB's name for the catalog where unqualified tables and the hidden schema are. */
+  readonly catalog: string;
+  /** A connection for the server's own work. It does not keep the database open, and closes with it. */
+  connect(): Promise<Connection>;
+  /** `work` runs after the sessions have ended and before the last checkpoint. */
+  beforeClose(work: () => Promise<void>): void;
+}
+
+export interface InstanceOptions<Context> extends Scripts<Context> {
+  readonly config: EngineConfig;
+  readonly memoryLimit: number;
+  onInvalidated(): void;
+}
+
+/**
+ * The instance is opened in memory and the file attached to it. That way scripts exist before the write-ahead log,
+ * which can name them, is replayed; and DETACH frees the file at once, where closing waits for the garbage collector.
+ */
+export class Instance<Context> implements Database {
+  readonly kind = "duckdb";
+  readonly catalog = DATABASE_CATALOG;
+  readonly #connections = new Map<number, Connection<Context>>();
+  readonly #sessions = new Set<Connection>();
+  readonly #beforeClose: (() => Promise<void>)[] = [];
+  #sessionSetup = "SET errors_as_json = true";
+
+  private constructor(
+    readonly target: DatabaseTarget,
+    private readonly native: DuckDBInstance,
+    private readonly spillFolder: string,
+    private readonly options: InstanceOptions<Context>,
+  ) {}
+
+  static async open<Context>(target: DatabaseTarget, options: InstanceOptions<Context>): Promise<Instance<Context>> {
+    const { config } = options;
+    const spillFolder = target.file ? `${target.file}.tmp` : join(config.dataDir, `.spill-${randomUUID()}`);
+    await mkdir(dirname(spillFolder), { recursive: true, mode: 0o700 });
+    const native = await DuckDBInstance.create(":memory:", {
+      threads: String(config.threads),
+      memory_limit: `${options.memoryLimit}B`,
+      temp_directory: spillFolder,
+      autoinstall_known_extensions: "false",
+      ...(config.extensionDirectory && { extension_directory: config.extensionDirectory }),
+    });
+    const instance = new Instance(target, native, spillFolder, options);
+    try {
+      await instance.#start();
+      return instance;
+    } catch (error) {
+      await instance.#shutDown(false);
+      throw toPgError(error);
+    }
+  }
+
+  async connectSession(onClose: () => void): Promise<Connection<Context>> {
+    let connection: Connection<Context> | undefined;
+    connection = await this.connect(() => {
+      if (connection) this.#sessions.delete(connection);
+      onClose();
+    });
+    this.#sessions.add(connection);
+    return connection;
+  }
+
+  async connect(onClose?: () => void): Promise<Connection<Context>> {
+    const native = await this.native.connect();
+    const id = native.clientContext.connectionId;
+    const connection = new Connection<Context>(this, native, {
+      closed: () => {
+        this.#connections.delete(id);
+        onClose?.();
+      },
+      invalidated: this.options.onInvalidated,
+    });
+    this.#connections.set(id, connection);
+    try {
+      await connection.run(this.#sessionSetup);
+      return connection;
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
+  }
+
+  /** Runs statements of the server's own, outside any session. */
+  async administer(sql: string): Promise<void> {
+    const connection = await this.connect();
+    try {
+      await connection.run(sql);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  /** Ends every connection, checkpoints and frees the file. */
+  async close(): Promise<void> {
+    try {
+      await Promise.all([...this.#sessions].map((connection) => connection.close()));
+      for (const work of this.#beforeClose) await work();
+    } finally {
+      await this.#shutDown(true);
+    }
+  }
+
+  beforeClose(work: () => Promise<void>): void {
+    this.#beforeClose.push(work);
+  }
+
+  async #start(): Promise<void> {
+    const registrar = await this.native.connect();
+    registerScripts(registrar, this.options, (id) => this.#connections.get(id));
+    registrar.disconnectSync();
+
+    const { file, name } = this.target;
+    const connection = await this.connect();
+    // Naming a version would upgrade a file that exists, which the program that wrote it could then not read.
+    const existing = file !== undefined && (await stat(file).catch(() => undefined));
+    const options = existing ? "" : `, STORAGE_VERSION '${STORAGE_VERSION}'`;
+    await connection.run(`ATTACH ${quoteText(file ?? ":memory:")} AS ${DATABASE_CATALOG} (TYPE duckdb${options})`);
+    await connection.run(`USE ${this.catalog}`);
+    await checkFormat(connection, name);
+    await connection.close();
+    this.#sessionSetup += `; USE ${this.catalog}`;
+  }
+
+  async #shutDown(opened: boolean): Promise<void> {
+    await Promise.all([...this.#connections.values()].map((connection) => connection.close()));
+    const closer = await this.native.connect();
+    try {
+      await closer.run(
+        `${opened ? `CHECKPOINT ${DATABASE_CATALOG}; ` : ""}DETACH DATABASE IF EXISTS ${DATABASE_CATALOG}`,
+      );
+    } catch (error) {
+      if (opened) throw toPgError(error);
+    } finally {
+      closer.disconnectSync();
+      this.native.closeSync();
+      if (opened) await rm(this.spillFolder, { recursive: true, force: true });
+    }
+  }
+}

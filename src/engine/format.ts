@@ -1,0 +1,36 @@
+import { PgError, SqlState } from "../errors.js";
+import type { Connection } from "./connection.js";
+
+/** Holds what the server knows beyond DuckDB's catalog, beside the tables that it describes. */
+export const HIDDEN_SCHEMA = "__duckgres";
+
+/** Covers the hidden schema and the names of the scripts that stored SQL calls. */
+export const FORMAT_VERSION = 1;
+
+/** Stamps the connection's current catalog, or refuses one that a later release has written. */
+export async function checkFormat(connection: Connection, databaseName: string): Promise<void> {
+  const version = await storedVersion(connection);
+  if (version === undefined) {
+    await connection.run(`
+      BEGIN;
+      CREATE SCHEMA IF NOT EXISTS ${HIDDEN_SCHEMA};
+      CREATE TABLE ${HIDDEN_SCHEMA}.format AS SELECT ${FORMAT_VERSION} AS version;
+      COMMIT`);
+  } else if (version > FORMAT_VERSION) {
+    throw new PgError(
+      SqlState.objectNotInPrerequisiteState,
+      `database "${databaseName}" has storage format ${version}, but this release reads formats up to ${FORMAT_VERSION}`,
+      { hint: "Run the release of duckgres that wrote it, or a later one." },
+    );
+  }
+}
+
+async function storedVersion(connection: Connection): Promise<number | undefined> {
+  try {
+    const [row] = await connection.rows(`SELECT max(version) FROM ${HIDDEN_SCHEMA}.format`);
+    return Number(row?.[0]);
+  } catch (error) {
+    if (error instanceof PgError && error.code === SqlState.undefinedTable) return undefined;
+    throw error;
+  }
+}

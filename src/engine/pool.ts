@@ -1,0 +1,142 @@
+import type { DatabaseTarget, EngineConfig } from "../config/model.js";
+import { PgError, SqlState } from "../errors.js";
+import type { Connection } from "./connection.js";
+import { Instance } from "./database.js";
+import type { Scripts } from "./scripts.js";
+
+const DEFAULT_IDLE_MS = 60_000;
+const SHARE_DELAY_MS = 250;
+/** Below this DuckDB cannot run ordinary queries, so it wins over the budget. */
+const MIN_MEMORY_SHARE = 32 * 1024 * 1024;
+
+export interface PoolOptions<Context> extends Scripts<Context> {
+  readonly config: EngineConfig;
+  /** How long a database file stays open after its last session. */
+  readonly idleMs?: number;
+  readonly log?: { warn(fields: object, message: string): void };
+  /** A database was closed: it was idle, DuckDB invalidated it, or `close` was called. */
+  onClose?(id: string): void;
+}
+
+interface Entry<Context> {
+  readonly opening: Promise<Instance<Context>>;
+  sessions: number;
+  idleTimer?: NodeJS.Timeout;
+}
+
+/** The open databases of a process, one instance each, sharing one memory budget. */
+export class DatabasePool<Context> {
+  readonly #entries = new Map<string, Entry<Context>>();
+  readonly #closing = new Map<string, Promise<void>>();
+  #memoryBudget: number;
+  #sharing: NodeJS.Timeout | undefined;
+  #ended = false;
+
+  constructor(private readonly options: PoolOptions<Context>) {
+    this.#memoryBudget = options.config.memoryBudget;
+  }
+
+  get openIds(): string[] {
+    return [...this.#entries.keys()];
+  }
+
+  /** A session's connection. The database stays open until it is closed. */
+  async connect(target: DatabaseTarget, context?: Context): Promise<Connection<Context>> {
+    if (this.#ended) throw new PgError(SqlState.cannotConnectNow, "the database system is shutting down");
+    const entry = this.#entries.get(target.id) ?? this.#open(target);
+    clearTimeout(entry.idleTimer);
+    entry.sessions++;
+    const instance = await entry.opening;
+    const connection = await instance.connectSession(() => this.#release(target, entry));
+    connection.context = context;
+    return connection;
+  }
+
+  setMemoryBudget(bytes: number): void {
+    this.#memoryBudget = bytes;
+    this.#shareMemory();
+  }
+
+  /** Rejects unless every open database answers a query. */
+  async check(): Promise<void> {
+    await this.#inEach("SELECT 1");
+  }
+
+  /** Ends the database's connections, checkpoints it and frees its file. The next `connect` opens it again. */
+  close(id: string): Promise<void> {
+    const entry = this.#entries.get(id);
+    if (!entry) return this.#closing.get(id) ?? Promise.resolve();
+    this.#entries.delete(id);
+    clearTimeout(entry.idleTimer);
+    const closing = entry.opening
+      .then(
+        (instance) => instance.close(),
+        () => {},
+      )
+      .catch((error) => this.options.log?.warn({ database: id, error: error.message }, "could not checkpoint"))
+      .then(() => {
+        if (this.#closing.get(id) === closing) this.#closing.delete(id);
+        this.#shareMemory();
+        this.options.onClose?.(id);
+      });
+    this.#closing.set(id, closing);
+    return closing;
+  }
+
+  async closeAll(): Promise<void> {
+    this.#ended = true;
+    await Promise.all([...this.openIds, ...this.#closing.keys()].map((id) => this.close(id)));
+  }
+
+  #open(target: DatabaseTarget): Entry<Context> {
+    const current = () => this.#entries.get(target.id) === entry;
+    const onInvalidated = () => {
+      if (!current()) return;
+      this.options.log?.warn({ database: target.id }, "DuckDB invalidated the database; the next login reopens it");
+      void this.close(target.id);
+    };
+    // Two instances must never have one file open, and the operating system's lock does not tell them apart.
+    const opening = Promise.resolve(this.#closing.get(target.id)).then(() =>
+      Instance.open(target, { ...this.options, memoryLimit: this.#memoryShare(), onInvalidated }),
+    );
+    const entry: Entry<Context> = { opening, sessions: 0 };
+    this.#entries.set(target.id, entry);
+    opening.catch(() => {
+      if (current()) this.#entries.delete(target.id);
+      this.#shareMemory();
+    });
+    this.#shareMemory();
+    return entry;
+  }
+
+  #release(target: DatabaseTarget, entry: Entry<Context>): void {
+    entry.sessions--;
+    if (entry.sessions > 0 || target.file === undefined || this.#entries.get(target.id) !== entry) return;
+    entry.idleTimer = setTimeout(() => this.close(target.id), this.options.idleMs ?? DEFAULT_IDLE_MS).unref();
+  }
+
+  #memoryShare(): number {
+    const share = Math.max(MIN_MEMORY_SHARE, this.#memoryBudget / Math.max(1, this.#entries.size));
+    return Math.floor(Math.min(share, this.options.config.memoryLimit ?? share));
+  }
+
+  /** Waits a moment, so that a burst of logins changes the limits once. */
+  #shareMemory(): void {
+    this.#sharing ??= setTimeout(() => {
+      this.#sharing = undefined;
+      // A database whose running queries hold more than its new share keeps its limit until the next attempt.
+      this.#inEach(`SET GLOBAL memory_limit = '${this.#memoryShare()}B'`).catch(() => this.#shareMemory());
+    }, SHARE_DELAY_MS).unref();
+  }
+
+  async #inEach(sql: string): Promise<void> {
+    await Promise.all(
+      [...this.#entries].map(async ([id, entry]) => {
+        const instance = await entry.opening.catch(() => undefined);
+        await instance?.administer(sql).catch((error) => {
+          if (this.#entries.get(id) === entry) throw error;
+        });
+      }),
+    );
+  }
+}

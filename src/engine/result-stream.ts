@@ -1,0 +1,84 @@
+import {
+  type DuckDBDataChunk,
+  type DuckDBMaterializedResult,
+  type DuckDBResult,
+  type DuckDBType,
+  ResultReturnType,
+  type StatementType,
+} from "@duckdb/node-api";
+import { PgError, SqlState } from "../errors.js";
+import { countNativeBytes } from "./native-memory.js";
+
+export interface StreamOptions {
+  /** Running it again has no effect. That is the only way to learn why a stream failed after its first rows. */
+  readonly repeatable?: boolean;
+  /** The result is small, so it is fetched whole: one call into DuckDB in place of three. */
+  readonly bounded?: boolean;
+  /** A connection has one open stream. This is called before anything else runs, to read the rest of it. */
+  readonly onDisplace?: () => Promise<void>;
+}
+
+/** What a stream needs of its connection. */
+export interface StreamSource {
+  /** The next chunk, or null at the true end. */
+  fetch(): Promise<DuckDBDataChunk | null>;
+  abandon(): Promise<void>;
+}
+
+/** A vector is allocated for 2,048 values, of up to 16 bytes. */
+const BYTES_PER_VECTOR = 2048 * 16;
+
+export class ResultStream {
+  readonly names: readonly string[];
+  readonly types: readonly DuckDBType[];
+  readonly statementType: StatementType;
+  /** False for a statement whose one row is a count or a success flag. */
+  readonly returnsRows: boolean;
+  readonly rowsChanged: number;
+  #source: StreamSource | undefined;
+  #failure: PgError | undefined;
+
+  constructor(result: DuckDBResult, source: StreamSource) {
+    this.names = result.columnNames();
+    this.types = result.columnTypes();
+    this.statementType = result.statementType;
+    this.returnsRows = result.returnType === ResultReturnType.QUERY_RESULT;
+    this.rowsChanged = result.rowsChanged;
+    this.#source = source;
+  }
+
+  /** Null only after the last row. To prefetch, call it again before working on a chunk. */
+  async next(): Promise<DuckDBDataChunk | null> {
+    if (this.#failure) throw this.#failure;
+    if (!this.#source) return null;
+    try {
+      const chunk = await this.#source.fetch();
+      if (chunk) countNativeBytes(this.types.length * BYTES_PER_VECTOR);
+      else this.#source = undefined;
+      return chunk;
+    } catch (error) {
+      if (error instanceof PgError) this.#failure = error;
+      this.#source = undefined;
+      throw error;
+    }
+  }
+
+  /** Gives up the remaining rows. The transaction goes on. */
+  async close(): Promise<void> {
+    const source = this.#source;
+    if (!source) return;
+    this.#source = undefined;
+    this.#failure = streamClosed();
+    await source.abandon();
+  }
+}
+
+export function materializedSource(result: DuckDBMaterializedResult): StreamSource {
+  const { chunkCount } = result;
+  let index = 0;
+  return { fetch: async () => (index < chunkCount ? result.getChunk(index++) : null), abandon: async () => {} };
+}
+
+export function streamClosed(): PgError {
+  return new PgError(SqlState.invalidCursorState, "the result was closed before all of its rows were read");
+}

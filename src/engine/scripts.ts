@@ -1,0 +1,119 @@
+import {
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  DuckDBScalarFunction,
+  DuckDBTableFunction,
+} from "@duckdb/node-api";
+import { PgError, SqlState } from "../errors.js";
+import { type Datum, toDuckDb } from "../types/index.js";
+import { encodeRaised } from "./engine-error.js";
+import type { ScriptFunction, TableScript } from "./script-function.js";
+
+/** The connection whose statement calls a script. */
+export interface Caller<Context> {
+  readonly context: Context | undefined;
+  /** Kept because a stream that fails does not give its error. */
+  scriptError: PgError | undefined;
+}
+
+export interface Scripts<Context> {
+  readonly scripts: readonly ScriptFunction<Context>[];
+  readonly tables: readonly TableScript<Context>[];
+}
+
+/** Registers for the whole instance. `callerOf` finds a connection by DuckDB's id for it. */
+export function registerScripts<Context>(
+  connection: DuckDBConnection,
+  { scripts, tables }: Scripts<Context>,
+  callerOf: (connectionId: number) => Caller<Context> | undefined,
+): void {
+  for (const script of scripts) {
+    const definition = scalarFunction(script, callerOf);
+    connection.registerScalarFunction(definition);
+    definition.destroySync();
+  }
+  for (const table of tables) {
+    const definition = tableFunction(table, callerOf);
+    connection.registerTableFunction(definition);
+    definition.destroySync();
+  }
+}
+
+interface Binding {
+  readonly connectionId: number;
+  readonly args: Datum[];
+}
+
+function scalarFunction<Context>(
+  script: ScriptFunction<Context>,
+  callerOf: (connectionId: number) => Caller<Context> | undefined,
+): DuckDBScalarFunction {
+  return DuckDBScalarFunction.create({
+    name: script.name,
+    parameterTypes: script.parameters.map(toDuckDb),
+    returnType: toDuckDb(script.returns),
+    volatile: script.volatile,
+    specialHandling: script.acceptsNull,
+    initFunction: (info) => info.setState({ connectionId: info.clientContext.connectionId }),
+    mainFunction(info, input, output) {
+      const { connectionId } = info.state as Pick<Binding, "connectionId">;
+      guarded(info, callerOf(connectionId), (context) => {
+        const vectors = script.parameters.map((_, index) => input.getColumnVector(index));
+        for (let row = 0, count = input.rowCount; row < count; row++) {
+          const args = vectors.map((vector) => vector.getItem(row));
+          output.setItem(row, script.acceptsNull || !args.includes(null) ? script.run(args, context) : null);
+        }
+        output.flush();
+      });
+    },
+  });
+}
+
+function tableFunction<Context>(
+  table: TableScript<Context>,
+  callerOf: (connectionId: number) => Caller<Context> | undefined,
+): DuckDBTableFunction {
+  return DuckDBTableFunction.create({
+    name: table.name,
+    parameterTypes: table.parameters,
+    supportsProjectionPushdown: true,
+    bindFunction(info) {
+      const { connectionId } = info.clientContext;
+      guarded(info, callerOf(connectionId), (context) => {
+        const args = table.parameters.map((_, index) => info.getParameter(index));
+        const { columns, cardinality } = table.bind(args, context);
+        for (const { name, type } of columns) info.addResultColumn(name, type);
+        info.setCardinality(cardinality, false);
+        info.setBindData({ connectionId, args } satisfies Binding);
+      });
+    },
+    initFunction(info) {
+      const { connectionId, args } = info.bindData as Binding;
+      info.setMaxThreads(1);
+      guarded(info, callerOf(connectionId), (context) =>
+        info.setInitData(table.open(args, context, info.getColumnIndexes())),
+      );
+    },
+    mainFunction(info, output) {
+      const fill = info.initData as (output: DuckDBDataChunk) => void;
+      guarded(info, callerOf((info.bindData as Binding).connectionId), () => fill(output));
+    },
+  });
+}
+
+function guarded<Context>(
+  info: { setError(message: string): void },
+  caller: Caller<Context> | undefined,
+  work: (context: Context) => void,
+): void {
+  try {
+    if (caller?.context === undefined) {
+      throw new PgError(SqlState.featureNotSupported, "this function can only run in a session");
+    }
+    work(caller.context);
+  } catch (thrown) {
+    const error = thrown instanceof PgError ? thrown : new PgError(SqlState.internalError, String(thrown));
+    if (caller) caller.scriptError = error;
+    info.setError(encodeRaised(error));
+  }
+}
