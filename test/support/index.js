@@ -1,0 +1,4 @@
+export { startPostgres } from "./postgres.js";
+export { freePort, temporaryFolder, waitFor } from "./processes.js";
+export { RawClient } from "./raw-client.js";
+export { runCommand, startServer } from "./server.js";
