@@ -17,6 +17,8 @@ export interface Config {
   readonly host: string;
   readonly engine: EngineConfig;
   readonly access: Access;
+  /** False when the only user is the default superuser. */
+  readonly hasUsers: boolean;
   /** What is likely a mistake, but does not stop the server. */
   readonly warnings: readonly string[];
 }
@@ -39,7 +41,7 @@ export function loadConfig(flags: ReadonlyMap<string, string>, environment: Envi
     if (!users.some((user) => user.name === name)) warnings.push(`passthrough_users names ${name}, who is not a user`);
   }
   const access = new Access(options, users, readDatabases(yaml.get("databases"), users, warnings));
-  return { options, host, engine: engineConfig(options), access, warnings };
+  return { options, host, engine: engineConfig(options), access, hasUsers: listed.length > 0, warnings };
 }
 
 function defaultUser(host: string, environment: Environment): User {
