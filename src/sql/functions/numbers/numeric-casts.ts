@@ -1,0 +1,204 @@
+/** Casts to and from numeric. */
+import { SqlState } from "../../../errors.js";
+import { quoteText } from "../../../quote.js";
+import { formatText, parseText, T } from "../../../types/index.js";
+import type { DecimalShape, ValueType } from "../../../types/model.js";
+import { type Expr, raise } from "../../expr.js";
+import { type Cast, type CastTable, cast } from "../table.js";
+import { forEach, helper, integerLiteral, numberConstant, withValues } from "../text/helper.js";
+import { TOO_SMALL } from "./division.js";
+import { fold, inText } from "./evaluate.js";
+import { parseNumeric, toDouble, trimScale } from "./exact.js";
+import { type IntegerType, integerTypes } from "./integers.js";
+import { toPlaces } from "./numeric.js";
+import {
+  asDecimal,
+  castDecimal,
+  type Decimal,
+  decimalExpr,
+  declaredSize,
+  integerDigits,
+  isRounded,
+  KEPT_DIGITS,
+  MAX_WIDTH,
+  numericConstant,
+  numericLiteral,
+  numericText,
+  shapeOf,
+  TEXT_NUMERIC,
+  UNCONSTRAINED,
+} from "./shape.js";
+
+/** The digits that each float always holds. PostgreSQL keeps this many when it casts one to numeric. */
+const FLOATS = [
+  { name: "float4", type: T.float4, digits: 6 },
+  { name: "float8", type: T.float8, digits: 15 },
+] as const;
+
+type Float = (typeof FLOATS)[number];
+
+function targetShape({ target }: Cast): DecimalShape {
+  return target.decimal ?? UNCONSTRAINED;
+}
+
+/** A cast to plain `numeric` changes no value, so unless the result is stored it keeps the narrowest shape. */
+function keepsShape({ target, context }: Cast): boolean {
+  return context !== "assignment" && target.typmod < 0 && target.duckdb === T.numeric.duckdb;
+}
+
+function fromHeldText(value: Expr, shape: DecimalShape): string {
+  return castDecimal(inText("held", [value, integerLiteral(shape.width), integerLiteral(shape.scale)]).sql, shape);
+}
+
+/** Without a declared scale, nothing that was exact may be rounded away. */
+function toUndeclared(value: Expr, conversion: Cast): Expr {
+  const shape = targetShape(conversion);
+  const source = asDecimal(value);
+  const type = conversion.target;
+  if (!source) return { sql: fromHeldText(value, shape), type };
+  if (value.type.duckdb === type.duckdb) return { sql: value.sql, type };
+  const plain = castDecimal(source.sql, shape);
+  const mayRound = isRounded(source.shape);
+  if (source.shape.scale <= shape.scale || (mayRound && conversion.context !== "assignment")) return { sql: plain, type };
+  const error = mayRound
+    ? TOO_SMALL
+    : raise(SqlState.numericValueOutOfRange, `numeric without a declared scale holds at most ${shape.scale} decimal places`);
+  const small = mayRound ? ` AND abs($1) < 1e${KEPT_DIGITS - 1 - shape.scale}` : "";
+  const checked = `CASE WHEN $1 <> round($1, ${shape.scale})${small} THEN ${error} ELSE ${castDecimal("$1", shape)} END`;
+  return { sql: `(${conversion.template(checked, [value])})`, type };
+}
+
+function toDeclared(value: Expr, conversion: Cast, precision: number, scale: number): Expr {
+  const { target, context } = conversion;
+  const shape = targetShape(conversion);
+  const source = asDecimal(value);
+  const declaredArgs = [value, integerLiteral(precision), integerLiteral(scale)];
+  const exceedsDecimal = precision > MAX_WIDTH && context !== "assignment";
+  if (source && value.constant === undefined && scale >= 0 && scale <= precision) {
+    // The narrowest shape tells later arithmetic whether its result still fits.
+    const narrowed = exceedsDecimal ? toPlaces("round", value, integerLiteral(scale)) : undefined;
+    return narrowed ? withTypmodOf(narrowed, target) : { sql: castDecimal(source.sql, shape), type: target };
+  }
+  const exact = inText("declared", declaredArgs);
+  const special = typeof numericConstant(exact) === "number" && context !== "assignment";
+  if (exceedsDecimal || special) return withTypmodOf(exact, target);
+  const sql = exact.type.decimal ? castDecimal(exact.sql, shape) : fromHeldText(exact, shape);
+  return { sql, type: target, constant: exact.type.decimal && exact.constant };
+}
+
+function withTypmodOf(value: Expr, { typmod }: ValueType): Expr {
+  return { ...value, type: { ...value.type, typmod } };
+}
+
+function toNumeric(value: Expr, conversion: Cast): Expr {
+  const declared = declaredSize(conversion.target);
+  if (declared) return toDeclared(value, conversion, declared.precision, declared.scale);
+  return keepsShape(conversion) ? value : toUndeclared(value, conversion);
+}
+
+function fromInteger(conversion: Cast): Expr {
+  const constant = numericConstant(conversion.value);
+  const decimal = asDecimal(conversion.value);
+  const value = constant === undefined && decimal ? decimalExpr(decimal.sql, decimal.shape) : undefined;
+  return toNumeric(value ?? numericLiteral(constant ?? Number.NaN), conversion);
+}
+
+/** DuckDB's own cast would show the binary fraction: 0.1 with a tail of digits. */
+function floatAsDecimal(sql: string, { digits }: Float, scale: number): string {
+  const special = raise(SqlState.featureNotSupported, "NaN and infinity cannot be cast to numeric here");
+  const text = `CASE WHEN NOT isfinite(v.x) THEN ${special} ELSE printf('%.${digits - 1}e', v.x) END`;
+  const parts = {
+    units: "CAST(replace(split_part(v.text, 'e', 1), '.', '') AS BIGINT)",
+    shift: `CAST(split_part(v.text, 'e', 2) AS INTEGER) + ${scale - digits + 1}`,
+  };
+  // Two factors, because a double holds no power of ten past 1e22 exactly.
+  const grown = "v.units * CAST(power(10, v.shift // 2) AS HUGEINT) * CAST(power(10, v.shift - v.shift // 2) AS HUGEINT)";
+  const units = `CASE WHEN v.shift >= 0 THEN ${grown} ELSE CAST(round(v.units / power(10, -v.shift)) AS BIGINT) END`;
+  const total = withValues({ x: sql }, withValues({ text }, withValues(parts, units)));
+  if (scale === 0) return castDecimal(total, shapeOf(MAX_WIDTH, 0));
+  const unit = castDecimal(quoteText(`0.${"1".padStart(scale, "0")}`), shapeOf(1, scale));
+  return `(${castDecimal(total, shapeOf(MAX_WIDTH, 0))} * ${unit})`;
+}
+
+function floatConstant(value: Expr, float: Float): Expr | undefined {
+  const special = numericConstant(value);
+  if (typeof special === "number") return numericLiteral(special);
+  const number = numberConstant(value);
+  if (number === undefined) return undefined;
+  const rounded = parseNumeric((float.name === "float4" ? Math.fround(number) : number).toExponential(float.digits - 1));
+  return numericLiteral(typeof rounded === "number" ? rounded : trimScale(rounded));
+}
+
+function fromFloat(float: Float): (conversion: Cast) => Expr {
+  return (conversion) => {
+    const { value, target, context } = conversion;
+    const constant = floatConstant(value, float);
+    if (constant) return toNumeric(constant, conversion);
+    const shape = targetShape(conversion);
+    const declared = declaredSize(target);
+    const exact = decimalExpr(floatAsDecimal(value.sql, float, shape.scale), { ...shape, width: MAX_WIDTH });
+    if (declared || context !== "assignment") return toNumeric(exact, conversion);
+    const vanishes = `$1 <> 0 AND abs($1) < 1e${KEPT_DIGITS - 1 - shape.scale} AND CAST($2 AS DOUBLE) <> $1`;
+    const checked = conversion.template(`CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE $2 END`, [value, exact]);
+    return toNumeric({ ...exact, sql: `(${checked})` }, conversion);
+  };
+}
+
+function fromText(conversion: Cast): Expr {
+  const read = { sql: `duckgres_numeric_input(${conversion.value.sql})`, type: TEXT_NUMERIC };
+  const { target } = conversion;
+  const shape = targetShape(conversion);
+  const declared = declaredSize(target);
+  if (declared && declared.scale !== shape.scale) return toNumeric(read, conversion);
+  const slow = fromHeldText(declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read, shape);
+  const plain = quoteText(`-?[0-9]+(\\.[0-9]{0,${declared ? MAX_WIDTH : shape.scale}})?`);
+  const fast = `CASE WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS $type) END`;
+  return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type: target };
+}
+
+function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {
+  return ({ value }) => {
+    const args = [value, integerLiteral(bits)];
+    const exact = fold("integer", args) ?? (asDecimal(value) ? value : inText("integer", args));
+    return { sql: `CAST(${exact.sql} AS ${type.duckdb})`, type, constant: exact.constant };
+  };
+}
+
+/** DuckDB's cast rounds correctly only while the digits fit the float; through text it always does. */
+function decimalAsFloat({ shape }: Decimal, { digits }: Float): string {
+  const [direct, throughText] = ["CAST($1 AS $type)", "CAST(CAST($1 AS VARCHAR) AS $type)"];
+  if (shape.width <= digits) return direct;
+  if (shape.scale >= digits || integerDigits(shape) === 0) return throughText;
+  return `CASE WHEN abs($1) < ${10 ** (digits - shape.scale)} THEN ${direct} ELSE ${throughText} END`;
+}
+
+function toFloat(float: Float): (conversion: Cast) => Expr | string {
+  return (conversion) => {
+    const { value, target } = conversion;
+    const constant = numericConstant(value);
+    const decimal = asDecimal(value);
+    if (!decimal) return conversion.cast({ sql: value.sql, type: T.text }, target);
+    if (constant === undefined) return conversion.template(decimalAsFloat(decimal, float));
+    const text = String(toDouble(constant));
+    return { sql: `CAST(${quoteText(text)} AS ${target.duckdb})`, type: target, constant: text };
+  };
+}
+
+export const numericCasts: CastTable = {
+  "numeric as numeric": cast("implicit", (conversion) => toNumeric(conversion.value, conversion)),
+  "numeric as text": cast("assignment", ({ value }) => numericText(value)),
+  "text as numeric": cast("explicit", fromText),
+  ...forEach(integerTypes, (integer) => ({
+    [`${integer.name} as numeric`]: cast("implicit", fromInteger),
+    [`numeric as ${integer.name}`]: cast("assignment", toInteger(integer)),
+  })),
+  ...forEach(FLOATS, (float) => ({
+    [`${float.name} as numeric`]: cast("assignment", fromFloat(float)),
+    [`numeric as ${float.name}`]: cast("implicit", toFloat(float)),
+  })),
+};
+
+export const numericInput = helper("duckgres_numeric_input", [T.text], T.text, ([text], { settings }) => {
+  const { datum, type } = parseText(String(text), T.numeric, settings);
+  return formatText(datum, type, settings);
+});

@@ -1,0 +1,61 @@
+/** LIKE and ILIKE. The backslash is PostgreSQL's default escape character, where DuckDB has none. */
+import { PgError, SqlState } from "../../../errors.js";
+import { T } from "../../../types/index.js";
+import type { Expr } from "../../expr.js";
+import type { Call, FunctionTable } from "../table.js";
+import { alike, byScript, forEach, helper } from "./helper.js";
+
+const OPERATORS = [
+  { names: ["~~", "like", "textlike"], keyword: "LIKE" },
+  { names: ["!~~", "notlike", "textnlike"], keyword: "NOT LIKE" },
+  { names: ["~~*", "texticlike"], keyword: "ILIKE" },
+  { names: ["!~~*", "texticnlike"], keyword: "NOT ILIKE" },
+];
+
+/** Patterns see the padding of char(n). */
+export function subjectOf(call: Call): Expr {
+  const subject = call.arg(0);
+  return subject.type.pg.oid === T.bpchar.pg.oid ? call.output(subject) : subject;
+}
+
+function like(keyword: string): (call: Call) => string {
+  return (call) => {
+    const { sql, constant } = call.arg(1);
+    // Without ESCAPE, DuckDB turns a constant pattern into a prefix or substring search.
+    const plain = typeof constant === "string" && !constant.includes("\\");
+    return `${subjectOf(call).sql} ${keyword} ${sql}${plain ? "" : " ESCAPE '\\'"}`;
+  };
+}
+
+/** The one character of an ESCAPE clause, or undefined for none. */
+export function escapeCharacter(text: string): string | undefined {
+  const [character, ...more] = text;
+  if (more.length === 0) return character;
+  throw new PgError(SqlState.invalidEscapeSequence, "invalid escape string", {
+    hint: "Escape string must be empty or one character.",
+  });
+}
+
+/** Rewrites a pattern so that its escape character is the backslash. */
+export function withBackslashes(pattern: string, escapeText: string): string {
+  const marker = escapeCharacter(escapeText);
+  let result = "";
+  let escaped = false;
+  for (const character of pattern) {
+    const isMarker: boolean = !escaped && character === marker;
+    result += isMarker ? "\\" : !escaped && character === "\\" ? "\\\\" : character;
+    escaped = isMarker;
+  }
+  return result;
+}
+
+export const likeEscape = helper("duckgres_like_escape", [T.text, T.text], T.text, ([pattern, marker]) =>
+  withBackslashes(String(pattern), String(marker)),
+);
+
+export const likeFunctions: FunctionTable = {
+  ...forEach(OPERATORS, ({ names, keyword }) =>
+    alike([...names.map((name) => `${name}(text, text) bool`), `${names[0]}(bpchar, text) bool`], like(keyword)),
+  ),
+  "like_escape(text, text) text": byScript(likeEscape),
+};
