@@ -89,9 +89,7 @@ export function numericText(value: Expr): string {
   if (shape === undefined || shape.scale === 0) return `CAST(${value.sql} AS VARCHAR)`;
   // DuckDB leaves out the zero before the point when the type has no digit there.
   const text =
-    integerDigits(shape) > 0
-      ? `CAST(${value.sql} AS VARCHAR)`
-      : `replace(CAST(${value.sql} AS VARCHAR), '.', '0.')`;
+    integerDigits(shape) > 0 ? `CAST(${value.sql} AS VARCHAR)` : `replace(CAST(${value.sql} AS VARCHAR), '.', '0.')`;
   return shape.floating ? `rtrim(rtrim(${text}, '0'), '.')` : text;
 }
 
@@ -104,4 +102,10 @@ export function commonNumeric(types: readonly ValueType[]): ValueType {
   const roundable = shapes.every((shape) => shape.scale <= ROOMY_SCALE || isRounded(shape));
   const scale = digits + finest > MAX_WIDTH && roundable ? Math.min(finest, ROOMY_SCALE) : finest;
   return decimalOf(shapeOf(digits, scale, floating));
+}
+
+declare module "../../../types/model.js" {
+  interface DecimalShape {
+    readonly quotient?: number;
+  }
 }
