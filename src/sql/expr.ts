@@ -7,7 +7,7 @@ export interface Expr {
   /** Safe as an operand: a name, a literal, a call, or in parentheses. DuckDB's type for it is `type.duckdb`. */
   readonly sql: string;
   readonly type: ValueType;
-  /** Of a literal, also under a cast: its text as the client wrote it, or null for NULL. */
+  /** Its value as text that its type reads, or null for NULL, where that is known before it runs. */
   readonly constant?: string | null;
   /** Of a bare parameter: its number. */
   readonly parameter?: number;
@@ -15,6 +15,18 @@ export interface Expr {
   readonly volatile?: boolean;
   /** Of `ARRAY[…]` and `ROW(…)`: the members. */
   readonly members?: readonly Expr[];
+  /** A table's row as one value. It has `members`, but is not compared by them. */
+  readonly wholeRow?: boolean;
+  /** Of the result of a table's entry: the call, so that a chain of them can be fused. */
+  readonly call?: { readonly name: string; readonly args: readonly Expr[] };
+  /** Of a literal or parameter with no type yet: where it stands, for the error if it fits none. */
+  readonly location?: number;
+}
+
+export interface SortKey {
+  readonly value: Expr;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
 }
 
 /** SQL that fails with a SQLSTATE when evaluated. `detail` is SQL for text that goes after the message. */

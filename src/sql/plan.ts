@@ -48,6 +48,11 @@ export interface Write {
   readonly operation: "insert" | "update" | "delete";
   /** Of an update: the columns assigned. */
   readonly columns?: readonly string[];
+  /**
+   * Set where rows that a foreign key points at went or changed: a temporary table with `old_0`, `new_0` and so on
+   * for each of `relation.referencedColumns`. The checks drop it.
+   */
+  readonly transition?: string;
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, ready for DuckDB. */
@@ -65,6 +70,8 @@ export interface QueryPlan {
    * Where this is empty (`SELECT FROM t`), `sql` has one filler column.
    */
   readonly columns: readonly ResultColumn[] | null;
+  /** It surely gives few rows. */
+  readonly bounded: boolean;
   readonly writes: readonly Write[];
   /** The relations and routines that it names, with the columns it reads. */
   readonly dependencies: readonly Dependency[];

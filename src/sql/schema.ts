@@ -29,7 +29,11 @@ export interface Relation {
   readonly sql: string;
   readonly columns: readonly Column[];
   readonly keys: readonly Key[];
+  /** The columns that a foreign key points at. */
+  readonly referencedColumns?: readonly string[];
   readonly temporary: boolean;
+  /** A DuckLake table: its writes take no RETURNING, and its keys are recorded but not enforced. */
+  readonly inLake?: boolean;
   /** Made in DuckDB's syntax or by DuckDB itself, so its names match in any case. */
   readonly native: boolean;
 }
@@ -39,6 +43,8 @@ export interface Column extends Field {
   readonly number: number;
   /** Its name in DuckDB, where that differs. */
   readonly storedName?: string;
+  /** DuckDB's type for it, where that is not `type.duckdb`: a lake holds an enum as VARCHAR. */
+  readonly storedType?: string;
   readonly notNull: boolean;
   readonly identity?: "always" | "byDefault";
   /** DuckDB SQL for the default. The resolver writes it into every INSERT that leaves the column out. */

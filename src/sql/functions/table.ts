@@ -1,6 +1,6 @@
 import type { ScriptFunction } from "../../engine/script-function.js";
 import type { Datum, FormatSettings, ValueType } from "../../types/model.js";
-import type { Expr } from "../expr.js";
+import type { Expr, SortKey } from "../expr.js";
 import type { Environment } from "../plan.js";
 
 /**
@@ -31,6 +31,10 @@ export interface Definition {
   readonly kind: "scalar" | "aggregate" | "orderedSet" | "window";
   readonly translate: Translation;
   readonly volatile?: boolean;
+  /** A quoted literal passed for `any` keeps the type `unknown`. Otherwise it becomes text. */
+  readonly acceptsUnknown?: boolean;
+  /** It knows `Call.variadicArray`. */
+  readonly takesArray?: boolean;
   /** Of a set-returning function: a table function that streams the same rows, for use in FROM. */
   readonly from?: Translation;
   /** Runs in place of `translate`. */
@@ -42,6 +46,13 @@ export interface Call extends Translator {
   readonly args: readonly Expr[];
   /** The declared result type, with polymorphism resolved. */
   readonly returns: ValueType;
+  /** Of an aggregate: its ORDER BY or WITHIN GROUP. */
+  readonly order: readonly SortKey[];
+  readonly distinct: boolean;
+  /** Written `f(VARIADIC array)`: the last argument is that array. */
+  readonly variadicArray: boolean;
+  /** It is called with OVER. */
+  readonly windowed: boolean;
   /** The argument at that index, which the signature guarantees. */
   arg(index: number): Expr;
   /** `name(DISTINCT args ORDER BY …) FILTER (…) OVER (…)`, as the client's call has them. */
@@ -59,6 +70,8 @@ export interface Translator {
   invoke(name: string, ...args: Expr[]): Expr;
   /** The value as its type's output function prints it: `t` for true, char(n) with its padding. */
   output(value: Expr): Expr;
+  /** SQL that may name the values many times, or inside a lambda; they are bound first where that is needed. */
+  share(values: readonly Expr[], body: (...values: Expr[]) => string): string;
   /** A name for a lambda's variable that nothing around it uses. */
   variable(): string;
 }
@@ -108,7 +121,7 @@ export interface Library {
   readonly scripts?: readonly HelperScript[];
 }
 
-type Options = Pick<Definition, "volatile" | "from">;
+type Options = Pick<Definition, "volatile" | "from" | "acceptsUnknown" | "takesArray">;
 
 export function scalar(translate: Translation, options: Options = {}): Definition {
   return { kind: "scalar", translate, ...options };

@@ -1,0 +1,134 @@
+/** From an expression to the value that a column stores. */
+
+import type { Node, ResTarget } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import type { ValueType } from "../../types/model.js";
+import { type Expr, raise } from "../expr.js";
+import { at } from "../located.js";
+import { canCoerce, coerce } from "../resolve/coerce.js";
+import { evaluateOnce } from "../resolve/evaluate-once.js";
+import type { Scope } from "../resolve/scope.js";
+import { storedName } from "../resolve/source.js";
+import { rowSubquery } from "../resolve/subqueries.js";
+import { position } from "../resolve/subscripts.js";
+import { conform, fieldsOf, unsupported } from "../resolve/values.js";
+import type { Column, Relation } from "../schema.js";
+import { locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { type Assignments, tableColumns, type WriteTarget } from "./change.js";
+
+/** An expression with its place in the statement, or the keyword DEFAULT. */
+export type Cell = Expr | "default";
+
+export function resolveCell(scope: Scope, node: Node): Cell {
+  if (unwrap(node, "SetToDefault")) return "default";
+  const value = scope.expression(node);
+  return value.location === undefined ? { ...value, location: locationOf(node) } : value;
+}
+
+export function findTargetColumn(relation: Relation, { name = "", location }: ResTarget): Column {
+  const columns = tableColumns(relation);
+  const column =
+    columns.find((each) => each.name === name) ??
+    (relation.native ? columns.find((each) => each.name.toLowerCase() === name.toLowerCase()) : undefined);
+  if (column) return column;
+  throw new PgError(SqlState.undefinedColumn, `column "${name}" of relation "${relation.name}" does not exist`, {
+    location,
+  });
+}
+
+export function defaultOf({ defaultSql = "NULL", type }: Column): string {
+  return `CAST(${defaultSql} AS ${type.duckdb})`;
+}
+
+/** Casts a value for storing. `what` names the place, such as `column "id"`, and `kind` the expression. */
+export function storeAs(scope: Scope, value: Expr, type: ValueType, what: string, kind = "expression"): Expr {
+  if (!canCoerce(value.type, type, "assignment")) {
+    throw new PgError(
+      SqlState.datatypeMismatch,
+      `${what} is of type ${type.pg.sqlName} but ${kind} is of type ${value.type.pg.sqlName}`,
+      {
+        hint: "You will need to rewrite or cast the expression.",
+        location: value.location,
+      },
+    );
+  }
+  const typed = coerce(scope, value, type, "assignment");
+  if (!type.element || typed.type.dimensions === type.dimensions) return conform(typed, type);
+  // DuckDB's lists have a fixed depth. Only an empty array fits any.
+  const misfit = raise(
+    SqlState.featureNotSupported,
+    `${what} holds only arrays of ${type.dimensions} dimension(s), as it was declared`,
+  );
+  return {
+    sql: `CAST(CASE WHEN len(${typed.sql}) = 0 THEN [] WHEN ${typed.sql} IS NOT NULL THEN ${misfit} END AS ${type.duckdb})`,
+    type,
+  };
+}
+
+export function storeCell(scope: Scope, cell: Cell, column: Column): string {
+  return cell === "default" ? defaultOf(column) : storeAs(scope, cell, column.type, `column "${column.name}"`).sql;
+}
+
+/** Why a column takes no value but DEFAULT, if that is so. */
+export function generatedDetail({ name, identity, generatedSql }: Column): string | undefined {
+  if (generatedSql !== undefined) return `Column "${name}" is a generated column.`;
+  return identity === "always" ? `Column "${name}" is an identity column defined as GENERATED ALWAYS.` : undefined;
+}
+
+/** The SET list of UPDATE, ON CONFLICT and MERGE. */
+export function resolveSet(outer: Scope, target: WriteTarget, nodes: readonly Node[] | undefined): Assignments {
+  const scope = outer.with({ clause: { name: "UPDATE" } });
+  const values = new Map<Column, string>();
+  const whole = new Set<Column>();
+  for (const item of unwrapAll(nodes, "ResTarget")) {
+    const column = findTargetColumn(target.relation, item);
+    const cell = at(item.location, () => assignedCell(scope, required(item.val)));
+    if (whole.has(column) || (values.has(column) && !item.indirection)) {
+      throw new PgError(SqlState.syntaxError, `multiple assignments to same column "${column.name}"`);
+    }
+    const detail = generatedDetail(column);
+    if (detail && cell !== "default") {
+      throw new PgError(SqlState.generatedAlways, `column "${column.name}" can only be updated to DEFAULT`, { detail });
+    }
+    if (!item.indirection) whole.add(column);
+    const current = { sql: values.get(column) ?? `${target.alias}.${storedName(column)}`, type: column.type };
+    values.set(column, item.indirection ? assignPart(scope, current, item, cell) : storeCell(scope, cell, column));
+  }
+  return values;
+}
+
+/** `SET (a, b) = …` comes as one item for each column, all with the whole right side. */
+function assignedCell(scope: Scope, node: Node): Cell {
+  const multiple = unwrap(node, "MultiAssignRef");
+  if (!multiple) return resolveCell(scope, node);
+  const link = unwrap(multiple.source, "SubLink");
+  const row = unwrap(multiple.source, "RowExpr");
+  if (!row && link?.subLinkType !== "EXPR_SUBLINK") {
+    throw new PgError(
+      SqlState.featureNotSupported,
+      "source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression",
+    );
+  }
+  const cells = link ? fieldsOf(rowSubquery(scope, link)) : (row?.args ?? []).map((arg) => resolveCell(scope, arg));
+  if (cells.length !== multiple.ncolumns)
+    throw new PgError(SqlState.syntaxError, "number of columns does not match number of values");
+  return required(cells[(multiple.colno ?? 1) - 1]);
+}
+
+/** `SET list[n] = …`. */
+function assignPart(scope: Scope, current: Expr, { name, indirection = [] }: ResTarget, cell: Cell): string {
+  const [step, ...more] = indirection;
+  const indices = unwrap(step, "A_Indices");
+  const { element, dimensions } = current.type;
+  if (!element || dimensions !== 1 || !indices?.uidx || indices.is_slice || more.length > 0 || cell === "default") {
+    throw unsupported("assigning to this part of a column", "Assign the whole value.");
+  }
+  const value = storeAs(scope, cell, element, `subscripted assignment to "${name}"`);
+  return evaluateOnce(scope, [current, position(scope, indices.uidx), value], (args) => {
+    const [list, index, item] = args.map(({ sql }) => sql);
+    const bounded = `${index} >= 1 AND (len(${list}) > 0 OR ${index} = 1)`;
+    const refusal = raise(SqlState.featureNotSupported, "arrays with a lower bound other than 1 are not supported");
+    const filled = `list_concat(list_resize(coalesce(${list}, []), ${index} - 1), [${item}], ${list}[${index} + 1:])`;
+    return { sql: `(CASE WHEN ${bounded} THEN ${filled} ELSE ${refusal} END)`, type: current.type };
+  }).sql;
+}

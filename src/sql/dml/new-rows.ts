@@ -1,0 +1,115 @@
+/** The rows that an INSERT gives, with the defaults of the columns it leaves out. */
+
+import type { InsertStmt, Node, OverridingKind, SelectStmt } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { valueRows, valuesQuery } from "../resolve/queries.js";
+import { columnName, outputs } from "../resolve/query.js";
+import type { Scope } from "../resolve/scope.js";
+import { storedName } from "../resolve/source.js";
+import { unsupported } from "../resolve/values.js";
+import type { Column, Relation } from "../schema.js";
+import { required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { type Cell, defaultOf, findTargetColumn, generatedDetail, resolveCell, storeCell } from "./assignments.js";
+import { type Assignments, hasGenerated, printColumns, tableColumns, withGenerated } from "./change.js";
+
+export interface NewRows {
+  /** A query with all of the table's columns, under their stored names. */
+  readonly sql: string;
+  /** What follows `INSERT INTO table`. */
+  readonly insertion: string;
+  readonly single: boolean;
+}
+
+/** The columns that a statement lists, and how it treats identity columns. */
+export interface Destination {
+  readonly relation: Relation;
+  readonly listed: readonly Node[] | undefined;
+  readonly override: OverridingKind | undefined;
+}
+
+function destinationColumns({ relation, listed }: Destination, width: number): Column[] {
+  const columns: Column[] = listed ? [] : tableColumns(relation).slice(0, width);
+  for (const item of unwrapAll(listed, "ResTarget")) {
+    const column = findTargetColumn(relation, item);
+    if (item.indirection) throw unsupported("inserting into a part of a column");
+    if (columns.includes(column)) {
+      throw new PgError(SqlState.duplicateColumn, `column "${column.name}" specified more than once`, {
+        location: item.location,
+      });
+    }
+    columns.push(column);
+  }
+  if (columns.length === width) return columns;
+  const message =
+    width > columns.length
+      ? "INSERT has more expressions than target columns"
+      : "INSERT has more target columns than expressions";
+  throw new PgError(SqlState.syntaxError, message, { location: unwrapAll(listed, "ResTarget")[width]?.location });
+}
+
+function insertCell(scope: Scope, cell: Cell, column: Column, { override }: Destination): string {
+  if (cell === "default" || (column.identity && override === "OVERRIDING_USER_VALUE")) return defaultOf(column);
+  const detail = generatedDetail(column);
+  if (!detail || (column.identity && override === "OVERRIDING_SYSTEM_VALUE")) return storeCell(scope, cell, column);
+  throw new PgError(SqlState.generatedAlways, `cannot insert a non-DEFAULT value into column "${column.name}"`, {
+    detail,
+    hint: column.identity && "Use OVERRIDING SYSTEM VALUE to override.",
+  });
+}
+
+/** One row's values. A column with neither a value nor a default is left out. */
+export function rowValues(scope: Scope, destination: Destination, cells: readonly Cell[]): Assignments {
+  const columns = destinationColumns(destination, cells.length);
+  const values = new Map(
+    columns.map((column, index) => [column, insertCell(scope, required(cells[index]), column, destination)]),
+  );
+  for (const column of defaulted(scope, destination.relation, columns)) values.set(column, defaultOf(column));
+  return values;
+}
+
+function defaulted({ compilation }: Scope, relation: Relation, given: readonly Column[]): Column[] {
+  // A default may draw from a sequence.
+  if (relation.columns.some(({ defaultSql }) => defaultSql !== undefined)) compilation.volatileCalls++;
+  const columns = tableColumns(relation).filter((column) => !given.includes(column));
+  const filled = columns.filter(({ defaultSql }) => defaultSql !== undefined);
+  return given.length + filled.length > 0 ? filled : columns;
+}
+
+export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectStmt, override }: InsertStmt): NewRows {
+  const destination = { relation, listed: cols, override };
+  const select = unwrap(selectStmt, "SelectStmt");
+  if (select && !isPlainValues(select)) {
+    const query = scope.query(select, { keepUnknown: true });
+    return fromValues(relation, rowValues(scope, destination, outputs(query)), ` FROM (${query.sql}) AS q`);
+  }
+  const cells = select ? valueRows(scope, required(select.valuesLists), resolveCell) : [[]];
+  const [first = [], second] = cells;
+  if (!second) return { ...fromValues(relation, rowValues(scope, destination, first), ""), single: true };
+
+  const given = destinationColumns(destination, first.length);
+  const rest = defaulted(scope, relation, given);
+  const defaults = rest.map(defaultOf);
+  const rows = cells.map((row) => [
+    ...given.map((column, index) => insertCell(scope, required(row[index]), column, destination)),
+    ...defaults,
+  ]);
+  const columns = [...given, ...rest];
+  const values = new Map(columns.map((column, index) => [column, `q.${columnName(index)}`]));
+  return fromValues(relation, values, ` FROM (${valuesQuery(rows)}) AS q`);
+}
+
+/** VALUES alone is read cell by cell, for each column's type, and may hold DEFAULT. */
+function isPlainValues({ valuesLists, sortClause, limitCount, limitOffset, withClause }: SelectStmt): boolean {
+  return valuesLists !== undefined && !sortClause && !limitCount && !limitOffset && !withClause;
+}
+
+function fromValues(relation: Relation, values: Assignments, from: string): NewRows {
+  const columns = tableColumns(relation);
+  const list = columns.map((column) => `${values.get(column) ?? defaultOf(column)} AS ${storedName(column)}`);
+  const sql = withGenerated(relation, `SELECT ${list.join(", ")}${from}`);
+  const given = [...values.values()];
+  const insertion = hasGenerated(relation)
+    ? `(${printColumns(columns)}) ${sql}`
+    : `(${printColumns(values.keys())}) SELECT ${given.join(", ")}${from}`;
+  return { sql, insertion, single: false };
+}

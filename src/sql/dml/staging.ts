@@ -1,0 +1,135 @@
+/**
+ * A change that DuckDB has no one statement for. Its rows go into a temporary table first, with their new values;
+ * the result is read from there, and only then is the target written. So every part of the statement reads the
+ * database as it was before, as in PostgreSQL.
+ */
+
+import { SqlState } from "../../errors.js";
+import { raise } from "../expr.js";
+import type { Write } from "../plan.js";
+import type { Scope } from "../resolve/scope.js";
+import { carry, type From, storedName, tableSource, withAlias } from "../resolve/source.js";
+import { unsupported } from "../resolve/values.js";
+import type { Column, Relation } from "../schema.js";
+import { defaultOf, findTargetColumn } from "./assignments.js";
+import { type Action, type Change, printColumns, printSet, tableColumns, withGenerated } from "./change.js";
+
+/** The columns that an update assigns, or computes anew. */
+function updatedColumns({ target, actions }: Change): Column[] {
+  const assigned = (column: Column): boolean =>
+    actions.some((action) => action.kind === "update" && action.values.has(column));
+  return tableColumns(target.relation).filter((column) => column.generatedSql !== undefined || assigned(column));
+}
+
+export function listWrites(change: Change): Write[] {
+  const { relation } = change.target;
+  const present = (["delete", "update", "insert"] as const).filter((kind) =>
+    change.actions.some((action) => action.kind === kind),
+  );
+  return present.map((operation) => ({
+    relation,
+    operation,
+    columns: operation === "update" ? updatedColumns(change).map(({ name }) => name) : undefined,
+  }));
+}
+
+/** Whether rows that a foreign key points at may go or change. */
+export function touchesReferences({ relation: { referencedColumns = [] }, operation, columns = [] }: Write): boolean {
+  return operation === "delete"
+    ? referencedColumns.length > 0
+    : columns.some((name) => referencedColumns.includes(name));
+}
+
+/** Adds the steps to the statement's plan. Gives the changed rows, as RETURNING sees them. */
+export function stage(scope: Scope, change: Change, prefix: string): From {
+  const { compilation } = scope;
+  const { relation, range } = change.target;
+  const alias = scope.level.newName("t");
+  const others = carry(change.others, alias);
+  const table = compilation.temporaryTable(prefix + stagedRows(change, others.list));
+  for (const write of listWrites(change)) {
+    const numbers = change.actions.flatMap(({ kind }, index) => (kind === write.operation ? index : []));
+    const rows = `(SELECT * FROM ${table} WHERE __action IN (${numbers.join(", ")})) AS q`;
+    compilation.after.push(applyWrite(change, write, rows));
+    const transition = touchesReferences(write)
+      ? compilation.temporaryTable(transitionRows(relation, rows), "kept")
+      : undefined;
+    compilation.writes.push({ ...write, transition });
+  }
+  return {
+    sql: `${table} AS ${alias}`,
+    sources: [withAlias(tableSource(relation, alias), range.alias), ...others.sources],
+  };
+}
+
+function referenced(relation: Relation): Column[] {
+  return (relation.referencedColumns ?? []).map((name) => findTargetColumn(relation, { name }));
+}
+
+function stagedRows(change: Change, carried: readonly string[]): string {
+  const { target, actions, order } = change;
+  const { relation, alias } = target;
+  const readsTarget = change.command !== "INSERT" || actions.length > 1;
+  if (readsTarget && relation.columns.some(({ name }) => name.toLowerCase() === "rowid")) {
+    throw unsupported(`this form of ${change.command} on a table with a column named rowid`);
+  }
+  const current = (column: Column): string => `CAST(${alias}.${storedName(column)} AS ${column.type.duckdb})`;
+  const newValue = (action: Action, column: Column): string => {
+    if (action.kind === "insert") return action.values.get(column) ?? defaultOf(column);
+    return (action.kind === "update" && action.values.get(column)) || current(column);
+  };
+  const list = [
+    `${choose(actions, ({ kind }, index) => (kind === "nothing" ? "NULL" : String(index)))} AS __action`,
+    ...tableColumns(relation).map(
+      (column) => `${choose(actions, (action) => newValue(action, column))} AS ${storedName(column)}`,
+    ),
+    ...(readsTarget
+      ? [
+          `${alias}.rowid AS __row`,
+          ...referenced(relation).map((column, index) => `${current(column)} AS __old_${index}`),
+        ]
+      : []),
+    ...(order ? [`${order} AS __order`] : []),
+    ...carried,
+  ];
+  const rows = withGenerated(
+    relation,
+    `SELECT * FROM (SELECT ${list.join(", ")} ${change.rows}) WHERE __action IS NOT NULL`,
+  );
+  return `SELECT * FROM (${rows})${oncePerRow(change)}${order ? " ORDER BY __order" : ""}`;
+}
+
+function choose(actions: readonly Action[], value: (action: Action, index: number) => string): string {
+  const [first] = actions;
+  if (first && first.condition === undefined) return value(first, 0);
+  return `CASE ${actions.map((action, index) => `WHEN ${action.condition} THEN ${value(action, index)}`).join(" ")} END`;
+}
+
+/** A join can give one target row many times. UPDATE and DELETE then take any one, and MERGE fails. */
+function oncePerRow({ command, others }: Change): string {
+  if (command !== "MERGE") return others.length > 0 ? " QUALIFY row_number() OVER (PARTITION BY __row) = 1" : "";
+  const twice = raise(SqlState.cardinalityViolation, "MERGE command cannot affect row a second time");
+  return ` QUALIFY CASE WHEN __row IS NULL OR count(*) OVER (PARTITION BY __row) = 1 THEN true ELSE ${twice} END`;
+}
+
+function applyWrite(change: Change, { relation, operation }: Write, rows: string): string {
+  switch (operation) {
+    case "insert": {
+      const columns = printColumns(tableColumns(relation));
+      return `INSERT INTO ${relation.sql} (${columns}) SELECT ${columns} FROM ${rows}`;
+    }
+    case "update": {
+      const values = new Map(updatedColumns(change).map((column) => [column, `q.${storedName(column)}`]));
+      return `UPDATE ${relation.sql} AS target SET ${printSet(values)} FROM ${rows} WHERE target.rowid = q.__row`;
+    }
+    case "delete":
+      return `DELETE FROM ${relation.sql} AS target USING ${rows} WHERE target.rowid = q.__row`;
+  }
+}
+
+function transitionRows(relation: Relation, rows: string): string {
+  const pairs = referenced(relation).map(
+    (column, index) => `__old_${index} AS old_${index}, ${storedName(column)} AS new_${index}`,
+  );
+  return `SELECT ${pairs.join(", ")} FROM ${rows}`;
+}

@@ -1,0 +1,51 @@
+import type { DeleteStmt, Node, UpdateStmt } from "@pgsql/types";
+import { resolveWhere } from "../resolve/conditionals.js";
+import { resolveFrom } from "../resolve/from.js";
+import type { Scope } from "../resolve/scope.js";
+import { type From, joinSources } from "../resolve/source.js";
+import { required } from "../tree/nodes.js";
+import { resolveSet } from "./assignments.js";
+import { type Change, hasGenerated, printSet, resolveTarget, type WriteTarget } from "./change.js";
+
+interface Selection {
+  readonly scope: Scope;
+  readonly table: string;
+  readonly from: From;
+  readonly where: string;
+  readonly rows: string;
+}
+
+function select(
+  outer: Scope,
+  target: WriteTarget,
+  joined: readonly Node[] | undefined,
+  condition: Node | undefined,
+): Selection {
+  const from = resolveFrom(outer.with({ outOfReach: [target.source] }), joined);
+  const scope = outer.with({ sources: joinSources([target.source], from.sources) });
+  const where = resolveWhere(scope, condition);
+  const table = `${target.relation.sql} AS ${target.alias}`;
+  return { scope, table, from, where, rows: `FROM ${table}${from.sql && `, ${from.sql}`}${where}` };
+}
+
+export function resolveUpdate(outer: Scope, update: UpdateStmt): Change {
+  const target = resolveTarget(outer, required(update.relation), "UPDATE");
+  const { scope, table, from, where, rows } = select(outer, target, update.fromClause, update.whereClause);
+  const values = resolveSet(scope, target, update.targetList);
+  const direct = `UPDATE ${table} SET ${printSet(values)}${from.sql && ` FROM ${from.sql}`}${where}`;
+  return {
+    command: "UPDATE",
+    target,
+    direct: hasGenerated(target.relation) ? undefined : direct,
+    rows,
+    others: from.sources,
+    actions: [{ kind: "update", values }],
+  };
+}
+
+export function resolveDelete(outer: Scope, statement: DeleteStmt): Change {
+  const target = resolveTarget(outer, required(statement.relation), "DELETE");
+  const { table, from, where, rows } = select(outer, target, statement.usingClause, statement.whereClause);
+  const direct = `DELETE FROM ${table}${from.sql && ` USING ${from.sql}`}${where}`;
+  return { command: "DELETE", target, direct, rows, others: from.sources, actions: [{ kind: "delete" }] };
+}

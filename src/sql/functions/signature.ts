@@ -1,0 +1,81 @@
+import { builtinType, recordOf } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
+
+const POLYMORPHIC = [
+  "any",
+  "anyelement",
+  "anyarray",
+  "anynonarray",
+  "anyenum",
+  "anycompatible",
+  "anycompatiblearray",
+  "anycompatiblenonarray",
+] as const;
+
+export type Polymorphic = (typeof POLYMORPHIC)[number];
+export type Declared = ValueType | Polymorphic;
+
+export interface Parameter {
+  readonly name?: string;
+  readonly type: Declared;
+  /** As written in the signature: `0`, `'text'`, `null`. */
+  readonly default?: string;
+}
+
+export interface Signature {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  /** The last parameter stands for one argument or more. */
+  readonly variadic: boolean;
+  readonly returns: Declared;
+  readonly returnsSet: boolean;
+}
+
+const SIGNATURE = /^([^(]+)\((.*?)\) (setof )?(?:\((.+)\)|(\S+))$/;
+const PARAMETER = /^(?:variadic )?(?:(\w+) )?([\w"[\]]+)(?: = (.+))?$/;
+
+/** Reads a key of a `FunctionTable`. */
+export function parseSignature(text: string): Signature {
+  const [, name, list, setof, columns, returns] = SIGNATURE.exec(text) ?? [];
+  if (!name) throw new Error(`malformed signature: ${text}`);
+  return {
+    name,
+    parameters: parseParameters(list ?? ""),
+    variadic: list?.includes("variadic ") ?? false,
+    returns: columns ? parseRecord(columns) : declaredType(returns ?? ""),
+    returnsSet: setof !== undefined,
+  };
+}
+
+function parseParameters(list: string): Parameter[] {
+  return (list.match(/(?:'[^']*'|[^,'])+/g) ?? []).map((text) => {
+    const [, name, type, fallback] = PARAMETER.exec(text.trim()) ?? [];
+    if (!type) throw new Error(`malformed parameter: ${text}`);
+    return { name, type: declaredType(type), default: fallback };
+  });
+}
+
+/** A polymorphic member is declared as a placeholder, which the entry's translation narrows. */
+function parseRecord(columns: string): ValueType {
+  return recordOf(
+    parseParameters(columns).map(({ name = "", type }) => ({
+      name,
+      type: typeof type === "string" ? namedType("text") : type,
+    })),
+  );
+}
+
+function declaredType(name: string): Declared {
+  return POLYMORPHIC.find((polymorphic) => polymorphic === name) ?? namedType(name);
+}
+
+/** `int4[]` and `"char"` as `pg_type` spells them. */
+export function typname(name: string): string {
+  return name.replaceAll('"', "").replace(/^(.*)\[\]$/, "_$1");
+}
+
+function namedType(name: string): ValueType {
+  const type = builtinType(typname(name));
+  if (!type) throw new Error(`unknown type in a signature: ${name}`);
+  return type;
+}

@@ -1,0 +1,13 @@
+export { compile, isQuery } from "./compile.js";
+export { type CompiledExpression, compileExpression, type ExpressionOptions } from "./compile-expression.js";
+export { DuckDbSyntax } from "./duckdb-syntax.js";
+export { duckDbText } from "./duckdb-text.js";
+export { registry, scriptFunctions } from "./functions/index.js";
+export { loadParser, parse, positioned } from "./parse/index.js";
+export { parseStored } from "./parse/statements.js";
+export { keywordOf, nameOf, type Token, tokens } from "./parse/tokens.js";
+export type * from "./plan.js";
+export { qualifiedName, resolveType } from "./resolve/names.js";
+export { outputName } from "./resolve/output-names.js";
+export type * from "./schema.js";
+export { findAll, type Rule, rewrite } from "./tree/walk.js";

@@ -1,0 +1,35 @@
+import { loadModule } from "libpg-query";
+import { LRUCache } from "lru-cache";
+import { PgError } from "../../errors.js";
+import type { Statement } from "../plan.js";
+import { characterCount } from "./split.js";
+import { parseStatements } from "./statements.js";
+
+/** Plans are cached by tree, so a text that comes again must give the same tree. Sized in characters of SQL. */
+const parsed = new LRUCache<string, readonly Statement[]>({
+  max: 2000,
+  maxSize: 1_000_000,
+  maxEntrySize: 50_000,
+  sizeCalculation: (_, text) => text.length + 1,
+});
+
+export async function loadParser(): Promise<void> {
+  await loadModule();
+}
+
+/** The statements of one message, each in its tier. */
+export async function parse(message: string): Promise<readonly Statement[]> {
+  const known = parsed.get(message);
+  if (known) return known;
+  const statements = await parseStatements(message);
+  parsed.set(message, statements);
+  return statements;
+}
+
+/** Turns the parser's location in an error into a position in the client's message. */
+export function positioned<Thrown>(error: Thrown, statement: Pick<Statement, "text" | "offset">): Thrown | PgError {
+  if (!(error instanceof PgError) || error.fields.location === undefined) return error;
+  const { location, ...fields } = error.fields;
+  const before = Buffer.from(statement.text).toString("utf8", 0, location);
+  return new PgError(error.code, error.message, { position: statement.offset + characterCount(before) + 1, ...fields });
+}

@@ -1,0 +1,53 @@
+import { MAX_DEPTH, tooDeep } from "./limits.js";
+import { keywordOf, tokens } from "./tokens.js";
+
+export interface Piece {
+  readonly text: string;
+  /** In characters, as PostgreSQL counts an error's position. */
+  readonly offset: number;
+}
+
+/**
+ * Cuts a message into its statements, leaving out the empty ones. Each statement picks its own tier, so this cannot
+ * be left to either parser. As in psql, a semicolon inside brackets or a `BEGIN ATOMIC` body ends nothing.
+ */
+export function split(message: string): Piece[] {
+  const pieces: Piece[] = [];
+  let start: number | undefined;
+  let counted = 0;
+  let offset = 0;
+  let brackets = 0;
+  let blocks = 0;
+  let previous: string | undefined;
+
+  const finish = (end: number): void => {
+    if (start === undefined) return;
+    offset += characterCount(message.slice(counted, start));
+    counted = start;
+    pieces.push({ text: message.slice(start, end), offset });
+    start = undefined;
+  };
+
+  for (const token of tokens(message)) {
+    const symbol = token.kind === "symbol" ? token.text : "";
+    if (symbol === ";" && brackets <= 0 && blocks === 0) {
+      finish(token.start);
+      continue;
+    }
+    start ??= token.start;
+    if (symbol === "(" || symbol === "[" || symbol === "{") brackets++;
+    else if (symbol === ")" || symbol === "]" || symbol === "}") brackets--;
+    if (brackets > MAX_DEPTH) throw tooDeep();
+
+    const keyword = keywordOf(token);
+    if ((previous === "begin" && keyword === "atomic") || (blocks > 0 && keyword === "case")) blocks++;
+    else if (blocks > 0 && keyword === "end") blocks--;
+    previous = keyword;
+  }
+  finish(message.length);
+  return pieces;
+}
+
+export function characterCount(text: string): number {
+  return text.length - (text.match(/[\ud800-\udbff]/g)?.length ?? 0);
+}

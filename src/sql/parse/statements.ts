@@ -1,0 +1,43 @@
+import type { Node } from "@pgsql/types";
+import { hasSqlDetails, parse, parseSync, type SqlErrorDetails } from "libpg-query";
+import { PgError, SqlState, type SqlStateCode } from "../../errors.js";
+import type { Statement } from "../plan.js";
+import { required } from "../tree/nodes.js";
+import { tooDeep } from "./limits.js";
+import { type Piece, split } from "./split.js";
+
+/** The parser reports no SQLSTATE. These are its errors that are not 42601. */
+const CODES: readonly (readonly [RegExp, SqlStateCode])[] = [
+  [/^invalid byte sequence/, SqlState.characterNotInRepertoire],
+  [/^invalid Unicode escape$/, SqlState.invalidEscapeSequence],
+  [/^frame (start|end)/, SqlState.windowingError],
+  [/^precision for type float/, SqlState.invalidParameterValue],
+  [/not (yet )?(implemented|supported)|no longer supported|cannot be marked/, SqlState.featureNotSupported],
+];
+
+export async function parseStatements(message: string): Promise<Statement[]> {
+  const statements: Statement[] = [];
+  for (const piece of split(message)) statements.push(await parsePiece(piece));
+  return statements;
+}
+
+async function parsePiece(piece: Piece): Promise<Statement> {
+  try {
+    const { stmts } = await parse(piece.text);
+    return { tier: "postgres", node: required(stmts?.[0]?.stmt), ...piece };
+  } catch (error) {
+    // Anything but a reported error is the parser running out of stack.
+    if (!hasSqlDetails(error) || /stack depth|memory exhausted/.test(error.message)) throw tooDeep();
+    return { tier: "duckdb", syntaxError: syntaxError(required(error.sqlDetails), piece.offset), ...piece };
+  }
+}
+
+function syntaxError({ message, cursorPosition }: SqlErrorDetails, offset: number): PgError {
+  const code = CODES.find(([pattern]) => pattern.test(message))?.[1] ?? SqlState.syntaxError;
+  return new PgError(code, message, { position: offset + cursorPosition + 1 });
+}
+
+/** Parses a statement that the server stored, having parsed it once before. */
+export function parseStored(text: string): Node {
+  return required(parseSync(text).stmts?.[0]?.stmt);
+}

@@ -1,0 +1,181 @@
+import type { FuncCall, Node } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import type { ValueType } from "../../types/model.js";
+import { DuckDbSyntax } from "../duckdb-syntax.js";
+import type { Expr, SortKey } from "../expr.js";
+import { registry } from "../functions/index.js";
+import type { Entry } from "../functions/registry.js";
+import type { QualifiedName } from "../schema.js";
+import { names, unwrap } from "../tree/nodes.js";
+import {
+  AGGREGATE_ARGUMENT,
+  checkCallSyntax,
+  placeAggregate,
+  placeWindowCall,
+  resolveModifiers,
+  WINDOW_ARGUMENT,
+} from "./aggregates.js";
+import { type Argument, askExpression, functionName, postgresHas } from "./binder.js";
+import { canCoerce, coerce } from "./coerce.js";
+import { findColumn } from "./columns.js";
+import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
+import { dotted, findType, qualifiedName } from "./names.js";
+import { resolveSortKeys } from "./ordering.js";
+import { chooseOverload } from "./overloads.js";
+import { routineEntries } from "./routines.js";
+import type { Clause, Scope } from "./scope.js";
+import { expandSet, nestedSets } from "./sets.js";
+import { isNested, isRecord, unsupported } from "./values.js";
+
+const SYSTEM_SCHEMAS = new Set([undefined, "pg_catalog", "information_schema"]);
+
+/** The built-in and the user's functions of that name. */
+export function candidates(scope: Scope, name: QualifiedName): readonly Entry[] {
+  const builtin = SYSTEM_SCHEMAS.has(name.schema) ? registry.named(name.name) : [];
+  return [...builtin, ...routineEntries(scope, name)];
+}
+
+export function resolveArguments(scope: Scope, call: FuncCall): Argument[] {
+  const args = (call.args ?? []).map((written): Argument => {
+    const named = unwrap(written, "NamedArgExpr");
+    const node: Node = named?.arg ?? written;
+    return { value: scope.expression(node), name: named?.name, node };
+  });
+  if (args.some(({ name }, index) => name === undefined && args[index - 1]?.name !== undefined)) {
+    throw new PgError(SqlState.syntaxError, "positional argument cannot follow named argument");
+  }
+  const spread = call.func_variadic ? args.at(-1)?.value : undefined;
+  return spread?.members && spread.type.dimensions === 1
+    ? [...args.slice(0, -1), ...spread.members.map((value) => ({ value }))]
+    : args;
+}
+
+/** Undefined where no entry fits, and DuckDB may have a function that does. */
+export function chooseCall(
+  scope: Scope,
+  call: FuncCall,
+  entries: readonly Entry[],
+  args: readonly Argument[],
+): Bound | undefined {
+  const values = args.map(({ value }) => value);
+  const spread = call.func_variadic && args.at(-1)?.node ? values.at(-1) : undefined;
+  const types = values.map((value) => (value === spread ? spreadElement(value) : value.type));
+  const fitting = spread ? entries.filter(({ variadic }) => variadic) : entries;
+  const choice = chooseOverload(
+    fitting,
+    types,
+    args.map(({ name }) => name),
+  );
+  if (choice === "none") return undefined;
+  if (choice === "ambiguous") throw noSuchCall(names(call.funcname).join("."), values, choice);
+  if (!spread) return bind(scope, choice, values);
+  if (!choice.entry.definition.takesArray)
+    throw unsupported(`VARIADIC with a computed array in ${choice.entry.name}()`);
+  return { ...bind(scope, { ...choice, declared: choice.declared.with(-1, "any") }, values), variadicArray: true };
+}
+
+function spreadElement({ type }: Expr): ValueType {
+  if (!type.element) throw new PgError(SqlState.datatypeMismatch, "VARIADIC argument must be an array");
+  return type.element;
+}
+
+export function resolveCall(scope: Scope, call: FuncCall): Expr {
+  const name = qualifiedName(call.funcname ?? [], scope.environment);
+  const entries = candidates(scope, name);
+  const since = scope.uses.length;
+  const nested = entries.some(({ returnsSet }) => returnsSet) ? nestedSets(scope) : undefined;
+  const inner = scope.with({ clause: nested?.clause ?? argumentClause(scope, call, entries) });
+  const direct = resolveArguments(inner, call);
+  const order = resolveSortKeys(inner, call.agg_order);
+  const args = call.agg_within_group ? [...direct, ...order.map(({ value }) => ({ value }))] : direct;
+
+  const prefersDuckDb = args.some(({ value }) => isNested(value.type));
+  const native = prefersDuckDb ? callDuckDb(scope, call, args, order, since) : undefined;
+  if (native && !(native instanceof Error)) return native;
+  const bound = chooseCall(scope, call, entries, args);
+  if (!bound) return callElsewhere(scope, call, args, order, since);
+
+  const { kind } = bound.entry.definition;
+  checkCallSyntax(call, name.name, kind);
+  if (kind === "scalar") {
+    const value = translate(scope, requireFields(bound));
+    return bound.entry.returnsSet ? expandSet(scope, value, nested) : value;
+  }
+  const result = translate(scope, bound, resolveModifiers(scope, call, alignOrder(call, order, args, bound)));
+  if (call.over) placeWindowCall(scope);
+  else placeAggregate(scope, since);
+  return result;
+}
+
+function requireFields(bound: Bound): Bound {
+  if (!isRecord(bound.returns) || bound.returns.fields || bound.args.some(({ type }) => isRecord(type))) return bound;
+  throw new PgError(
+    SqlState.featureNotSupported,
+    "function returning record called in context that cannot accept type record",
+  );
+}
+
+function argumentClause({ clause }: Scope, call: FuncCall, entries: readonly Entry[]): Clause {
+  if (call.over) return WINDOW_ARGUMENT;
+  return entries.some(({ definition }) => definition.kind !== "scalar") ? AGGREGATE_ARGUMENT : clause;
+}
+
+/** Where a sort key is one of the arguments, it becomes that argument as it was cast. */
+function alignOrder(call: FuncCall, order: readonly SortKey[], given: readonly Argument[], { args }: Bound): SortKey[] {
+  return order.map((key) => {
+    const argument = args[given.findLastIndex(({ value }) => value.sql === key.value.sql)];
+    if (call.agg_distinct && !argument) {
+      const message = "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list";
+      throw new PgError(SqlState.invalidColumnReference, message);
+    }
+    return argument && (call.agg_distinct || call.agg_within_group) ? { ...key, value: argument } : key;
+  });
+}
+
+/** No entry fits: `date(x)` is a cast, and a name that PostgreSQL lacks may be DuckDB's. */
+function callElsewhere(
+  scope: Scope,
+  call: FuncCall,
+  args: readonly Argument[],
+  order: readonly SortKey[],
+  since: number,
+): Expr {
+  const name = qualifiedName(call.funcname ?? [], scope.environment);
+  const values = args.map(({ value }) => value);
+  const [only] = values;
+  const type = only && values.length === 1 ? findType(name, scope.environment) : undefined;
+  if (only && type && !type.native && !isRecord(type) && canCoerce(only.type, type, "explicit")) {
+    return coerce(scope, only, type, "explicit");
+  }
+  if (name.schema !== undefined && findColumn(scope, names(call.funcname).slice(0, -1)))
+    throw new DuckDbSyntax("method call");
+  if (name.name === "unnest" && args.some((arg) => arg.name !== undefined)) throw new DuckDbSyntax("unnest options");
+
+  const postgresOnly = name.schema === "pg_catalog" || postgresHas(name.name, args.length);
+  const native = postgresOnly ? undefined : callDuckDb(scope, call, args, order, since);
+  if (native && !(native instanceof Error)) return native;
+  const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);
+  throw missing ? noSuchCall(dotted(name), values, "none") : native;
+}
+
+function callDuckDb(
+  scope: Scope,
+  call: FuncCall,
+  args: readonly Argument[],
+  order: readonly SortKey[],
+  since: number,
+): Expr | Error {
+  if (call.agg_within_group) return new DuckDbSyntax("ordered-set aggregate");
+  const { name, schema, database } = qualifiedName(call.funcname ?? [], scope.environment);
+  const parts = [database, schema === "public" ? "main" : schema === "pg_catalog" ? undefined : schema, name];
+  const written = functionName(parts.flatMap((part) => part ?? []));
+  const modifiers = resolveModifiers(scope, call, order);
+  const result = askExpression(scope, args, (given, real) =>
+    real ? modifiers.aggregate(written, ...given) : `${written}(${given.join(", ")})${call.over ? " OVER ()" : ""}`,
+  );
+  if (result instanceof Error) return result;
+  for (const use of scope.uses.slice(since)) use.excused = true;
+  // DuckDB's functions of no arguments make up their results: uuid(), uuidv7().
+  if (args.length === 0) scope.compilation.volatileCalls++;
+  return result;
+}

@@ -1,0 +1,225 @@
+/** Casts, implicit and written, as PostgreSQL's parse_coerce.c finds them. */
+
+import { PgError, SqlState } from "../../errors.js";
+import { arrayOf, builtinTypeByOid, isVector, T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
+import type { Expr } from "../expr.js";
+import { registry } from "../functions/index.js";
+import type { CastContext, CastDefinition, Translator } from "../functions/table.js";
+import { expand } from "../functions/template.js";
+import { at } from "../located.js";
+import { required } from "../tree/nodes.js";
+import { evaluateOnce } from "./evaluate-once.js";
+import { inferParameter, typedLiteral } from "./literals.js";
+import type { Scope } from "./scope.js";
+import { readText, writeText } from "./text-forms.js";
+import { conform, elementType, fieldsOf, is, isRecord, isUnknown, mapElements, recordValue, usual } from "./values.js";
+
+const REACH: Readonly<Record<CastContext, number>> = { implicit: 0, assignment: 1, explicit: 2 };
+
+/** PostgreSQL adds the size of a length word to a string type's typmod. */
+const TYPMOD_HEADER = 4;
+
+type Route = "same" | "table" | "elements" | "fields" | "output" | "input";
+
+function findRoute(source: ValueType, target: ValueType, context: CastContext): Route | undefined {
+  if (source.element && target.element && !isVector(target) && !registry.cast(source, target)) {
+    return canCoerce(source.element, target.element, context) ? "elements" : undefined;
+  }
+  if (isRecord(source) && isRecord(target) && target.fields) {
+    return source.fields?.length === target.fields.length ? "fields" : undefined;
+  }
+  if (is(source, target)) return "same";
+  const listed = source.pg.labels && target.pg.labels ? undefined : registry.cast(source, target);
+  if (listed) return REACH[listed.context] <= REACH[context] ? "table" : undefined;
+  if (target.pg.category === "S" && context !== "implicit") return "output";
+  if (source.pg.category === "S" && context === "explicit") return "input";
+  return undefined;
+}
+
+export function canCoerce(source: ValueType, target: ValueType, context: CastContext): boolean {
+  if (is(source, T.unknown)) return true;
+  // DuckDB's own types take what DuckDB's casts take.
+  if (target.native && context !== "implicit") return true;
+  return findRoute(source, target, context) !== undefined;
+}
+
+/**
+ * Where the target leaves something open (a numeric's scale, an array's depth) the result keeps the value's.
+ * Throws 42846 if `canCoerce` is false.
+ */
+export function coerce(scope: Scope, value: Expr, target: ValueType, context: CastContext): Expr {
+  if (isUnknown(value)) return coerceUntyped(scope, value, target, context);
+  if (target.native) return { ...conform(value, target), constant: undefined };
+  const route = findRoute(value.type, target, context);
+  if (!route) {
+    throw new PgError(SqlState.cannotCoerce, `cannot cast type ${value.type.pg.sqlName} to ${target.pg.sqlName}`);
+  }
+  if (route === "same") return applyModifier(scope, value, target, context);
+  if (isTextHeldNumber(value.type) && (route === "output" || /^(float|text)/.test(target.pg.name))) {
+    return coerce(scope, { sql: value.sql, type: T.text }, target, "explicit");
+  }
+  const converted = evaluateOnce(scope, [usual(value)], ([held]) =>
+    convert(scope, route, required(held), target, context),
+  );
+  const unchanged = value.constant === null || (context === "implicit" && target.typmod < 0);
+  const result = {
+    ...converted,
+    constant: converted.constant ?? (unchanged ? value.constant : undefined),
+    volatile: value.volatile,
+  };
+  return route === "elements" ? result : applyModifier(scope, result, target, context);
+}
+
+/** A numeric that no DECIMAL holds. */
+function isTextHeldNumber(type: ValueType): boolean {
+  return is(type, T.numeric) && type.duckdb === "VARCHAR";
+}
+
+function convert(
+  scope: Scope,
+  route: Exclude<Route, "same">,
+  value: Expr,
+  target: ValueType,
+  context: CastContext,
+): Expr {
+  switch (route) {
+    case "table":
+      return translate(scope, required(registry.cast(value.type, target)), value, target, context);
+    case "elements":
+      return mapElements(scope, value, (element) => coerce(scope, element, elementType(target), context));
+    case "fields": {
+      const declared = required(target.fields);
+      const fields = fieldsOf(value).map((field, index) =>
+        coerce(scope, field, required(declared[index]).type, context),
+      );
+      const record = recordValue(
+        fields,
+        declared.map(({ name }) => name),
+      );
+      return value.members
+        ? record
+        : { sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN ${record.sql} END)`, type: record.type };
+    }
+    case "output":
+      return coerce(scope, toText(scope, value), target, context);
+    case "input": {
+      const text = coerce(scope, value, T.text, "explicit");
+      const listed = registry.cast(T.text, target);
+      if (listed) return translate(scope, listed, text, target, context);
+      return readText(translator(scope), text, withoutModifier(target));
+    }
+  }
+}
+
+function toText(scope: Scope, value: Expr): Expr {
+  const listed = registry.cast(value.type, T.text);
+  if (listed) return translate(scope, listed, value, T.text, "explicit");
+  return { sql: writeText(translator(scope), value), type: T.text };
+}
+
+/** A template knows nothing of the target's length or precision, so `applyModifier` follows it. */
+function translate(
+  scope: Scope,
+  definition: CastDefinition,
+  value: Expr,
+  target: ValueType,
+  context: CastContext,
+): Expr {
+  const template = (text: string, args: readonly Expr[] = [value]): string =>
+    expand(text, args, { type: target.duckdb });
+  const result =
+    typeof definition.translate === "string"
+      ? template(definition.translate)
+      : definition.translate({ ...translator(scope), value, target, context, template });
+  if (typeof result !== "string") return result;
+  return { sql: result === value.sql ? result : `(${result})`, type: { ...target, typmod: -1 } };
+}
+
+/** Applies the target's declared length or precision to a value of the same type. */
+function applyModifier(scope: Scope, value: Expr, target: ValueType, context: CastContext): Expr {
+  // A column of numeric without precision has a scale in DuckDB all the same.
+  const stores = context === "assignment" && is(target, T.numeric) && value.type.duckdb !== target.duckdb;
+  if (!stores && (target.typmod < 0 || target.typmod === value.type.typmod)) return value;
+  const listed = registry.cast(target, target);
+  if (!listed || value.constant === null) return conform(value, target);
+  const held = isTextHeldNumber(value.type) ? value : usual(value);
+  const { sql, constant } = evaluateOnce(scope, [held], ([once]) =>
+    translate(scope, listed, required(once), target, context),
+  );
+  return { sql, type: target, constant, volatile: value.volatile };
+}
+
+export function withoutModifier(type: ValueType): ValueType {
+  if (type.typmod < 0) return type;
+  if (type.element) return arrayOf(withoutModifier(type.element), type.dimensions);
+  return builtinTypeByOid(type.pg.oid) ?? type;
+}
+
+function coerceUntyped(scope: Scope, value: Expr, target: ValueType, context: CastContext): Expr {
+  if (is(target, T.unknown)) return value;
+  const typed = at(value.location, () => typeUntyped(scope, value, target));
+  return coerce(scope, typed, target, context === "implicit" ? "explicit" : context);
+}
+
+function typeUntyped(scope: Scope, { parameter, constant = null, sql }: Expr, target: ValueType): Expr {
+  if (parameter !== undefined) {
+    return inferParameter(scope, parameter, target.native ? parameterFor(target) : withoutModifier(target));
+  }
+  if (target.native) return { sql, type: T.text };
+  if (constant === null) return typedLiteral(scope, null, target);
+  // The reg* types are looked up in the catalog, which their input functions cannot see.
+  if (isObjectName(target)) {
+    return coerce(scope, { sql, type: T.text, constant }, target, "explicit");
+  }
+  if (target.pg.category === "D" && constant.trim().toLowerCase() === "now") {
+    return coerce(scope, scope.invoke("now"), target, "explicit");
+  }
+  // An interval's fields decide what a bare number in it counts.
+  const literal = typedLiteral(scope, constant, is(target, T.interval) ? target : withoutModifier(target));
+  return { ...literal, type: { ...literal.type, typmod: -1 } };
+}
+
+/** regclass and its kin, or an array of one. */
+export function isObjectName(type: ValueType): boolean {
+  const { name, category } = (type.element ?? type).pg;
+  return category === "N" && name.startsWith("reg");
+}
+
+/** The client sends a value for one of DuckDB's own types as the PostgreSQL type that stands for it. */
+function parameterFor(target: ValueType): ValueType {
+  return builtinTypeByOid(target.pg.oid) ?? T.text;
+}
+
+/** A quoted literal or parameter that nothing else gives a type is text. */
+export function settle(scope: Scope, value: Expr): Expr {
+  return isUnknown(value) ? coerce(scope, value, T.text, "implicit") : value;
+}
+
+/** Coerces the argument of a construct such as WHERE or LIMIT. */
+export function coerceArgument(scope: Scope, value: Expr, target: ValueType, construct: string): Expr {
+  if (canCoerce(value.type, target, "assignment")) return coerce(scope, value, target, "assignment");
+  throw new PgError(
+    SqlState.datatypeMismatch,
+    `argument of ${construct} must be type ${target.pg.sqlName}, not type ${value.type.pg.sqlName}`,
+  );
+}
+
+function output(scope: Scope, value: Expr): Expr {
+  const { sql, type } = value;
+  if (is(type, T.bool)) return { sql: `(CASE ${sql} WHEN true THEN 't' WHEN false THEN 'f' END)`, type: T.text };
+  if (is(type, T.bpchar) && type.typmod > 0)
+    return { sql: `rpad(${sql}, ${type.typmod - TYPMOD_HEADER}, ' ')`, type: T.text };
+  return coerce(scope, value, T.text, "explicit");
+}
+
+export function translator(scope: Scope): Translator {
+  return {
+    environment: scope.environment,
+    cast: (value, type) => coerce(scope, value, type, "explicit"),
+    invoke: scope.invoke,
+    output: (value) => output(scope, value),
+    share: (values, body) => evaluateOnce(scope, values, (bound) => ({ sql: body(...bound), type: T.unknown })).sql,
+    variable: scope.variable,
+  };
+}

@@ -1,0 +1,143 @@
+/** Operators, and the comparisons of rows that are built from them. */
+
+import { PgError, SqlState } from "../../errors.js";
+import { T } from "../../types/index.js";
+import type { Expr } from "../expr.js";
+import { COMPARISONS } from "../functions/comparison.js";
+import { registry } from "../functions/index.js";
+import { required } from "../tree/nodes.js";
+import { askExpression } from "./binder.js";
+import { settle } from "./coerce.js";
+import { evaluateOnce } from "./evaluate-once.js";
+import { lookUp, translate } from "./invoke.js";
+import type { Scope } from "./scope.js";
+import { commonType, unify } from "./unify.js";
+import { fieldsOf, is, isNested, isRecord, isUnknown, predicate, usual } from "./values.js";
+
+/** `ROW(…)` or `(a, b)`, which is compared member by member. A stored or whole row is compared as one value. */
+export function isRowConstructor(value: Expr): boolean {
+  return isRecord(value.type) && value.members !== undefined && !value.wholeRow;
+}
+
+export function applyOperator(scope: Scope, name: string, ...operands: Expr[]): Expr {
+  const [left, right] = operands;
+  if (left && right && COMPARISONS.includes(name)) return compare(scope, name, left, right);
+  if (registry.named(name).length === 0 || operands.some(({ type }) => isNested(type))) {
+    const native = askOperator(scope, name, operands);
+    if (native) return native;
+  }
+  return scope.invoke(name, ...operands);
+}
+
+function askOperator(scope: Scope, name: string, operands: readonly Expr[]): Expr | undefined {
+  const args = operands.map((value) => ({ value }));
+  const answer = askExpression(scope, args, (sql) => [...sql.slice(0, -1), name, sql.at(-1)].join(" "));
+  return answer instanceof Error ? undefined : answer;
+}
+
+function compare(scope: Scope, name: string, left: Expr, right: Expr): Expr {
+  if (isRowConstructor(left) && isRowConstructor(right)) return compareRows(scope, name, left, right);
+  const operands = comparable(scope, name, left, right);
+  if (!operands) return scope.invoke(name, left, right);
+  return predicate(`${operands[0].sql} ${name} ${operands[1].sql}`);
+}
+
+/** The operands in forms that DuckDB's own comparison orders as PostgreSQL would, if the operator allows that. */
+export function comparable(scope: Scope, name: string, left: Expr, right: Expr): readonly [Expr, Expr] | undefined {
+  if ((isNested(left.type) || isNested(right.type)) && askOperator(scope, name, [left, right])) return [left, right];
+  // Beside a record, a literal is read as a record of the same fields.
+  const given =
+    isRecord(left.type) !== isRecord(right.type) && [left, right].some(isUnknown)
+      ? unify(scope, [left, right], name).values
+      : [left, right];
+  const bound = lookUp(scope, name, given);
+  if (bound.entry.definition.translate !== `$1 ${name} $2`) return undefined;
+  const [a, b] = (needsOneShape(bound.args) ? unify(scope, bound.args, name).values : bound.args).map((value) =>
+    sortable(scope, value),
+  );
+  return [required(a), required(b)];
+}
+
+/** DuckDB widens plain numbers by itself. */
+function needsOneShape([left, right]: readonly Expr[]): boolean {
+  if (!left || !right || left.type.duckdb === right.type.duckdb) return false;
+  return (
+    isRecord(left.type) ||
+    left.type.element !== undefined ||
+    (is(left.type, T.numeric) && [left, right].some(({ type }) => !type.decimal))
+  );
+}
+
+/** A stand-in whose order and equality in DuckDB are the value's in PostgreSQL. Most values are their own. */
+export function sortable(scope: Scope, value: Expr): Expr {
+  if (is(value.type, T.numeric) && value.type.duckdb === "VARCHAR") return usual(value);
+  const keyed = registry
+    .named("sort_key")
+    .some(({ parameters: [only] }) => typeof only?.type === "object" && is(only.type, value.type));
+  return keyed ? scope.invoke("sort_key", value) : value;
+}
+
+/** Checks that values of this type can be told apart (`=`) or put in order (`<`). */
+export function requireComparable({ type }: Pick<Expr, "type">, operator: "=" | "<"): void {
+  if (!is(type.element ?? type, T.json) || type.native) return;
+  const kind = operator === "=" ? "equality" : "ordering";
+  throw new PgError(SqlState.undefinedFunction, `could not identify an ${kind} operator for type ${type.pg.sqlName}`);
+}
+
+function pairs(left: Expr, right: Expr): (readonly [Expr, Expr])[] {
+  const [a, b] = [fieldsOf(left), fieldsOf(right)];
+  if (a.length !== b.length) throw new PgError(SqlState.syntaxError, "unequal number of entries in row expressions");
+  return a.map((member, index) => [member, required(b[index])]);
+}
+
+function compareRows(scope: Scope, name: string, left: Expr, right: Expr): Expr {
+  const all = pairs(left, right);
+  const test = (operator: string, [a, b]: readonly [Expr, Expr]): string =>
+    // Only the outermost rows are compared member by member.
+    compare(scope, operator, { ...a, wholeRow: true }, b).sql;
+  if (name === "=" || name === "<>")
+    return predicate(all.map((pair) => test(name, pair)).join(name === "=" ? " AND " : " OR "));
+  const strict = name.charAt(0);
+  const decided = all.slice(0, -1).map((pair) => `WHEN ${test("=", pair)} IS NOT TRUE THEN ${test(strict, pair)}`);
+  const last = test(name, required(all.at(-1)));
+  return predicate(decided.length > 0 ? `CASE ${decided.join(" ")} ELSE ${last} END` : last);
+}
+
+export function isDistinct(scope: Scope, left: Expr, right: Expr): Expr {
+  if (isRowConstructor(left) && isRowConstructor(right)) {
+    return predicate(
+      pairs(left, right)
+        .map(([a, b]) => isDistinct(scope, a, b).sql)
+        .join(" OR "),
+    );
+  }
+  const nullLiteral = [left, right].findIndex((value) => isUnknown(value) && value.constant === null);
+  if (nullLiteral >= 0) return predicate(`${settle(scope, nullLiteral === 0 ? right : left).sql} IS NOT NULL`);
+  const operands = comparable(scope, "=", left, right);
+  if (operands) return predicate(`${operands[0].sql} IS DISTINCT FROM ${operands[1].sql}`);
+  const bound = lookUp(scope, "=", [left, right]);
+  return evaluateOnce(scope, bound.args, (args) => {
+    const [a, b] = args.map(({ sql }) => `(${sql} IS NULL)`);
+    return predicate(`coalesce(NOT ${translate(scope, { ...bound, args }).sql}, ${a} <> ${b})`);
+  });
+}
+
+/** `value IN (list)`, or with `<>`, NOT IN. */
+export function inList(scope: Scope, name: string, value: Expr, list: readonly Expr[]): Expr {
+  const shared = list.length > 1 ? shareType(scope, [value, ...list]) : undefined;
+  const [probe, ...members] = shared ?? [];
+  if (probe && members[0] && comparable(scope, name, probe, members[0])) {
+    const [left, ...right] = [probe, ...members].map((each) => sortable(scope, each).sql);
+    return predicate(`${left} ${name === "=" ? "IN" : "NOT IN"} (${right.join(", ")})`);
+  }
+  return evaluateOnce(scope, [value, ...list], ([left, ...right]) =>
+    predicate(
+      right.map((member) => compare(scope, name, required(left), member).sql).join(name === "=" ? " OR " : " AND "),
+    ),
+  );
+}
+
+function shareType(scope: Scope, values: readonly Expr[]): readonly Expr[] | undefined {
+  if (values.some(({ type }) => isRecord(type))) return undefined;
+  return Array.isArray(commonType(values.map(({ type }) => type))) ? undefined : unify(scope, values, "IN").values;
+}

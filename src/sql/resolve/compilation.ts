@@ -1,0 +1,69 @@
+import type { Field, ValueType } from "../../types/model.js";
+import type { Dependency, Environment, Write } from "../plan.js";
+
+const STAGE_PREFIX = "__duckgres_stage_";
+
+/** What DuckDB's binder said of each query that it was asked about. */
+export type Answers = Map<string, readonly Field[] | Error>;
+
+/**
+ * The resolver is synchronous. When it needs DuckDB's binder it throws this, and is run again with the answer.
+ * Only names that PostgreSQL lacks need one, so most statements take one run.
+ */
+export class Unanswered {
+  constructor(readonly sql: string) {}
+}
+
+/** What one run of the resolver learns about a statement, beside its SQL. */
+export class Compilation {
+  readonly parameters: (ValueType | undefined)[];
+  readonly before: string[] = [];
+  readonly after: string[] = [];
+  /** Runs last. */
+  readonly cleanUp: string[] = [];
+  readonly writes: Write[] = [];
+  /** The bodies of the conditions in which NULL counts as false. */
+  readonly filters = new Set<object>();
+  /** How many volatile calls have been resolved. */
+  volatileCalls = 0;
+  momentary = false;
+  /** The highest number of a lambda's variable in the expression being resolved. */
+  variables = 0;
+  readonly #answers: Answers;
+  readonly #dependencies = new Map<string, Dependency & { columns: number[] }>();
+
+  constructor(
+    readonly environment: Environment,
+    parameters: readonly (ValueType | undefined)[],
+    answers: Answers,
+  ) {
+    this.parameters = [...parameters];
+    this.#answers = answers;
+  }
+
+  /** The columns of a query, or why DuckDB refuses it. */
+  ask(sql: string): readonly Field[] | Error {
+    const answer = this.#answers.get(sql);
+    if (!answer) throw new Unanswered(sql);
+    return answer;
+  }
+
+  /** Runs a query into a temporary table before the statement, and gives its name. One that is kept outlives the plan. */
+  temporaryTable(query: string, lifetime: "dropped" | "kept" = "dropped"): string {
+    const name = `temp.main.${STAGE_PREFIX}${this.before.length + 1}`;
+    this.before.push(`CREATE OR REPLACE TEMPORARY TABLE ${name} AS ${query}`);
+    if (lifetime === "dropped") this.cleanUp.push(`DROP TABLE ${name}`);
+    return name;
+  }
+
+  dependOn(kind: Dependency["kind"], oid: number, column?: number): void {
+    const key = `${kind} ${oid}`;
+    const dependency = this.#dependencies.get(key) ?? { kind, oid, columns: [] };
+    if (column !== undefined && !dependency.columns.includes(column)) dependency.columns.push(column);
+    this.#dependencies.set(key, dependency);
+  }
+
+  get dependencies(): readonly Dependency[] {
+    return [...this.#dependencies.values()];
+  }
+}

@@ -1,0 +1,93 @@
+/** Boolean logic, and the expressions that choose among values. */
+
+import type { BoolExpr, BooleanTest, CaseExpr, MinMaxExpr, Node, NullTest } from "@pgsql/types";
+import { T } from "../../types/index.js";
+import type { Expr } from "../expr.js";
+import { at } from "../located.js";
+import { bodyOf, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { coerceArgument, settle } from "./coerce.js";
+import { applyOperator, requireComparable } from "./comparisons.js";
+import { evaluateOnce } from "./evaluate-once.js";
+import { untypedLiteral } from "./literals.js";
+import type { Scope } from "./scope.js";
+import { unify } from "./unify.js";
+import { fieldsOf, isRecord, predicate } from "./values.js";
+
+export function resolveBoolean(scope: Scope, node: Node, construct: string): Expr {
+  const value = scope.expression(node);
+  return at(locationOf(node), () => coerceArgument(scope, value, T.bool, construct));
+}
+
+/** The SQL of a condition that keeps or drops rows, where NULL and false are the same. */
+export function resolveFilter(scope: Scope, node: Node, construct: string): string {
+  const mark = (part: Node): void => {
+    const logic = unwrap(part, "BoolExpr");
+    if (!logic) scope.compilation.filters.add(bodyOf(part));
+    else if (logic.boolop !== "NOT_EXPR") logic.args?.forEach(mark);
+  };
+  mark(node);
+  return resolveBoolean(scope, node, construct).sql;
+}
+
+/** ` WHERE …`, or nothing. */
+export function resolveWhere(scope: Scope, node: Node | undefined): string {
+  return node ? ` WHERE ${resolveFilter(scope.with({ clause: { name: "WHERE" } }), node, "WHERE")}` : "";
+}
+
+export function resolveLogic(scope: Scope, { boolop = "AND_EXPR", args = [] }: BoolExpr): Expr {
+  const word = boolop.replace("_EXPR", "");
+  const operands = args.map((arg) => resolveBoolean(scope, arg, word).sql);
+  return predicate(word === "NOT" ? `NOT ${operands[0]}` : operands.join(` ${word} `));
+}
+
+export function resolveBooleanTest(scope: Scope, { arg, booltesttype = "IS_TRUE" }: BooleanTest): Expr {
+  const test = booltesttype.replaceAll("_", " ");
+  return predicate(`${resolveBoolean(scope, required(arg), test).sql} ${test.replace("UNKNOWN", "NULL")}`);
+}
+
+export function resolveNullTest(scope: Scope, { arg, nulltesttype }: NullTest): Expr {
+  const value = scope.expression(required(arg));
+  const test = nulltesttype === "IS_NULL" ? "IS NULL" : "IS NOT NULL";
+  // A row is null when all its fields are, and not null when none is.
+  const parts = isRecord(value.type) && value.type.fields ? fieldsOf(value) : [value];
+  return predicate(parts.map(({ sql }) => `${sql} ${test}`).join(" AND "));
+}
+
+/** In PostgreSQL a set would be expanded before the choice is made, so it refuses one here. */
+function withoutSets(scope: Scope, construct: string): Scope {
+  const { clause } = scope;
+  return clause.expandSet ? scope.with({ clause: { ...clause, name: construct, expandSet: undefined } }) : scope;
+}
+
+export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): Expr {
+  const scope = withoutSets(outer, "CASE");
+  const subject = arg && settle(scope, scope.expression(arg));
+  const arms = unwrapAll(args, "CaseWhen").map(({ expr, result }) => ({
+    test: subject ? scope.expression(required(expr)) : resolveBoolean(scope, required(expr), "CASE/WHEN"),
+    result: scope.expression(required(result)),
+  }));
+  // ELSE counts first in choosing the type.
+  const fallback = defresult ? scope.expression(defresult) : untypedLiteral(null);
+  const { type, values } = unify(scope, [fallback, ...arms.map(({ result }) => result)], "CASE");
+  const write = (value: Expr | undefined): Expr => {
+    const whens = arms.map(({ test }, index) => {
+      const condition = value ? applyOperator(scope, "=", value, test) : test;
+      return `WHEN ${condition.sql} THEN ${values[index + 1]?.sql}`;
+    });
+    return { sql: `(CASE ${whens.join(" ")} ELSE ${values[0]?.sql} END)`, type };
+  };
+  return subject ? evaluateOnce(scope, [subject], ([value]) => write(value)) : write(undefined);
+}
+
+export function resolveCoalesce(outer: Scope, args: readonly Node[]): Expr {
+  const scope = withoutSets(outer, "COALESCE");
+  const { type, values } = unify(scope, scope.expressions(args), "COALESCE");
+  return { sql: `coalesce(${values.map(({ sql }) => sql).join(", ")})`, type };
+}
+
+export function resolveMinMax(scope: Scope, { op, args = [] }: MinMaxExpr): Expr {
+  const name = op === "IS_GREATEST" ? "GREATEST" : "LEAST";
+  const { type, values } = unify(scope, scope.expressions(args), name);
+  requireComparable({ type }, "<");
+  return { sql: `${name}(${values.map(({ sql }) => sql).join(", ")})`, type };
+}

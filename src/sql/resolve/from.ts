@@ -1,0 +1,95 @@
+import type { JoinExpr, Node, RangeSubselect } from "@pgsql/types";
+import { required, unwrap } from "../tree/nodes.js";
+import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
+import { resolveSample, resolveTable } from "./from-tables.js";
+import { joinCondition } from "./joins.js";
+import type { Scope } from "./scope.js";
+import { carry, type From, joinSources, querySource, type Source, withAlias } from "./source.js";
+import { unsupported } from "./values.js";
+
+const JOIN_WORDS: Readonly<Record<string, string>> = {
+  JOIN_INNER: "INNER",
+  JOIN_LEFT: "LEFT",
+  JOIN_RIGHT: "RIGHT",
+  JOIN_FULL: "FULL",
+};
+
+/** Its `sql` is empty where there is no FROM clause. */
+export function resolveFrom(scope: Scope, nodes: readonly Node[] = []): From {
+  let from: From = { sql: "", sources: [] };
+  for (const node of nodes) {
+    const [left, right] = resolveBeside(scope, [], from, node, "cross");
+    const sql = [left.sql, right.sql].filter(Boolean).join(", ");
+    from = { sql, sources: joinSources(left.sources, right.sources) };
+  }
+  return from;
+}
+
+/**
+ * Resolves the item that follows `left`. A function of `left`'s columns is merged into it, leaving the right side
+ * without SQL: DuckDB's lateral join is slower, and gives a list's elements out of order.
+ */
+function resolveBeside(
+  scope: Scope,
+  earlier: readonly Source[],
+  left: From,
+  node: Node,
+  merge?: "cross" | "left",
+): [From, From] {
+  const visible = [...earlier, ...left.sources];
+  const range = unwrap(node, "RangeFunction");
+  if (!range) return [left, resolveItem(scope, visible, node)];
+  const rows = resolveFunctionRows(scope.with({ sources: visible }), range);
+  const alias = scope.level.newName("t");
+  if (!merge || !rows.correlated || !rows.columns || !left.sql) return [left, standalone(rows, alias)];
+  const carried = carry(left.sources, alias);
+  const list = [...carried.list, rows.columns(merge === "left")].join(", ");
+  return [
+    { sql: `(SELECT ${list} FROM ${left.sql}) AS ${alias}`, sources: carried.sources },
+    { sql: "", sources: [rows.source(alias)] },
+  ];
+}
+
+function standalone(rows: FunctionRows, alias: string): From {
+  return { sql: `(${rows.sql}) AS ${alias}`, sources: [rows.source(alias)] };
+}
+
+/** `visible` are the sources to its left, which a lateral item may name. */
+export function resolveItem(scope: Scope, visible: readonly Source[], node: Node): From {
+  if ("RangeVar" in node) return resolveTable(scope, node.RangeVar);
+  if ("JoinExpr" in node) return resolveJoin(scope, visible, node.JoinExpr);
+  if ("RangeSubselect" in node) return resolveSubquery(scope, visible, node.RangeSubselect);
+  if ("RangeTableSample" in node) return resolveSample(scope, node.RangeTableSample);
+  if ("RangeFunction" in node) return resolveBeside(scope, visible, { sql: "", sources: [] }, node)[1];
+  throw unsupported("this kind of FROM item");
+}
+
+function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, subquery, alias }: RangeSubselect): From {
+  const clause = { name: "FROM clause of their own query level" };
+  const outer = scope.with(
+    lateral ? { sources: visible, clause } : { sources: [], outOfReach: [...scope.outOfReach, ...visible], clause },
+  );
+  const query = outer.query(required(unwrap(subquery, "SelectStmt")));
+  const name = scope.level.newName("t");
+  return { sql: `(${query.sql}) AS ${name}`, sources: [withAlias(querySource(query.columns, name), alias)] };
+}
+
+function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): From {
+  const first = resolveItem(scope, visible, required(join.larg));
+  const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join));
+  const { condition, sources } = joinCondition(scope.with({ outOfReach: visible }), join, left.sources, right.sources);
+  if (!right.sql) return { sql: left.sql, sources };
+  const kind = JOIN_WORDS[join.jointype ?? "JOIN_INNER"];
+  const cross = condition === undefined && kind === "INNER";
+  return {
+    sql: cross
+      ? `(${left.sql} CROSS JOIN ${right.sql})`
+      : `(${left.sql} ${kind} JOIN ${right.sql} ON ${condition ?? "true"})`,
+    sources,
+  };
+}
+
+function mergeKind({ jointype, quals, usingClause, isNatural }: JoinExpr): "cross" | "left" | undefined {
+  if (usingClause || isNatural || (quals && !unwrap(quals, "A_Const")?.boolval?.boolval)) return undefined;
+  return jointype === "JOIN_INNER" ? "cross" : jointype === "JOIN_LEFT" ? "left" : undefined;
+}

@@ -1,0 +1,120 @@
+/** A whole query: WITH, then a SELECT, VALUES or a set operation. */
+
+import type { Node, SelectStmt } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import type { Expr } from "../expr.js";
+import { bareName, items, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { resolveWith } from "./common-tables.js";
+import { columnName, type Query, type QueryOptions, selectList } from "./query.js";
+import type { Scope } from "./scope.js";
+import { resolveSelect } from "./select.js";
+import { combine } from "./set-operations.js";
+import { querySource } from "./source.js";
+import { expandStar } from "./stars.js";
+import { unify } from "./unify.js";
+
+const STAR: Node = { ResTarget: { val: { ColumnRef: { fields: [{ A_Star: {} }] } } } };
+
+export function resolveQuery(outer: Scope, select: SelectStmt, options: QueryOptions): Query {
+  if (select.intoClause) {
+    throw new PgError(SqlState.syntaxError, "SELECT ... INTO is not allowed here", {
+      location: select.intoClause.rel?.location,
+    });
+  }
+  const { scope, prefix } = resolveWith(outer, select.withClause);
+  const query = resolveBody(scope, select, options);
+  return { ...query, sql: prefix + query.sql };
+}
+
+function resolveBody(scope: Scope, select: SelectStmt, options: QueryOptions): Query {
+  const { valuesLists, larg, sortClause, limitCount, limitOffset, limitOption } = select;
+  if (!valuesLists && !larg) return resolveSelect(scope, select, options);
+  const rows = valuesLists ? resolveValues(scope, valuesLists) : resolveSetOperation(scope, select);
+  if (!sortClause && !limitCount && !limitOffset) return rows;
+
+  const computed = unwrapAll(sortClause, "SortBy").find(
+    ({ node }) => bareName(node) === undefined && !unwrap(node, "A_Const"),
+  );
+  const alias = scope.level.newName("t");
+  const from = { sql: `(${rows.sql}) AS ${alias}`, sources: [querySource(rows.columns, alias)] };
+  const query = resolveSelect(
+    scope,
+    { targetList: [STAR], sortClause, limitCount, limitOffset, limitOption },
+    {},
+    from,
+  );
+  if (!larg || !computed) return query;
+  throw new PgError(SqlState.featureNotSupported, "invalid UNION/INTERSECT/EXCEPT ORDER BY clause", {
+    detail: "Only result column names can be used, not expressions or functions.",
+    location: locationOf(required(computed.node)),
+  });
+}
+
+/** A chain of one operation is taken as one list, however long. */
+function resolveSetOperation(scope: Scope, select: SelectStmt): Query {
+  const arms: SelectStmt[] = [];
+  let left = select;
+  do {
+    arms.unshift(required(left.rarg));
+    left = required(left.larg);
+  } while (
+    left.op === select.op &&
+    left.all === select.all &&
+    !left.sortClause &&
+    !left.limitCount &&
+    !left.limitOffset &&
+    !left.withClause
+  );
+  return combine(
+    scope,
+    select,
+    [left, ...arms].map((arm) => scope.query(arm, { keepUnknown: true })),
+  );
+}
+
+/** The rows of VALUES. `resolve` gives one cell. */
+export function valueRows<Cell>(
+  outer: Scope,
+  lists: readonly Node[],
+  resolve: (scope: Scope, node: Node) => Cell,
+): (Cell | Expr)[][] {
+  const scope = outer.with({ clause: { name: "VALUES" } });
+  const rows = lists.map((list) =>
+    items(list).flatMap(
+      (node): (Cell | Expr)[] =>
+        expandStar(scope, node)?.map((column) => column.resolve(scope)) ?? [resolve(scope, node)],
+    ),
+  );
+  const uneven = rows.findIndex((row) => row.length !== rows[0]?.length);
+  if (uneven < 0) return rows;
+  throw new PgError(SqlState.syntaxError, "VALUES lists must all be the same length", {
+    location: locationOf(required(items(lists[uneven])[0])),
+  });
+}
+
+export function printValues(rows: readonly (readonly string[])[]): string {
+  return `VALUES ${rows.map((row) => `(${row.join(", ")})`).join(", ")}`;
+}
+
+/** The rows as a query with columns c1, c2 and so on. */
+export function valuesQuery(rows: readonly (readonly string[])[]): string {
+  const [first = []] = rows;
+  // DuckDB allows less in VALUES than in a select list.
+  if (rows.length === 1) return `SELECT ${selectList(first)}`;
+  return `SELECT * FROM (${printValues(rows)}) AS q(${first.map((_, index) => columnName(index)).join(", ")})`;
+}
+
+function resolveValues(scope: Scope, lists: readonly Node[]): Query {
+  const rows = valueRows(scope, lists, (inner, node) => inner.expression(node));
+  const columns = (rows[0] ?? []).map((_, index) =>
+    unify(
+      scope,
+      rows.map((row) => required(row[index])),
+      "VALUES",
+    ),
+  );
+  return {
+    sql: valuesQuery(rows.map((_, row) => columns.map(({ values }) => required(values[row]).sql))),
+    columns: columns.map(({ type }, index) => ({ name: `column${index + 1}`, type })),
+  };
+}

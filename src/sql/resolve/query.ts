@@ -1,0 +1,56 @@
+import type { Field } from "../../types/model.js";
+import type { Expr } from "../expr.js";
+
+/** A resolved query. Its SQL names the columns c1, c2 and so on. */
+export interface Query {
+  readonly sql: string;
+  readonly columns: readonly QueryColumn[];
+  /** It surely gives few rows. */
+  readonly bounded?: boolean;
+}
+
+export interface QueryColumn extends Field {
+  readonly origin?: Origin;
+  /** Its name comes from DuckDB or a file, and matches in any case. */
+  readonly caseless?: boolean;
+  /** The literal or parameter, where `keepUnknown` left its type open. */
+  readonly untyped?: Expr;
+}
+
+/** The table column that RowDescription names. */
+export interface Origin {
+  readonly tableOid: number;
+  readonly columnNumber: number;
+}
+
+export interface QueryOptions {
+  /** Leaves quoted literals and parameters in the select list untyped, for a set operation or INSERT to type. */
+  readonly keepUnknown?: boolean;
+}
+
+export function columnName(index: number): string {
+  return `c${index + 1}`;
+}
+
+/** DuckDB has no empty select list. */
+export function selectList(values: readonly string[]): string {
+  return values.map((sql, index) => `${sql} AS ${columnName(index)}`).join(", ") || "NULL AS c0";
+}
+
+/** The query's columns, as a query round it reads them. */
+export function outputs(query: Query, alias = "q"): Expr[] {
+  return query.columns.map(({ type, untyped }, index) => untyped ?? { sql: `${alias}.${columnName(index)}`, type });
+}
+
+/** The same rows, with each column replaced by an expression over `outputs(query)`. */
+export function project(query: Query, values: readonly Expr[]): Query {
+  const same = values.every(({ sql }, index) => sql === `q.${columnName(index)}`);
+  return {
+    bounded: query.bounded,
+    sql: same ? query.sql : `SELECT ${selectList(values.map(({ sql }) => sql))} FROM (${query.sql}) AS q`,
+    columns: query.columns.map(({ untyped: _typed, ...column }, index) => ({
+      ...column,
+      type: values[index]?.type ?? column.type,
+    })),
+  };
+}

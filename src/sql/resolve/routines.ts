@@ -1,0 +1,112 @@
+/** A user's `LANGUAGE sql` functions. Each call is replaced by the function's body. */
+
+import type { Node, SelectStmt } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
+import type { Expr } from "../expr.js";
+import { registry } from "../functions/index.js";
+import type { Entry } from "../functions/registry.js";
+import { scalar } from "../functions/table.js";
+import { parseStored } from "../parse/statements.js";
+import { applyRules } from "../rules/index.js";
+import type { QualifiedName, Routine } from "../schema.js";
+import { lastName, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { findAll } from "../tree/walk.js";
+import { canCoerce, coerce } from "./coerce.js";
+import { outputs, project } from "./query.js";
+import type { RoutineFrame, Scope } from "./scope.js";
+import { is, isRecord, recordValue, unsupported } from "./values.js";
+
+const MAX_CALL_DEPTH = 32;
+
+export function routineEntries(scope: Scope, name: QualifiedName): Entry[] {
+  const { schema, searchPath } = scope.environment;
+  return schema.routines(name, searchPath).map((routine) => ({
+    ...routine,
+    variadic: false,
+    definition: scalar(({ args }) => inline(scope, routine, args)),
+    resolveDefault: (index) => {
+      const [target] = unwrapAll(parseSelect(`SELECT ${routine.parameters[index]?.default}`).targetList, "ResTarget");
+      return enter(scope, routine, []).expression(required(target?.val));
+    },
+  }));
+}
+
+function parseSelect(text: string): SelectStmt {
+  const select = unwrap(applyRules(parseStored(text), text), "SelectStmt");
+  if (!select) throw unsupported("a function whose body is not one SELECT");
+  return select;
+}
+
+/** The body sees its arguments, and none of the caller's names. */
+function enter(scope: Scope, routine: Routine, values: readonly Expr[]): Scope {
+  let depth = 0;
+  for (let frame: RoutineFrame | undefined = scope.routine; frame; frame = frame.caller) depth++;
+  if (depth > MAX_CALL_DEPTH) throw unsupported(`a recursive function ("${routine.name}")`);
+  const args = values.map((value, index) => ({
+    name: routine.parameters[index]?.name,
+    value: { ...value, parameter: undefined },
+  }));
+  const frame = { name: routine.name, args, caller: scope.routine };
+  return scope.with({ parent: undefined, sources: [], outOfReach: [], commonTables: new Map(), routine: frame });
+}
+
+function inline(caller: Scope, routine: Routine, args: readonly Expr[]): Expr {
+  caller.compilation.dependOn("routine", routine.oid);
+  try {
+    const { sql, type } = resolveBody(enter(caller, routine, args), routine);
+    if (!routine.strict || args.length === 0) return { sql, type };
+    return { sql: `CASE WHEN ${args.map((arg) => `${arg.sql} IS NOT NULL`).join(" AND ")} THEN ${sql} END`, type };
+  } catch (error) {
+    if (!(error instanceof PgError)) throw error;
+    // A location in the body means nothing in the client's text.
+    const { location: _inBody, ...fields } = error.fields;
+    throw new PgError(error.code, error.message, {
+      where: `SQL function "${routine.name}" during inlining`,
+      ...fields,
+    });
+  }
+}
+
+function resolveBody(scope: Scope, routine: Routine): Expr {
+  const select = parseSelect(routine.body);
+  const expression = routine.returnsSet ? undefined : loneExpression(scope, select);
+  if (expression) return asResult(scope, [expression], routine.returns);
+  const query = scope.query(select, { keepUnknown: true });
+  const result = asResult(scope, outputs(query), routine.returns);
+  const { sql } = project(query, [result]);
+  return { sql: routine.returnsSet ? `ARRAY(${sql})` : `(SELECT q.c1 FROM (${sql}) AS q LIMIT 1)`, type: result.type };
+}
+
+/** The body, where it is `SELECT expression` and can stand in any place, subqueries allowed or not. */
+function loneExpression(
+  scope: Scope,
+  { targetList, op: _none, limitOption: _default, ...clauses }: SelectStmt,
+): Expr | undefined {
+  const [target, ...more] = unwrapAll(targetList, "ResTarget");
+  if (!target?.val || more.length > 0 || Object.keys(clauses).length > 0 || needsQuery(target.val)) return undefined;
+  return scope.with({ clause: { name: "a function's body" } }).expression(target.val);
+}
+
+function needsQuery(node: Node): boolean {
+  return findAll(node, "FuncCall").some(
+    ({ funcname, over }) =>
+      over !== undefined ||
+      registry
+        .named(lastName(funcname))
+        .some(({ returnsSet, definition }) => returnsSet || definition.kind !== "scalar"),
+  );
+}
+
+function asResult(scope: Scope, values: readonly Expr[], returns: ValueType): Expr {
+  if (is(returns, T.void)) return { sql: "''", type: T.void };
+  const [first] = values;
+  const whole = values.length === 1 && first && (!isRecord(returns) || isRecord(first.type));
+  const value = whole ? first : recordValue(values);
+  if (canCoerce(value.type, returns, "assignment")) return coerce(scope, value, returns, "assignment");
+  const message = `return type mismatch in function declared to return ${returns.pg.sqlName}`;
+  throw new PgError(SqlState.invalidFunctionDefinition, message, {
+    detail: `Actual return type is ${value.type.pg.sqlName}.`,
+  });
+}

@@ -1,0 +1,46 @@
+import type { SelectStmt } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { required } from "../tree/nodes.js";
+import { requireComparable } from "./comparisons.js";
+import { outputs, project, type Query } from "./query.js";
+import type { Scope } from "./scope.js";
+import { unify } from "./unify.js";
+
+type Operation = Pick<SelectStmt, "op" | "all">;
+
+export function operationWords({ op = "SETOP_UNION", all }: Operation): string {
+  return op.replace("SETOP_", "") + (all ? " ALL" : "");
+}
+
+export function checkWidths(operation: Operation, arms: readonly Query[]): void {
+  if (arms.every(({ columns }) => columns.length === arms[0]?.columns.length)) return;
+  throw new PgError(
+    SqlState.syntaxError,
+    `each ${operationWords({ op: operation.op })} query must have the same number of columns`,
+  );
+}
+
+/** UNION, INTERSECT or EXCEPT of the arms, each cast to the common types. */
+export function combine(scope: Scope, operation: Operation, arms: readonly Query[]): Query {
+  checkWidths(operation, arms);
+  const rows = arms.map((arm) => outputs(arm));
+  const columns = required(arms[0]).columns.map(({ name, caseless }, index) => {
+    const unified = unify(
+      scope,
+      rows.map((row) => required(row[index])),
+      operationWords({ op: operation.op }),
+    );
+    if (operation.op !== "SETOP_UNION" || !operation.all) requireComparable(unified, "=");
+    return { name, caseless, ...unified };
+  });
+  const typed = arms.map((arm, index) =>
+    project(
+      arm,
+      columns.map(({ values }) => required(values[index])),
+    ),
+  );
+  return {
+    sql: typed.map(({ sql }) => `(${sql})`).join(` ${operationWords(operation)} `),
+    columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
+  };
+}

@@ -1,0 +1,124 @@
+import type { Alias } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { quoteName } from "../../quote.js";
+import type { Expr } from "../expr.js";
+import type { Column, Relation } from "../schema.js";
+import { names } from "../tree/nodes.js";
+import { columnName, type Origin, type QueryColumn } from "./query.js";
+
+/** Something in FROM, as the names of a query see it. */
+export interface Source {
+  /** Missing for a join or subquery without an alias. */
+  readonly name?: string;
+  /** Set for a table without an alias, which may be named with its schema. */
+  readonly schema?: string;
+  readonly columns: readonly SourceColumn[];
+  /** Its columns need its name before them: it is inside a join, or it is EXCLUDED. */
+  readonly qualifiedOnly?: boolean;
+  /** An outer join may give a row in which it is missing. */
+  readonly optional?: boolean;
+  /** A function of one plain value. Its name stands for that value, not for a row. */
+  readonly scalar?: boolean;
+}
+
+export interface SourceColumn {
+  readonly name: string;
+  readonly value: Expr;
+  readonly origin?: Origin;
+  readonly caseless?: boolean;
+  /** A system column. */
+  readonly hidden?: boolean;
+  /** Set for a column read straight from a table. One object stands for one mention of the table. */
+  readonly table?: { readonly relation: Relation };
+}
+
+/** A FROM clause, or a part of one. */
+export interface From {
+  readonly sql: string;
+  readonly sources: readonly Source[];
+}
+
+export function storedName(column: Column): string {
+  return quoteName(column.storedName ?? column.name);
+}
+
+/** `alias` is the table's name in the SQL; without one the columns are unqualified. */
+export function tableSource(relation: Relation, alias: string | undefined): Source {
+  const table = { relation };
+  const read = (column: Column): string => {
+    const stored = alias ? `${alias}.${storedName(column)}` : storedName(column);
+    return column.storedType ? `CAST(${stored} AS ${column.type.duckdb})` : stored;
+  };
+  return {
+    name: relation.name,
+    schema: relation.schema,
+    columns: relation.columns.map((column) => ({
+      name: column.name,
+      value: { sql: read(column), type: column.type },
+      origin: { tableOid: relation.oid, columnNumber: column.number },
+      caseless: relation.native,
+      hidden: column.number < 0,
+      table,
+    })),
+  };
+}
+
+export function querySource(columns: readonly QueryColumn[], alias: string, name?: string): Source {
+  return {
+    name,
+    columns: columns.map(({ name, type, origin, caseless }, index) => ({
+      name,
+      value: { sql: `${alias}.${columnName(index)}`, type },
+      origin,
+      caseless,
+    })),
+  };
+}
+
+export function visibleColumns(source: Source): SourceColumn[] {
+  return source.columns.filter(({ hidden }) => !hidden);
+}
+
+/** The columns that `*` stands for. */
+export function allColumns(sources: readonly Source[]): SourceColumn[] {
+  return sources.filter(({ qualifiedOnly }) => !qualifiedOnly).flatMap(visibleColumns);
+}
+
+export function withAlias(source: Source, alias: Alias | undefined): Source {
+  if (!alias) return source;
+  const given = names(alias.colnames);
+  const visible = visibleColumns(source);
+  if (given.length > visible.length) {
+    throw new PgError(
+      SqlState.invalidColumnReference,
+      `table "${alias.aliasname}" has ${visible.length} columns available but ${given.length} columns specified`,
+    );
+  }
+  const columns = source.columns.map((column) => {
+    const name = given.length > 0 ? given[visible.indexOf(column)] : undefined;
+    return name === undefined ? column : { ...column, name, caseless: false };
+  });
+  return { ...source, name: alias.aliasname, schema: undefined, columns };
+}
+
+/** For a subquery that passes the sources' columns on: its select list, and the sources as seen from outside it. */
+export function carry(sources: readonly Source[], alias: string): { list: string[]; sources: Source[] } {
+  const carried = new Map<string, string>();
+  const move = (column: SourceColumn): SourceColumn => {
+    const name = carried.get(column.value.sql) ?? `__${columnName(carried.size)}`;
+    carried.set(column.value.sql, name);
+    return { ...column, value: { sql: `${alias}.${name}`, type: column.value.type } };
+  };
+  const moved = sources.map((source) => ({ ...source, columns: source.columns.map(move) }));
+  return { list: [...carried].map(([sql, name]) => `${sql} AS ${name}`), sources: moved };
+}
+
+export function joinSources(left: readonly Source[], right: readonly Source[]): Source[] {
+  for (const { name, schema } of right) {
+    const clash = left.some((other) => other.name === name && !(schema && other.schema && schema !== other.schema));
+    if (name !== undefined && clash) {
+      throw new PgError(SqlState.duplicateAlias, `table name "${name}" specified more than once`);
+    }
+  }
+  return [...left, ...right];
+}

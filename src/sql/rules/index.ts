@@ -1,0 +1,18 @@
+import type { Node } from "@pgsql/types";
+import { rewrite } from "../tree/walk.js";
+import { detectColumnPatterns, detectJoinKinds, detectLambdas, detectOperators } from "./duckdb-meanings.js";
+import { dropRowLocks, expandBetween, expandRowList, splitUnnest } from "./simplify.js";
+
+/** Readies a tree for the resolver. `text` is the statement that it came from. Throws `DuckDbSyntax`. */
+export function applyRules(node: Node, text: string): Node {
+  return rewrite(node, [
+    detectJoinKinds(text),
+    detectOperators,
+    detectLambdas,
+    detectColumnPatterns,
+    dropRowLocks,
+    expandBetween,
+    expandRowList,
+    splitUnnest,
+  ]);
+}

@@ -1,0 +1,123 @@
+/** A whole SELECT, INSERT, UPDATE, DELETE or MERGE, with the writes in its WITH. */
+
+import type { Node, ReturningClause, WithClause } from "@pgsql/types";
+import { heldAsText, T } from "../types/index.js";
+import type { Change } from "./dml/change.js";
+import { resolveInsert } from "./dml/insert.js";
+import { resolveMerge } from "./dml/merge.js";
+import { listWrites, stage, touchesReferences } from "./dml/staging.js";
+import { resolveDelete, resolveUpdate } from "./dml/update-delete.js";
+import { DuckDbSyntax } from "./duckdb-syntax.js";
+import type { Expr } from "./expr.js";
+import type { QueryPlan } from "./plan.js";
+import { coerce, isObjectName, settle } from "./resolve/coerce.js";
+import { define, orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/common-tables.js";
+import { hasSubquery } from "./resolve/evaluate-once.js";
+import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
+import type { Scope } from "./resolve/scope.js";
+import { outputColumn } from "./resolve/select.js";
+import { type Source, tableSource, withAlias } from "./resolve/source.js";
+import { listTargets } from "./resolve/targets.js";
+import { mapElements } from "./resolve/values.js";
+import { bodyOf, required, unwrap } from "./tree/nodes.js";
+
+export interface Resolved {
+  readonly command: QueryPlan["command"];
+  readonly sql: string;
+  readonly columns: readonly QueryColumn[] | null;
+  readonly bounded?: boolean;
+}
+
+interface Clauses {
+  readonly withClause?: WithClause;
+  readonly returningClause?: ReturningClause;
+}
+
+export function resolveStatement(root: Scope, node: Node): Resolved {
+  const { withClause }: Clauses = bodyOf(node);
+  const writes = orderedTables(withClause).some(({ ctequery }) => !unwrap(ctequery, "SelectStmt"));
+  const { scope, prefix } = withClause && writes ? stageWith(root, withClause) : resolveWith(root, withClause);
+  const select = unwrap(node, "SelectStmt");
+  if (!select) return resolveWrite({ scope, prefix }, node, writes, forClient);
+  const query = scope.query({ ...select, withClause: undefined });
+  const { sql, columns, bounded } = project(
+    query,
+    outputs(query).map((value) => forClient(scope, value)),
+  );
+  return { command: "SELECT", sql: prefix + sql, columns, bounded };
+}
+
+/** The reg* types are numbers until they leave the server. */
+function forClient(scope: Scope, value: Expr): Expr {
+  if (!isObjectName(value.type) || value.type.native) return value;
+  const named = (one: Expr): Expr => ({ sql: coerce(scope, one, T.text, "explicit").sql, type: heldAsText(one.type) });
+  return value.type.element ? mapElements(scope, value, named) : named(value);
+}
+
+/** Where a WITH writes, each of its queries is run once, into a temporary table. */
+function stageWith(root: Scope, clause: WithClause): With {
+  let scope = root;
+  for (const table of orderedTables(clause)) {
+    const node = required(table.ctequery);
+    let result: Pick<Resolved, "sql" | "columns">;
+    if (unwrap(node, "SelectStmt")) {
+      const { name, query } = resolveCommonQuery(scope, table, clause.recursive);
+      result = { sql: `WITH RECURSIVE ${name} AS (${query.sql}) SELECT * FROM ${name}`, columns: query.columns };
+    } else {
+      const { withClause }: Clauses = bodyOf(node);
+      result = resolveWrite(resolveWith(scope.nested(), withClause), node, true, (_, value) => value);
+    }
+    const sql = result.columns ? scope.compilation.temporaryTable(result.sql) : "";
+    scope = define(scope, table, { sql, columns: result.columns });
+  }
+  return { scope, prefix: "" };
+}
+
+function resolveChange(scope: Scope, node: Node): Change {
+  if ("InsertStmt" in node) return resolveInsert(scope, node.InsertStmt);
+  if ("UpdateStmt" in node) return resolveUpdate(scope, node.UpdateStmt);
+  if ("DeleteStmt" in node) return resolveDelete(scope, node.DeleteStmt);
+  return resolveMerge(scope, required(unwrap(node, "MergeStmt")));
+}
+
+type Finish = (scope: Scope, value: Expr) => Expr;
+
+function resolveWrite({ scope, prefix }: With, node: Node, mustStage: boolean, finish: Finish): Resolved {
+  const change = resolveChange(scope, node);
+  const { command, target, direct } = change;
+  const { returningClause }: Clauses = bodyOf(node);
+  const returning = (sources: readonly Source[]): Query | undefined =>
+    returningClause && resolveReturning(scope.with({ sources }), returningClause, finish);
+  // The engine knows more of a table outside the catalog than the resolver can: its keys and its defaults.
+  const foreign = target.relation.oid === 0;
+
+  const writes = listWrites(change);
+  // DuckDB's RETURNING sees the target's columns alone, takes no subquery, and gives a MERGE's rows in any order.
+  const returnsDirectly = !returningClause || !(target.relation.inLake || change.others.length > 0 || change.order);
+  if (direct && !mustStage && returnsDirectly && !writes.some(touchesReferences)) {
+    const list = returning([withAlias(tableSource(target.relation, undefined), target.range.alias)]);
+    if (!list || !hasSubquery(list.sql)) {
+      scope.compilation.writes.push(...writes);
+      return { command, sql: prefix + direct + (list ? ` RETURNING ${list.sql}` : ""), columns: list?.columns ?? null };
+    }
+  }
+  if (foreign) throw new DuckDbSyntax("write to an attached database");
+  const rows = stage(scope, change, prefix);
+  const list = returning(rows.sources);
+  return {
+    command,
+    sql: `${prefix}SELECT ${list?.sql ?? "count(*)"} FROM ${rows.sql}`,
+    columns: list?.columns ?? null,
+  };
+}
+
+/** Its `sql` is a select list. */
+function resolveReturning(outer: Scope, { exprs }: ReturningClause, finish: Finish): Query {
+  const scope = outer.with({ clause: { name: "RETURNING" } });
+  const targets = listTargets(scope, exprs);
+  const values = targets.map((target) => finish(scope, settle(scope, target.resolve(scope))));
+  return {
+    sql: selectList(values.map(({ sql }) => sql)),
+    columns: targets.map((target, index) => outputColumn(target, required(values[index]))),
+  };
+}
