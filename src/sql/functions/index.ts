@@ -1,8 +1,11 @@
+import { aggregates } from "./aggregates/index.js";
 import { comparison } from "./comparison.js";
 import { conversions } from "./conversions.js";
+import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
+import { text } from "./text/index.js";
 import { typeOf } from "./typeof.js";
 
-export const registry = new Registry([comparison, conversions, typeOf]);
+export const registry = new Registry([comparison, conversions, typeOf, numbers, text, aggregates]);
 
 export const scriptFunctions = registry.scripts;

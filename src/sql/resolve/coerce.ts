@@ -56,9 +56,6 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
     throw new PgError(SqlState.cannotCoerce, `cannot cast type ${value.type.pg.sqlName} to ${target.pg.sqlName}`);
   }
   if (route === "same") return applyModifier(scope, value, target, context);
-  if (isTextHeldNumber(value.type) && (route === "output" || /^(float|text)/.test(target.pg.name))) {
-    return coerce(scope, { sql: value.sql, type: T.text }, target, "explicit");
-  }
   const converted = evaluateOnce(scope, [usual(value)], ([held]) =>
     convert(scope, route, required(held), target, context),
   );
@@ -69,11 +66,6 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
     volatile: value.volatile,
   };
   return route === "elements" ? result : applyModifier(scope, result, target, context);
-}
-
-/** A numeric that no DECIMAL holds. */
-function isTextHeldNumber(type: ValueType): boolean {
-  return is(type, T.numeric) && type.duckdb === "VARCHAR";
 }
 
 function convert(
@@ -143,11 +135,10 @@ function applyModifier(scope: Scope, value: Expr, target: ValueType, context: Ca
   if (!stores && (target.typmod < 0 || target.typmod === value.type.typmod)) return value;
   const listed = registry.cast(target, target);
   if (!listed || value.constant === null) return conform(value, target);
-  const held = isTextHeldNumber(value.type) ? value : usual(value);
-  const { sql, constant } = evaluateOnce(scope, [held], ([once]) =>
+  const { sql, type, constant } = evaluateOnce(scope, [usual(value)], ([once]) =>
     translate(scope, listed, required(once), target, context),
   );
-  return { sql, type: target, constant, volatile: value.volatile };
+  return { sql, type: { ...type, typmod: target.typmod }, constant, volatile: value.volatile };
 }
 
 export function withoutModifier(type: ValueType): ValueType {

@@ -1,7 +1,7 @@
 /** Operators, and the comparisons of rows that are built from them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { T } from "../../types/index.js";
+import { MAX_DECIMAL_WIDTH, T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { registry } from "../functions/index.js";
@@ -9,10 +9,10 @@ import { required } from "../tree/nodes.js";
 import { askExpression } from "./binder.js";
 import { settle } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
-import { lookUp, translate } from "./invoke.js";
+import { type Bound, lookUp, run, translate } from "./invoke.js";
 import type { Scope } from "./scope.js";
-import { commonType, unify } from "./unify.js";
-import { fieldsOf, is, isNested, isRecord, isUnknown, predicate, usual } from "./values.js";
+import { commonType, reshape, unify } from "./unify.js";
+import { fieldsOf, is, isNested, isRecord, isTextHeldNumber, isUnknown, predicate } from "./values.js";
 
 /** `ROW(…)` or `(a, b)`, which is compared member by member. A stored or whole row is compared as one value. */
 export function isRowConstructor(value: Expr): boolean {
@@ -51,26 +51,30 @@ export function comparable(scope: Scope, name: string, left: Expr, right: Expr):
       ? unify(scope, [left, right], name).values
       : [left, right];
   const bound = lookUp(scope, name, given);
-  if (bound.entry.definition.translate !== `$1 ${name} $2`) return undefined;
+  if (!isPlainComparison(scope, bound)) return undefined;
   const [a, b] = (needsOneShape(bound.args) ? unify(scope, bound.args, name).values : bound.args).map((value) =>
     sortable(scope, value),
   );
   return [required(a), required(b)];
 }
 
+function isPlainComparison(scope: Scope, bound: Bound): boolean {
+  const { name, definition } = bound.entry;
+  if (typeof definition.translate === "string") return definition.translate === `$1 ${name} $2`;
+  return run(scope, definition.translate, bound).sql === bound.args.map(({ sql }) => sql).join(` ${name} `);
+}
+
 /** DuckDB widens plain numbers by itself. */
 function needsOneShape([left, right]: readonly Expr[]): boolean {
   if (!left || !right || left.type.duckdb === right.type.duckdb) return false;
-  return (
-    isRecord(left.type) ||
-    left.type.element !== undefined ||
-    (is(left.type, T.numeric) && [left, right].some(({ type }) => !type.decimal))
-  );
+  if (!is(left.type, T.numeric)) return isRecord(left.type) || left.type.element !== undefined;
+  const [a, b] = [left.type.decimal, right.type.decimal];
+  return !a || !b || Math.max(a.width - a.scale, b.width - b.scale) + Math.max(a.scale, b.scale) > MAX_DECIMAL_WIDTH;
 }
 
 /** A stand-in whose order and equality in DuckDB are the value's in PostgreSQL. Most values are their own. */
 export function sortable(scope: Scope, value: Expr): Expr {
-  if (is(value.type, T.numeric) && value.type.duckdb === "VARCHAR") return usual(value);
+  if (isTextHeldNumber(value.type)) return reshape(scope, value, T.numeric);
   const keyed = registry
     .named("sort_key")
     .some(({ parameters: [only] }) => typeof only?.type === "object" && is(only.type, value.type));

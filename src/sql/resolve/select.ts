@@ -106,7 +106,7 @@ class OutputList {
   /** By position where it can be, so that a volatile or set-returning output is not computed again. */
   print(value: Expr): string {
     const key = sortable(this.scope, value);
-    const index = this.values.findIndex(({ sql }) => sql === key.sql);
+    const index = this.values.map(({ sql }) => sql).indexOf(key.sql);
     return index >= 0 ? String(index + 1) : asKey(key);
   }
 }

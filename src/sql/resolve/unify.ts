@@ -1,9 +1,10 @@
 /** One type for several values: the arms of CASE and UNION, the members of ARRAY and VALUES. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, builtinTypeByOid, decimalOf, MAX_DECIMAL_WIDTH, recordOf, T } from "../../types/index.js";
+import { arrayOf, builtinTypeByOid, decimalOf, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
+import { commonNumeric } from "../functions/numbers/shape.js";
 import { required } from "../tree/nodes.js";
 import { canCoerce, coerce, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
@@ -45,7 +46,7 @@ export function unify(scope: Scope, values: readonly Expr[], construct: string):
   if (Array.isArray(target)) throw mismatch(construct, ...target);
   const coerced = values.map((value) => usual(coerce(scope, value, target, "implicit")));
   const type = commonShape(coerced, target);
-  return { type, values: coerced.map((value) => conform(value, type)) };
+  return { type, values: coerced.map((value) => reshape(scope, value, type)) };
 }
 
 function mismatch(construct: string, left: ValueType, right: ValueType): PgError {
@@ -87,7 +88,7 @@ function commonShape(values: readonly Pick<Expr, "type" | "constant">[], target:
   const { duckdb, typmod, decimal } = first.type;
   const alike = ({ type }: Pick<Expr, "type">): boolean =>
     type.duckdb === duckdb && type.typmod === typmod && type.decimal?.floating === decimal?.floating;
-  if (present.every(alike)) return first.type;
+  if (present.every(alike) && !first.type.native) return first.type;
   if (target.element) {
     const element = commonShape(
       present.map(({ type }) => ({ type: elementType(type) })),
@@ -102,20 +103,17 @@ function commonShape(values: readonly Pick<Expr, "type" | "constant">[], target:
 }
 
 function commonDecimal(values: readonly Pick<Expr, "type" | "constant">[]): ValueType {
-  let scale = 0;
-  let whole = 1;
-  let floating = false;
-  // `coalesce(price, 0)` keeps the scale of the price. Where values differ in scale, none is printed with another's.
-  const computedScales = new Set<number>();
-  const scales = new Set<number>();
-  for (const { type, constant } of values) {
-    const shape = required(type.decimal);
-    scale = Math.max(scale, shape.scale);
-    whole = Math.max(whole, shape.width - shape.scale);
-    floating ||= shape.floating;
-    scales.add(shape.scale);
-    if (constant === undefined) computedScales.add(shape.scale);
-  }
-  floating ||= computedScales.size === 0 ? scales.size > 1 : computedScales.size > 1 || !computedScales.has(scale);
-  return decimalOf({ width: Math.min(whole + scale, MAX_DECIMAL_WIDTH), scale, floating });
+  const common = commonNumeric([...new Map(values.map(({ type }) => [JSON.stringify(type.decimal), type])).values()]);
+  const shape = required(common.decimal);
+  // `coalesce(price, 0)` keeps the scale of the price.
+  const computed = values.filter(({ constant }) => constant === undefined).map(({ type }) => type.decimal);
+  const fixed = computed.length > 0 && computed.every((each) => each?.scale === shape.scale && !each.floating);
+  return fixed ? decimalOf({ ...shape, floating: false }) : common;
+}
+
+/** The value in exactly that DuckDB type. A numeric is checked, so that no digit is lost in silence. */
+export function reshape(scope: Scope, value: Expr, type: ValueType): Expr {
+  const [from, to] = [value.type.decimal, type.decimal];
+  const widens = from && to && from.scale <= to.scale && from.width - from.scale <= to.width - to.scale;
+  return conform(to && !widens ? coerce(scope, value, type, "assignment") : value, type);
 }

@@ -42,9 +42,14 @@ export function conform(value: Expr, type: ValueType): Expr {
   return { sql, type, constant: value.constant, volatile: value.volatile };
 }
 
+/** A numeric that no DECIMAL holds. The numeric functions take it as it is. */
+export function isTextHeldNumber(type: ValueType): boolean {
+  return is(type, T.numeric) && type.duckdb === "VARCHAR";
+}
+
 /** The value as its PostgreSQL type is usually held, which is what the function tables expect. */
 export function usual(value: Expr): Expr {
-  return value.type.native ? conform(value, canonical(value.type)) : value;
+  return value.type.native && !isTextHeldNumber(value.type) ? conform(value, canonical(value.type)) : value;
 }
 
 export function recordValue(members: readonly Expr[], names: readonly string[] = []): Expr {
