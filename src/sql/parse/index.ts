@@ -1,6 +1,7 @@
 import { loadModule } from "libpg-query";
 import { LRUCache } from "lru-cache";
 import { PgError } from "../../errors.js";
+import { LONG_TEXT, parseInBackground } from "../background/index.js";
 import type { Statement } from "../plan.js";
 import { characterCount } from "./split.js";
 import { parseStatements } from "./statements.js";
@@ -9,7 +10,6 @@ import { parseStatements } from "./statements.js";
 const parsed = new LRUCache<string, readonly Statement[]>({
   max: 2000,
   maxSize: 1_000_000,
-  maxEntrySize: 50_000,
   sizeCalculation: (_, text) => text.length + 1,
 });
 
@@ -19,6 +19,7 @@ export async function loadParser(): Promise<void> {
 
 /** The statements of one message, each in its tier. */
 export async function parse(message: string): Promise<readonly Statement[]> {
+  if (message.length > LONG_TEXT) return parseInBackground(message);
   const known = parsed.get(message);
   if (known) return known;
   const statements = await parseStatements(message);

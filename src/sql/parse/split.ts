@@ -3,6 +3,8 @@ import { keywordOf, tokens } from "./tokens.js";
 
 export interface Piece {
   readonly text: string;
+  /** Its index in the message. */
+  readonly start: number;
   /** In characters, as PostgreSQL counts an error's position. */
   readonly offset: number;
 }
@@ -24,7 +26,7 @@ export function split(message: string): Piece[] {
     if (start === undefined) return;
     offset += characterCount(message.slice(counted, start));
     counted = start;
-    pieces.push({ text: message.slice(start, end), offset });
+    pieces.push({ text: message.slice(start, end), start, offset });
     start = undefined;
   };
 

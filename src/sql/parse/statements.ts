@@ -17,11 +17,11 @@ const CODES: readonly (readonly [RegExp, SqlStateCode])[] = [
 
 export async function parseStatements(message: string): Promise<Statement[]> {
   const statements: Statement[] = [];
-  for (const piece of split(message)) statements.push(await parsePiece(piece));
+  for (const { text, offset } of split(message)) statements.push(await parsePiece({ text, offset }));
   return statements;
 }
 
-async function parsePiece(piece: Piece): Promise<Statement> {
+export async function parsePiece(piece: Omit<Piece, "start">): Promise<Statement> {
   try {
     const { stmts } = await parse(piece.text);
     return { tier: "postgres", node: required(stmts?.[0]?.stmt), ...piece };

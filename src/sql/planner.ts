@@ -1,0 +1,72 @@
+/** From a query's tree to its plan. */
+
+import type { Node } from "@pgsql/types";
+import { PgError, SqlState } from "../errors.js";
+import { T } from "../types/index.js";
+import type { ValueType } from "../types/model.js";
+import { DuckDbSyntax } from "./duckdb-syntax.js";
+import type { Environment, Plan, PostgresStatement, QueryPlan } from "./plan.js";
+import type { Compilation } from "./resolve/compilation.js";
+import { resolveWithBinder } from "./resolve/index.js";
+import type { Scope } from "./resolve/scope.js";
+import { is } from "./resolve/values.js";
+import { applyRules } from "./rules/index.js";
+import { resolveStatement } from "./statement.js";
+import { type Tag, tagOf, unwrap } from "./tree/nodes.js";
+
+const QUERY_TAGS = new Set<Tag>(["SelectStmt", "InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"]);
+
+/** SELECT INTO makes a table, so it is not a query. */
+export function hasPlan(node: Node): boolean {
+  let select = unwrap(node, "SelectStmt");
+  while (select?.larg) select = select.larg;
+  return QUERY_TAGS.has(tagOf(node)) && !select?.intoClause;
+}
+
+export async function planStatement(
+  { node, text }: Pick<PostgresStatement, "node" | "text">,
+  parameterTypes: readonly (ValueType | undefined)[],
+  environment: Environment,
+): Promise<Plan> {
+  try {
+    const tree = applyRules(node, text);
+    const declared = parameterTypes.map((type) => (type && is(type, T.unknown) ? undefined : type));
+    return await resolveWithBinder(environment, declared, (scope) => planQuery(scope, tree));
+  } catch (error) {
+    if (error instanceof DuckDbSyntax) return { kind: "duckdb" };
+    throw error;
+  }
+}
+
+function planQuery(scope: Scope, node: Node): QueryPlan {
+  const { command, sql, columns, bounded = false } = resolveStatement(scope, node);
+  const { compilation } = scope;
+  return {
+    kind: "query",
+    command,
+    sql,
+    before: compilation.before,
+    after: [...compilation.after, ...compilation.cleanUp],
+    parameters: inferredParameters(compilation),
+    columns:
+      columns?.map(({ name, type, origin }) => ({
+        name,
+        type,
+        tableOid: 0,
+        columnNumber: 0,
+        ...(origin?.tableOid ? origin : {}),
+      })) ?? null,
+    bounded: bounded || columns === null,
+    writes: compilation.writes,
+    dependencies: compilation.dependencies,
+    volatile: compilation.volatileCalls > 0,
+    momentary: compilation.momentary,
+  };
+}
+
+function inferredParameters({ parameters }: Compilation): ValueType[] {
+  return Array.from(parameters, (type, index) => {
+    if (type) return type;
+    throw new PgError(SqlState.indeterminateDatatype, `could not determine data type of parameter $${index + 1}`);
+  });
+}
