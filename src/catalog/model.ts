@@ -80,6 +80,7 @@ export interface Expression {
 
 export interface SchemaDef extends Named {
   readonly kind: "schema";
+  readonly native?: boolean;
 }
 
 export interface ColumnDef {
@@ -89,6 +90,10 @@ export interface ColumnDef {
   /** Its name in DuckDB, where that differs: DuckDB cannot tell "a" from "A". */
   readonly storedName?: string;
   readonly type: ValueType;
+  /** Its type in DuckDB, where that is not `type.duckdb`: a lake holds an enum as VARCHAR. */
+  readonly storedType?: string;
+  /** One of DuckDB's collations, such as `nocase`. */
+  readonly storedCollation?: string;
   readonly notNull: boolean;
   /** Its row in `pg_attrdef`. With `generated`, the formula. An identity column has none. */
   readonly default?: Expression & { readonly oid: number };

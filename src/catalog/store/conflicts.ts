@@ -1,0 +1,48 @@
+import { PgError, SqlState } from "../../errors.js";
+import { type SchemaObject, TEMP_SCHEMA } from "../model.js";
+import { needs } from "./dependencies.js";
+import { sameDefinition } from "./records.js";
+import type { Changes, SchemaSnapshot } from "./snapshot.js";
+
+export function concurrentChange(name: string): PgError {
+  return new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update", {
+    detail: `Another transaction changed "${name}" after this one began.`,
+    hint: "The transaction might succeed if retried.",
+  });
+}
+
+/** Refuses changes, made to `base`, that do not fit what others have committed since. DuckDB sees only some such. */
+export function checkConflicts(base: SchemaSnapshot, changes: Changes, committed: SchemaSnapshot): void {
+  if (base === committed) return;
+  const merged = committed.with(changes);
+  for (const [oid, object] of changes) {
+    const earlier = base.objects.get(oid);
+    const name = (object ?? earlier)?.name ?? "";
+    if (!sameDefinition(earlier, committed.objects.get(oid))) throw concurrentChange(name);
+    if (object ? clashes(object, merged) || lostGround(object, base, merged) : inUse(earlier, merged)) {
+      throw concurrentChange(name);
+    }
+  }
+}
+
+function clashes(object: SchemaObject, merged: SchemaSnapshot): boolean {
+  const signature = (other: SchemaObject) => {
+    if (other.kind === "schema") return `schema ${other.name}`;
+    const parameters = other.kind === "routine" ? `(${other.parameters.map(({ type }) => type.pg.oid)})` : "";
+    return `${other.schema}.${other.name}${parameters}`;
+  };
+  return merged.alike(object.name).some((other) => other !== object && signature(other) === signature(object));
+}
+
+function lostGround(object: SchemaObject, base: SchemaSnapshot, merged: SchemaSnapshot): boolean {
+  if (object.kind !== "schema" && object.schema !== TEMP_SCHEMA && !merged.schema(object.schema)) return true;
+  return [...needs(object)].some((oid) => base.objects.has(oid) && !merged.objects.has(oid));
+}
+
+function inUse(dropped: SchemaObject | undefined, merged: SchemaSnapshot): boolean {
+  if (!dropped) return false;
+  const emptied = dropped.kind === "schema" && !merged.schema(dropped.name) ? dropped.name : undefined;
+  return [...merged.objects.values()].some(
+    (object) => needs(object).has(dropped.oid) || (object.kind !== "schema" && object.schema === emptied),
+  );
+}

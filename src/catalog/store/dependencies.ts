@@ -1,0 +1,77 @@
+import type { Dependency } from "../../sql/plan.js";
+import type { ValueType } from "../../types/model.js";
+import type { Expression, IndexDef, SchemaObject, TableDef } from "../model.js";
+
+/** The OID of the enum that a type is, or is an array of. */
+export function enumOidOf(type: ValueType): number | undefined {
+  const { pg } = type.element ?? type;
+  return pg.labels ? pg.oid : undefined;
+}
+
+export function indexExpressions(index: IndexDef): Expression[] {
+  return [...index.keys.flatMap((key) => key.expression ?? []), ...(index.predicate ? [index.predicate] : [])];
+}
+
+/** The numbers of all the columns that an index reads. */
+export function indexColumns(index: IndexDef): number[] {
+  const computed = indexExpressions(index).flatMap((expression) => expression.columns);
+  return [...index.keys.flatMap((key) => key.column || []), ...index.include, ...computed];
+}
+
+export function expressionsOf(table: TableDef): Expression[] {
+  return [
+    ...table.columns.flatMap((column) => column.default ?? []),
+    ...table.constraints.flatMap((constraint) => (constraint.kind === "check" ? constraint.expression : [])),
+    ...table.indexes.flatMap(indexExpressions),
+  ];
+}
+
+const needed = new WeakMap<SchemaObject, ReadonlySet<number>>();
+
+/** The OIDs of the objects that some part of this one names. Its schema and the built-in objects are not told apart. */
+export function needs(object: SchemaObject): ReadonlySet<number> {
+  const oids = needed.get(object) ?? new Set(neededOids(object));
+  needed.set(object, oids);
+  return oids;
+}
+
+function neededOids(object: SchemaObject): number[] {
+  const named = (dependencies: readonly Dependency[] = []) => dependencies.map(({ oid }) => oid);
+  const enums = (typed: readonly { readonly type: ValueType }[]) => typed.flatMap(({ type }) => enumOidOf(type) ?? []);
+  switch (object.kind) {
+    case "table":
+      return [
+        ...enums(object.columns),
+        ...named(object.query?.dependencies),
+        ...expressionsOf(object).flatMap((expression) => named(expression.dependencies)),
+        ...object.constraints.flatMap((key) => (key.kind === "foreignKey" ? key.referencedTable : [])),
+      ];
+    case "view":
+      return [...enums(object.columns), ...named(object.query.dependencies)];
+    case "routine":
+      return enums([...object.parameters, { type: object.returns }, ...(object.returns.fields ?? [])]);
+    case "sequence":
+      return object.ownedBy ? [object.ownedBy.table] : [];
+    default:
+      return [];
+  }
+}
+
+/** Every OID that an object and its parts hold. */
+export function oidsOf(object: SchemaObject): number[] {
+  switch (object.kind) {
+    case "table":
+    case "view": {
+      const parts = object.kind === "table" ? [...object.constraints, ...object.indexes] : [];
+      const defaults = object.columns.flatMap((column) => column.default ?? []);
+      const rule = object.query ? [object.query.ruleOid] : [];
+      return [object.typeOid, object.arrayTypeOid, ...rule, ...[object, ...parts, ...defaults].map(({ oid }) => oid)];
+    }
+    case "enum":
+      return [object.oid, object.arrayOid, ...object.labels.map(({ oid }) => oid)];
+    case "sequence":
+      return [object.oid, object.counter];
+    default:
+      return [object.oid];
+  }
+}

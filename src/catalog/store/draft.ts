@@ -1,0 +1,91 @@
+import type { Connection } from "../../engine/index.js";
+import type { SchemaObject } from "../model.js";
+import { visibleRevision } from "./hidden-schema.js";
+import { type Changes, isTemporary, type SchemaSnapshot } from "./snapshot.js";
+import type { Store, Version } from "./store.js";
+
+/** One session's view of the schema: what its transaction sees of the store, its temporary objects, its own DDL. */
+export class Draft {
+  #base: Version;
+  #temporary = new Map<number, SchemaObject>();
+  #pending = new Map<number, SchemaObject | null>();
+  #snapshot: SchemaSnapshot | undefined;
+  /** `pinned`: DuckDB's transaction has taken its snapshot, and `#base` is the version that goes with it. */
+  #state: "idle" | "begun" | "pinned" = "idle";
+
+  constructor(
+    readonly store: Store,
+    private readonly connection: Connection,
+  ) {
+    this.#base = store.latest;
+  }
+
+  get snapshot(): SchemaSnapshot {
+    this.#snapshot ??= this.#base.snapshot.with(new Map([...this.#temporary, ...this.#pending]));
+    return this.#snapshot;
+  }
+
+  /** Someone has committed a definition of the object that this transaction does not see. */
+  isStale(oid: number): boolean {
+    return this.#base.snapshot.objects.get(oid) !== this.store.latest.snapshot.objects.get(oid);
+  }
+
+  /** Catches up with other sessions' DDL, as far as DuckDB's transaction does. Free when there was none. */
+  async refresh(): Promise<void> {
+    const { store } = this;
+    if (this.#state === "pinned") return;
+    if (store.publishing) await store.publishing;
+    if (this.#state === "idle" || this.#base === store.latest) {
+      this.#state = "begun";
+      this.#rebase(store.latest);
+      return;
+    }
+    // DuckDB takes its snapshot when a transaction first touches the database, so only it knows which that is.
+    const revision = await visibleRevision(this.connection, store.location);
+    await store.publishing;
+    let version = this.#base;
+    while (version.next && version.next.revision <= revision) version = version.next;
+    this.#state = "pinned";
+    this.#rebase(version);
+  }
+
+  /** For when DuckDB's transaction is known to have taken no snapshot yet. */
+  unpin(): void {
+    this.#state = "idle";
+  }
+
+  apply(changes: Changes): void {
+    for (const [oid, object] of changes) this.#pending.set(oid, object);
+    if (changes.size > 0) this.#snapshot = undefined;
+  }
+
+  /** Runs DuckDB's COMMIT, with this transaction's definitions stored in it. */
+  async commit(commit: () => Promise<void>): Promise<void> {
+    const lasting = new Map<number, SchemaObject | null>();
+    const temporary = this.#pending.size > 0 ? new Map(this.#temporary) : this.#temporary;
+    for (const [oid, object] of this.#pending) {
+      if (object && isTemporary(object)) temporary.set(oid, object);
+      else if (object || this.#base.snapshot.objects.has(oid)) lasting.set(oid, object);
+      else temporary.delete(oid);
+    }
+    if (lasting.size > 0) await this.store.publish(this.connection, this.#base.snapshot, lasting, commit);
+    else await commit();
+    this.#temporary = temporary;
+    this.rollback();
+  }
+
+  rollback(): void {
+    if (this.#pending.size > 0) {
+      this.#pending = new Map();
+      this.#snapshot = undefined;
+    }
+    this.#state = "idle";
+    this.#rebase(this.store.latest);
+  }
+
+  #rebase(version: Version): void {
+    if (version === this.#base) return;
+    this.#base = version;
+    this.#snapshot = undefined;
+  }
+}

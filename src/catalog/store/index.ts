@@ -1,0 +1,12 @@
+export { concurrentChange } from "./conflicts.js";
+export { type Counters, LocalCounters } from "./counters.js";
+export { columnDefaultSql } from "./defaults.js";
+export { enumOidOf, expressionsOf, indexColumns, indexExpressions, needs } from "./dependencies.js";
+export { Draft } from "./draft.js";
+export { ALL_KINDS, type Entry, listEntries } from "./inventory.js";
+export * from "./names.js";
+export { isEngineKey, uniqueIndexOn } from "./native-table.js";
+export { reconcile } from "./reconcile.js";
+export { enumType } from "./records.js";
+export { append, type Changes, isRelation, isTemporary, PUBLIC, SchemaSnapshot, TEMP } from "./snapshot.js";
+export { type Store, storeOf } from "./store.js";
