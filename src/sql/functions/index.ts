@@ -3,9 +3,10 @@ import { comparison } from "./comparison.js";
 import { conversions } from "./conversions.js";
 import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
+import { sequenceLibrary } from "./sequences.js";
 import { text } from "./text/index.js";
 import { typeOf } from "./typeof.js";
 
-export const registry = new Registry([comparison, conversions, typeOf, numbers, text, aggregates]);
+export const registry = new Registry([comparison, conversions, typeOf, numbers, text, aggregates, sequenceLibrary]);
 
 export const scriptFunctions = registry.scripts;
