@@ -1,0 +1,1 @@
+SELECT duckgres_database() AS catalog_name

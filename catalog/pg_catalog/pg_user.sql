@@ -1,0 +1,1 @@
+SELECT * REPLACE ('********' AS passwd) FROM pg_catalog.pg_shadow

@@ -1,0 +1,1 @@
+SELECT oid, duckgres_database() AS database, nspname AS name, nspowner AS owner FROM pg_catalog.pg_namespace

@@ -1,0 +1,45 @@
+import { T } from "../../types/index.js";
+import type { RoutineDef, Snapshot } from "../model.js";
+import { schemaOid } from "../names/schemas.js";
+import { SQL_LANGUAGE } from "../system/oids.js";
+import type { ProcRow } from "../system/recorded.js";
+
+/** PostgreSQL's planner estimates for a function that declares none. */
+const DEFAULT_COST = 100;
+const DEFAULT_ROWS = 1000;
+
+/** A user's function as a row of `pg_proc`, the form in which the built-in ones are known. It has no owner yet. */
+export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
+  const { parameters, returns, outputs } = routine;
+  const results = outputs ? (returns.fields ?? []) : [];
+  const all = [...parameters, ...results];
+  const defaults = parameters.flatMap((parameter) => parameter.default ?? []);
+  const modes = [...parameters.map(() => "i"), ...results.map(() => (outputs === "table" ? "t" : "o"))];
+  return {
+    oid: routine.oid,
+    proname: routine.name,
+    pronamespace: schemaOid(snapshot, routine.schema) ?? 0,
+    prolang: SQL_LANGUAGE,
+    procost: DEFAULT_COST,
+    prorows: routine.returnsSet ? DEFAULT_ROWS : 0,
+    provariadic: 0,
+    prosupport: 0,
+    prokind: "f",
+    prosecdef: false,
+    proleakproof: false,
+    proisstrict: routine.strict,
+    proretset: routine.returnsSet,
+    provolatile: routine.volatility,
+    proparallel: "u",
+    pronargs: parameters.length,
+    pronargdefaults: defaults.length,
+    prorettype: (results.length > 1 ? T.record : (results[0]?.type ?? returns)).pg.oid,
+    proargtypes: parameters.map(({ type }) => type.pg.oid),
+    proallargtypes: outputs ? all.map(({ type }) => type.pg.oid) : null,
+    proargmodes: outputs ? modes : null,
+    proargnames: all.some(({ name }) => name) ? all.map(({ name = "" }) => name) : null,
+    proargdefaults: defaults.length > 0 ? defaults.join(", ") : null,
+    prosrc: routine.standardBody ? "" : routine.source,
+    prosqlbody: routine.standardBody ? routine.source : null,
+  };
+}

@@ -1,0 +1,96 @@
+import { arrayOf, T, type ValueType } from "../types/index.js";
+import { derived } from "./lazy.js";
+import type {
+  ColumnDef,
+  ConstraintDef,
+  EnumDef,
+  IndexDef,
+  RelationDef,
+  SchemaObject,
+  Snapshot,
+  TableDef,
+  ViewDef,
+} from "./model.js";
+
+/** An object with an OID of its own that the snapshot holds inside another. */
+export type Member =
+  | { readonly kind: "index"; readonly table: TableDef; readonly index: IndexDef }
+  | { readonly kind: "constraint"; readonly table: TableDef; readonly constraint: ConstraintDef }
+  | { readonly kind: "default"; readonly table: TableDef; readonly column: ColumnDef }
+  | { readonly kind: "rule"; readonly view: TableDef | ViewDef }
+  | { readonly kind: "rowType"; readonly relation: TableDef | ViewDef }
+  | { readonly kind: "arrayType"; readonly element: TableDef | ViewDef | EnumDef };
+
+function* membersOf(object: SchemaObject): Iterable<[number, Member]> {
+  if (object.kind === "enum") yield [object.arrayOid, { kind: "arrayType", element: object }];
+  if (object.kind !== "table" && object.kind !== "view") return;
+  yield [object.typeOid, { kind: "rowType", relation: object }];
+  yield [object.arrayTypeOid, { kind: "arrayType", element: object }];
+  if (object.query) yield [object.query.ruleOid, { kind: "rule", view: object }];
+  if (object.kind !== "table") return;
+  for (const index of object.indexes) yield [index.oid, { kind: "index", table: object, index }];
+  for (const constraint of object.constraints) {
+    yield [constraint.oid, { kind: "constraint", table: object, constraint }];
+  }
+  for (const column of object.columns) {
+    if (column.default) yield [column.default.oid, { kind: "default", table: object, column }];
+  }
+}
+
+const members = derived(
+  (snapshot: Snapshot) => new Map([...snapshot.objects.values()].flatMap((object) => [...membersOf(object)])),
+);
+
+export type Entry = SchemaObject | Member;
+export type EntryOf<K extends Entry["kind"]> = Extract<Entry, { kind: K }>;
+
+export function entry(snapshot: Snapshot, oid: number): Entry | undefined {
+  return snapshot.objects.get(oid) ?? members(snapshot).get(oid);
+}
+
+/** The object with that OID, if it is of one of the kinds. */
+export function entryOf<K extends Entry["kind"]>(
+  snapshot: Snapshot,
+  oid: number,
+  ...kinds: readonly K[]
+): EntryOf<K> | undefined {
+  const found = entry(snapshot, oid);
+  return found && isOfKind(found, kinds) ? found : undefined;
+}
+
+export function objectsOf<K extends SchemaObject["kind"]>(snapshot: Snapshot, ...kinds: readonly K[]): EntryOf<K>[] {
+  const all: Entry[] = [...snapshot.objects.values()];
+  return all.filter((object) => isOfKind(object, kinds));
+}
+
+function isOfKind<K extends Entry["kind"]>(found: Entry, kinds: readonly K[]): found is EntryOf<K> {
+  return kinds.some((kind) => kind === found.kind);
+}
+
+const SEQUENCE_COLUMNS: readonly ColumnDef[] = [
+  { number: 1, name: "last_value", type: T.int8, notNull: true },
+  { number: 2, name: "log_cnt", type: T.int8, notNull: true },
+  { number: 3, name: "is_called", type: T.bool, notNull: true },
+];
+
+export function columnsOf(relation: RelationDef): readonly ColumnDef[] {
+  return relation.kind === "sequence" ? SEQUENCE_COLUMNS : relation.columns;
+}
+
+export function columnAt(relation: RelationDef, number: number): ColumnDef | undefined {
+  return columnsOf(relation).find((column) => column.number === number);
+}
+
+/** An enum or an array of one. */
+export function userType(snapshot: Snapshot, oid: number): ValueType | undefined {
+  const found = entry(snapshot, oid);
+  if (found?.kind === "enum") return found.type;
+  return found?.kind === "arrayType" && found.element.kind === "enum" ? arrayOf(found.element.type) : undefined;
+}
+
+/** PostgreSQL names an array type after its element, with as many underscores in front as make the name free. */
+export function arrayTypeName(snapshot: Snapshot, { schema, name }: { schema: string; name: string }): string {
+  let candidate = `_${name}`;
+  while (snapshot.relation(schema, candidate) ?? snapshot.enum(schema, candidate)) candidate = `_${candidate}`;
+  return candidate;
+}

@@ -1,0 +1,59 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { quoteName, quoteText } from "../quote.js";
+import { remembered } from "./lazy.js";
+import { rowSources } from "./rows/index.js";
+import { CATALOG_SCAN } from "./scan/table.js";
+import { CATALOG_FOLDER } from "./system/recorded.js";
+import { type SystemRelation, systemRelation } from "./system/relations.js";
+
+/** `shared` holds subqueries that several files use. It is no schema, and clients cannot name it. */
+const FOLDERS = ["pg_catalog", "information_schema", "shared"];
+const REFERENCE = new RegExp(`\\b(${FOLDERS.join("|")})\\.(\\w+)`, "g");
+const COMMENT_LINE = /^--.*\n/gm;
+
+/** PostgreSQL's transaction ID for the rows that initdb makes. */
+const BOOTSTRAP_XID = 1;
+
+/** By `folder.name`. They are read and checked at start-up. */
+const files = new Map(FOLDERS.flatMap(readFolder));
+const assembled = new Map<string, string>();
+for (const key of files.keys()) subquery(key);
+
+function readFolder(folder: string): [string, string][] {
+  return readdirSync(new URL(folder, CATALOG_FOLDER)).map((file) => [
+    `${folder}.${file.replace(/\.sql$/, "")}`,
+    readFileSync(new URL(`${folder}/${file}`, CATALOG_FOLDER), "utf8").replace(COMMENT_LINE, ""),
+  ]);
+}
+
+/** What DuckDB reads a system relation from: its SQL file, else its row source. With neither it has no rows. */
+export function relationSql({ schema, name }: SystemRelation): string {
+  return subquery(`${schema}.${name}`);
+}
+
+function subquery(key: string): string {
+  return remembered(assembled, key, () => {
+    const [folder = "", name = ""] = key.split(".");
+    const query = files.get(key)?.replace(REFERENCE, subquery).trim();
+    if (folder === "shared" && query) return `(${query})`;
+    const relation = systemRelation(folder, name);
+    if (!relation) throw new Error(`catalog/ names ${key}, which does not exist`);
+    if (query) return shaped(relation, query);
+    return Object.hasOwn(rowSources, name) ? `${CATALOG_SCAN}(${quoteText(name)})` : empty(relation);
+  });
+}
+
+/** A file names the columns that it fills, in any order and type. This adds the others as NULL. */
+function shaped({ oid, columns }: SystemRelation, query: string): string {
+  const identity: Record<string, number> = { tableoid: oid, xmin: BOOTSTRAP_XID };
+  const casts = columns.map(({ name, number, type }) => {
+    return `CAST(${number < 0 ? identity[name] : quoteName(name)} AS ${type.duckdb}) AS ${quoteName(name)}`;
+  });
+  const nulls = columns.filter(({ number }) => number > 0).map(({ name }) => `NULL AS ${quoteName(name)}`);
+  return `(SELECT ${casts.join(", ")} FROM ((${query}) UNION ALL BY NAME SELECT ${nulls.join(", ")} WHERE false))`;
+}
+
+function empty({ columns }: SystemRelation): string {
+  const nulls = columns.map(({ name, type }) => `CAST(NULL AS ${type.duckdb}) AS ${quoteName(name)}`);
+  return `(SELECT ${nulls.join(", ")} WHERE false)`;
+}

@@ -1,0 +1,138 @@
+import type { Dependency } from "../../sql/plan.js";
+import type { ValueType } from "../../types/index.js";
+import { commentsOf } from "../comments.js";
+import type { Row } from "../live.js";
+import { columnAt, entryOf } from "../members.js";
+import type { ConstraintDef, SchemaObject, SequenceDef, Snapshot, TableDef, ViewDef } from "../model.js";
+import { schemaOid } from "../names/schemas.js";
+import { ClassOid, FIRST_USER_OID } from "../system/oids.js";
+import { fromSchema, type RowSources } from "./source.js";
+
+export const dependencySources: RowSources = {
+  pg_depend: fromSchema((snapshot) =>
+    [...snapshot.objects.values()].flatMap((object) => dependenciesOf(snapshot, object)),
+  ),
+  pg_description: fromSchema(commentsOf),
+};
+
+/** A catalog, an object in it, and a column's number or 0. */
+type Address = readonly [catalog: keyof typeof ClassOid, oid: number, column?: number];
+/** Normal, automatic (dropped with what it depends on) or internal (part of it). */
+type Strength = "n" | "a" | "i";
+
+const CATALOGS = { relation: "pg_class", routine: "pg_proc", type: "pg_type" } as const;
+
+function depends([catalog, objid, objsubid = 0]: Address, deptype: Strength, targets: readonly Address[]): Row[] {
+  return targets.map(([target, refobjid, refobjsubid = 0]) => {
+    return {
+      classid: ClassOid[catalog],
+      objid,
+      objsubid,
+      refclassid: ClassOid[target],
+      refobjid,
+      refobjsubid,
+      deptype,
+    };
+  });
+}
+
+function columns(table: number, numbers: readonly number[]): Address[] {
+  return numbers.length > 0 ? numbers.map((number) => ["pg_class", table, number]) : [["pg_class", table]];
+}
+
+/** Built-in objects cannot be dropped, so PostgreSQL records nothing that depends on them. */
+function used(dependencies: readonly Dependency[]): Address[] {
+  return dependencies
+    .filter(({ oid }) => oid >= FIRST_USER_OID)
+    .flatMap(({ kind, oid, columns: numbers }) =>
+      kind === "relation" ? columns(oid, numbers) : [[CATALOGS[kind], oid]],
+    );
+}
+
+function types(...all: readonly ValueType[]): Address[] {
+  return used([...new Set(all.map(({ pg }) => pg.oid))].map((oid) => ({ kind: "type", oid, columns: [] })));
+}
+
+function dependenciesOf(snapshot: Snapshot, object: SchemaObject): Row[] {
+  if (object.kind === "schema") return [];
+  const schema: Address = ["pg_namespace", schemaOid(snapshot, object.schema) ?? 0];
+  switch (object.kind) {
+    case "enum": {
+      const type: Address = ["pg_type", object.oid];
+      return [...depends(type, "n", [schema]), ...depends(["pg_type", object.arrayOid], "i", [type])];
+    }
+    case "routine": {
+      const signature = types(object.returns, ...object.parameters.map(({ type }) => type));
+      return depends(["pg_proc", object.oid], "n", [schema, ...signature]);
+    }
+    case "sequence":
+      return [...depends(["pg_class", object.oid], "n", [schema]), ...ownership(snapshot, object)];
+    case "view":
+    case "table":
+      return [
+        ...depends(["pg_class", object.oid], "n", [schema]),
+        ...ofRowSource(object),
+        ...(object.kind === "table" ? ofTable(object) : []),
+      ];
+  }
+}
+
+function ownership(snapshot: Snapshot, { oid, ownedBy }: SequenceDef): Row[] {
+  const table = ownedBy && entryOf(snapshot, ownedBy.table, "table");
+  if (!table) return [];
+  const strength = columnAt(table, ownedBy.column)?.identity?.sequence === oid ? "i" : "a";
+  return depends(["pg_class", oid], strength, columns(table.oid, [ownedBy.column]));
+}
+
+/** A view depends on what it reads through its rule, which is where dbt and pg_dump look. */
+function ofRowSource({ oid, typeOid, arrayTypeOid, query, columns: all }: TableDef | ViewDef): Row[] {
+  const rule: Address = ["pg_rewrite", query?.ruleOid ?? 0];
+  return [
+    ...depends(["pg_type", typeOid], "i", [["pg_class", oid]]),
+    ...depends(["pg_type", arrayTypeOid], "i", [["pg_type", typeOid]]),
+    ...(query ? [...depends(rule, "i", [["pg_class", oid]]), ...depends(rule, "n", used(query.dependencies))] : []),
+    ...all.flatMap(({ number, type }) => depends(["pg_class", oid, number], "n", types(type))),
+    ...all.flatMap(({ number, generated, default: value }) => {
+      if (!value) return [];
+      const read = value.columns.length > 0 ? columns(oid, value.columns) : [];
+      return [
+        ...depends(["pg_attrdef", value.oid], generated ? "i" : "a", columns(oid, [number])),
+        ...depends(["pg_attrdef", value.oid], "n", [...read, ...used(value.dependencies)]),
+      ];
+    }),
+  ];
+}
+
+function ofTable(table: TableDef): Row[] {
+  const ofKeys = new Set(table.constraints.map((constraint) => "indexOid" in constraint && constraint.indexOid));
+  return [
+    ...table.constraints.flatMap((constraint) => ofConstraint(table, constraint)),
+    ...table.indexes
+      .filter(({ oid }) => !ofKeys.has(oid))
+      .flatMap(({ oid, keys, include, predicate }) => {
+        const expressions = [...keys.flatMap((key) => key.expression ?? []), ...(predicate ? [predicate] : [])];
+        const read = [...keys.map((key) => key.column), ...include, ...expressions.flatMap((each) => each.columns)];
+        return [
+          ...depends(["pg_class", oid], "a", columns(table.oid, [...new Set(read.filter((number) => number > 0))])),
+          ...depends(["pg_class", oid], "n", used(expressions.flatMap((each) => each.dependencies))),
+        ];
+      }),
+  ];
+}
+
+function ofConstraint(table: TableDef, constraint: ConstraintDef): Row[] {
+  const self: Address = ["pg_constraint", constraint.oid];
+  const constrained = columns(table.oid, constraint.columns);
+  const rows = depends(self, "a", constrained);
+  switch (constraint.kind) {
+    case "primaryKey":
+    case "unique":
+      return [...rows, ...depends(["pg_class", constraint.indexOid], "i", [self])];
+    case "check":
+      return [...rows, ...depends(self, "n", [...constrained, ...used(constraint.expression.dependencies)])];
+    case "foreignKey": {
+      const referenced = columns(constraint.referencedTable, constraint.referencedColumns);
+      return [...rows, ...depends(self, "n", [...referenced, ["pg_class", constraint.referencedIndex]])];
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import { PgError, SqlState } from "../errors.js";
+import type { ObjectLookup } from "../sql/functions/catalog/object-aliases.js";
+import { sequenceRowSql } from "../sql/functions/sequences.js";
+import type { Environment } from "../sql/plan.js";
+import type { Column, Key, QualifiedName, Relation, Routine, Schema } from "../sql/schema.js";
+import { arrayOf, type ValueType } from "../types/index.js";
+import { derived } from "./lazy.js";
+import { columnAt, columnsOf, userType } from "./members.js";
+import { type ColumnDef, type RelationDef, type Snapshot, type TableDef, TEMP_SCHEMA } from "./model.js";
+import { aliasOid } from "./names/aliases.js";
+import { relationSql } from "./relation-sql.js";
+import { SnapshotHolder } from "./scope.js";
+import { effectivePath, search } from "./search-path.js";
+import { columnDefaultSql } from "./store/index.js";
+import { SYSTEM_SCHEMAS } from "./system/oids.js";
+import { typeRowsByName } from "./system/recorded.js";
+import { type SystemRelation, systemRelation, systemValueType } from "./system/relations.js";
+
+/** A snapshot as the resolver sees it, with the relations of pg_catalog and information_schema. */
+export const schemaOf: (snapshot: Snapshot) => Schema = derived((snapshot) => new SnapshotSchema(snapshot));
+
+class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
+  readonly version = this.snapshot.version;
+  private readonly userRelation = derived((relation: RelationDef) => describeRelation(this.snapshot, relation));
+
+  relation(name: QualifiedName, searchPath: readonly string[]): Relation | undefined {
+    return search(name, searchPath, (schema, name) => {
+      const system = systemRelation(schema, name);
+      if (system) return describeSystemRelation(system);
+      const relation = this.snapshot.relation(schema, name);
+      return relation && this.userRelation(relation);
+    });
+  }
+
+  type(name: QualifiedName, searchPath: readonly string[]): ValueType | undefined {
+    return search(name, searchPath, (schema, name) => {
+      const domain = typeRowsByName(name).find((row) => row.typbasetype !== 0);
+      if (domain && domain.typnamespace === SYSTEM_SCHEMAS.get(schema)) return systemValueType(domain.oid);
+      const element = name.startsWith("_") ? this.snapshot.enum(schema, name.slice(1)) : undefined;
+      return this.snapshot.enum(schema, name)?.type ?? (element && arrayOf(element.type));
+    });
+  }
+
+  typeByOid(oid: number): ValueType | undefined {
+    return systemValueType(oid) ?? userType(this.snapshot, oid);
+  }
+
+  routines({ database, schema, name }: QualifiedName, searchPath: readonly string[]): readonly Routine[] {
+    if (database !== undefined) return [];
+    // PostgreSQL never searches the temporary schema for functions.
+    const schemas = schema === undefined ? effectivePath(searchPath).filter((s) => s !== TEMP_SCHEMA) : [schema];
+    const found = schemas.flatMap((each) => this.snapshot.routines(each, name)).filter(({ native }) => !native);
+    const signatures = found.map(({ parameters }) => parameters.map(({ type }) => type.pg.oid).join());
+    return found.filter((_, index) => signatures.indexOf(signatures[index] ?? "") === index);
+  }
+
+  objectOid(alias: string, text: string, { database, searchPath }: Environment): number {
+    return aliasOid({ snapshot: this.snapshot, database, searchPath }, alias, text);
+  }
+}
+
+const describeSystemRelation = derived((relation: SystemRelation): Relation => {
+  const { oid, schema, name, columns } = relation;
+  const sql = relationSql(relation);
+  return { oid, schema, name, kind: "catalog", sql, columns, keys: [], temporary: false, native: false };
+});
+
+function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
+  const { oid, schema, name } = relation;
+  const materialized = relation.kind === "table" && relation.query !== undefined;
+  return {
+    oid,
+    schema,
+    name,
+    kind: materialized ? "materializedView" : relation.kind,
+    get sql() {
+      if (relation.kind === "sequence") return sequenceRowSql(oid);
+      if (relation.kind === "table" && relation.unpopulated) throw unpopulated(name);
+      return snapshot.sqlName(relation);
+    },
+    columns: columnsOf(relation).map(describeColumn),
+    keys: relation.kind === "table" ? keysOf(relation) : [],
+    referencedColumns: snapshot
+      .references(oid)
+      .flatMap(({ constraint }) => constraint.referencedColumns)
+      .flatMap((number) => columnAt(relation, number)?.name ?? []),
+    inLake: snapshot.lake && schema !== TEMP_SCHEMA,
+    temporary: schema === TEMP_SCHEMA,
+    native: relation.native ?? false,
+  };
+}
+
+function unpopulated(name: string): PgError {
+  return new PgError(SqlState.objectNotInPrerequisiteState, `materialized view "${name}" has not been populated`, {
+    hint: "Use the REFRESH MATERIALIZED VIEW command.",
+  });
+}
+
+function describeColumn(column: ColumnDef): Column {
+  const { name, type, number, storedName, notNull, generated } = column;
+  const value = generated ? { generatedSql: column.default?.sql } : { defaultSql: columnDefaultSql(column) };
+  return { name, type, number, storedName, notNull, identity: column.identity?.when, ...value };
+}
+
+function keysOf(table: TableDef): Key[] {
+  const primary = table.constraints.find((constraint) => constraint.kind === "primaryKey");
+  return table.indexes
+    .filter((index) => index.unique && !index.predicate && index.keys.every((key) => key.column !== 0))
+    .map((index) => ({
+      name: index.name,
+      primary: primary?.kind === "primaryKey" && primary.indexOid === index.oid,
+      columns: index.keys.map((key) => columnAt(table, key.column)?.name ?? key.name),
+    }));
+}

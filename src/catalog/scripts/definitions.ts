@@ -1,0 +1,48 @@
+import { T } from "../../types/index.js";
+import { findComment } from "../comments.js";
+import { identify } from "../definitions/identity.js";
+import {
+  columnNumber,
+  constraintDefinition,
+  indexDefinition,
+  ruleDefinition,
+  serialSequence,
+  viewDefinition,
+} from "../definitions/relations.js";
+import { argumentDefault, functionText } from "../definitions/routines.js";
+import { printNodeTree } from "../definitions/sql-text.js";
+import { entryOf } from "../members.js";
+import { identifier } from "../names/identifiers.js";
+import { relations } from "../names/objects.js";
+import { rowWidth, storageKey } from "../sizes.js";
+import { systemRelation } from "../system/relations.js";
+import { bool, type CatalogScript, define, int4, oid, row, text } from "./script.js";
+
+export const definitionScripts: readonly CatalogScript[] = [
+  define("expression", [text, bool], text, printNodeTree),
+  define("indexdef", [oid, int4, bool], text, indexDefinition),
+  define("constraintdef", [oid, bool], text, constraintDefinition),
+  define("viewdef", [oid], text, viewDefinition),
+  define("ruledef", [oid, bool], text, ruleDefinition),
+  define("function_text", [oid, text], text, functionText),
+  define("function_arg_default", [oid, int4], text, argumentDefault),
+  define("serial_sequence", [text, text], text, serialSequence),
+  define("column_number", [oid, text], int4, columnNumber),
+  define("comment", [oid, int4], text, ({ snapshot }, id, column) => findComment(snapshot, id, column)?.description),
+  define("comment_in", [oid, text], text, ({ snapshot }, id, catalog) => {
+    const comment = findComment(snapshot, id, 0);
+    return comment?.classoid === systemRelation("pg_catalog", catalog)?.oid ? comment?.description : undefined;
+  }),
+  define("describe_object", [oid, oid, int4], text, (caller, ...address) => identify(caller, ...address)?.description),
+  define("identify_object", [oid, oid, int4], row(T.text, T.text, T.text, T.text), (caller, ...address) => {
+    const { type, schema, name, identity } = identify({ ...caller, searchPath: [] }, ...address) ?? {};
+    return [type, schema && identifier(schema), name && identifier(name), identity];
+  }),
+  define("is_user_table", [oid], bool, ({ snapshot }, id) => {
+    const table = entryOf(snapshot, id, "table");
+    return relations.locate(snapshot, id) && table !== undefined && !table.query;
+  }),
+  define("is_lake", [], bool, ({ snapshot }) => snapshot.lake),
+  define("storage_key", [oid], text, ({ snapshot }, id) => storageKey(snapshot, id)),
+  define("row_width", [oid, bool, bool], int4, ({ snapshot }, ...args) => rowWidth(snapshot, ...args)),
+];

@@ -1,0 +1,47 @@
+/** PostgreSQL's fixed OIDs. */
+
+/** Everything below is built in. */
+export const FIRST_USER_OID = 16_384;
+
+export const BOOTSTRAP_ROLE = { oid: 10, name: "postgres" } as const;
+export const DATABASE_OWNER_ROLE = { oid: 6171, name: "pg_database_owner" } as const;
+
+export const SYSTEM_SCHEMAS: ReadonlyMap<string, number> = new Map([
+  ["pg_toast", 99],
+  ["pg_catalog", 11],
+  ["information_schema", 13_207],
+]);
+
+/** The catalogs that `pg_depend` and `pg_description` name as an object's class. */
+export const ClassOid = {
+  pg_attrdef: 2604,
+  pg_class: 1259,
+  pg_constraint: 2606,
+  pg_namespace: 2615,
+  pg_proc: 1255,
+  pg_rewrite: 2618,
+  pg_type: 1247,
+} as const;
+
+export const HEAP_METHOD = 2;
+export const BTREE_METHOD = 403;
+export const INDEX_METHODS: ReadonlyMap<string, number> = new Map([
+  ["btree", BTREE_METHOD],
+  ["hash", 405],
+  ["gist", 783],
+  ["gin", 2742],
+  ["spgist", 4000],
+  ["brin", 3580],
+]);
+
+export const COLLATIONS: ReadonlyMap<string, number> = new Map([
+  ["default", 100],
+  ["C", 950],
+  ["POSIX", 951],
+  ["ucs_basic", 12_340],
+]);
+
+export const DEFAULT_TABLESPACE = 1663;
+export const GLOBAL_TABLESPACE = 1664;
+export const SQL_LANGUAGE = 14;
+export const UTF8_ENCODING = 6;

@@ -1,0 +1,12 @@
+import type { Library } from "../table.js";
+import { definitionFunctions } from "./definitions.js";
+import { aliasCasts, aliasFunctions } from "./object-aliases.js";
+import { privilegeFunctions } from "./privileges.js";
+import { serverFunctions } from "./server.js";
+import { sizeFunctions } from "./sizes.js";
+
+/** Most entries call a `duckgres_*` script of src/catalog/scripts/, which reads the session's snapshot. */
+export const catalog: Library = {
+  functions: { ...aliasFunctions, ...definitionFunctions, ...privilegeFunctions, ...serverFunctions, ...sizeFunctions },
+  casts: aliasCasts,
+};

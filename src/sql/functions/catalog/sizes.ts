@@ -1,0 +1,60 @@
+import { PgError, SqlState } from "../../../errors.js";
+import { type FunctionTable, script } from "../table.js";
+
+const PAGE = 8192;
+const UNITS = ["bytes", "kB", "MB", "GB", "TB", "PB"];
+/** PostgreSQL moves to the next unit at 10,240 of this one. */
+const UNIT_LIMIT = 10_240n;
+const SIZE = /^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*?)\s*$/is;
+
+/** DuckDB's count of each table's rows, by the key that `duckgres_storage_key` gives. */
+const ROW_COUNTS = `(SELECT map(
+  list(lower(concat_ws('/', if(s.temporary, 'pg_temp', s.schema_name), s.table_name))), list(s.estimated_size))
+  FROM duckdb_tables() AS s WHERE s.database_name IN (current_database(), 'temp'))`;
+const ROWS = `coalesce(${ROW_COUNTS}[lower(duckgres_storage_key($1))], 0)`;
+
+const DATABASE_SIZE = `(SELECT CAST(greatest(s.total_blocks * s.block_size, ${PAGE}) AS BIGINT)
+  FROM pragma_database_size() AS s WHERE s.database_name = current_database())`;
+const IS_CURRENT = "duckgres_database_oid(duckgres_database())";
+
+function size(own: string, indexes: boolean): string {
+  return `(${ROWS} * duckgres_row_width($1, ${own}, ${indexes}) + ${PAGE - 1}) // ${PAGE} * ${PAGE}`;
+}
+
+function pretty(bytes: bigint): string {
+  const magnitude = bytes < 0n ? -bytes : bytes;
+  const inUnit = (unit: number) => (unit === 0 ? magnitude : ((magnitude >> BigInt(10 * unit - 1)) + 1n) >> 1n);
+  const fitting = UNITS.findIndex((_, unit) => inUnit(unit) < UNIT_LIMIT);
+  const unit = fitting < 0 ? UNITS.length - 1 : fitting;
+  return `${bytes < 0n ? "-" : ""}${inUnit(unit)} ${UNITS[unit]}`;
+}
+
+function readSize(text: string): bigint {
+  const [, amount, unitName = ""] = SIZE.exec(text) ?? [];
+  const unit = unitName === "" ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unitName.toLowerCase());
+  if (amount === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
+  const bytes = Number(amount) * 1024 ** unit;
+  if (Math.abs(bytes) >= 2 ** 63) throw new PgError(SqlState.numericValueOutOfRange, "bigint out of range");
+  return BigInt(Math.sign(bytes) * Math.round(Math.abs(bytes)));
+}
+
+export const sizeFunctions: FunctionTable = {
+  "pg_relation_size(regclass) int8": size("true", false),
+  "pg_relation_size(regclass, text) int8": size("$2 = 'main'", false),
+  "pg_table_size(regclass) int8": size("true", false),
+  "pg_indexes_size(regclass) int8": size("false", true),
+  "pg_total_relation_size(regclass) int8": size("true", true),
+  "pg_stat_get_live_tuples(oid) int8": ROWS,
+  // Another database is another file, which this session has not opened.
+  "pg_database_size(name) int8": `CASE WHEN duckgres_database_oid($1) = ${IS_CURRENT} THEN ${DATABASE_SIZE} END`,
+  "pg_database_size(oid) int8": `CASE WHEN $1 = ${IS_CURRENT} THEN ${DATABASE_SIZE} END`,
+  "pg_tablespace_size(name) int8": `CASE $1 WHEN 'pg_default' THEN ${DATABASE_SIZE} WHEN 'pg_global' THEN 0 END`,
+  "pg_tablespace_size(oid) int8": `CASE $1 WHEN 1663 THEN ${DATABASE_SIZE} WHEN 1664 THEN 0 END`,
+  "pg_size_pretty(int8) text": script(([bytes]) => pretty(BigInt(String(bytes)))),
+  "pg_size_pretty(numeric) text": script(([bytes]) => {
+    const [whole = "0", fraction = ""] = String(bytes).split(".");
+    const decimals = fraction.replace(/0+$/, "");
+    return pretty(BigInt(whole)).replace(" bytes", decimals ? `.${decimals} bytes` : " bytes");
+  }),
+  "pg_size_bytes(text) int8": script(([text]) => readSize(String(text))),
+};
