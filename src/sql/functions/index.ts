@@ -1,4 +1,5 @@
 import { aggregates } from "./aggregates/index.js";
+import { catalog } from "./catalog/index.js";
 import { comparison } from "./comparison.js";
 import { conversions } from "./conversions.js";
 import { numbers } from "./numbers/index.js";
@@ -7,6 +8,15 @@ import { sequenceLibrary } from "./sequences.js";
 import { text } from "./text/index.js";
 import { typeOf } from "./typeof.js";
 
-export const registry = new Registry([comparison, conversions, typeOf, numbers, text, aggregates, sequenceLibrary]);
+export const registry = new Registry([
+  comparison,
+  conversions,
+  typeOf,
+  numbers,
+  text,
+  aggregates,
+  catalog,
+  sequenceLibrary,
+]);
 
 export const scriptFunctions = registry.scripts;
