@@ -1,7 +1,7 @@
 export { compile, isQuery } from "./compile.js";
 export { type CompiledExpression, compileExpression, type ExpressionOptions } from "./compile-expression.js";
 export { DuckDbSyntax } from "./duckdb-syntax.js";
-export { duckDbText } from "./duckdb-text.js";
+export { duckDbText } from "./duckdb-tier/index.js";
 export { registry, scriptFunctions } from "./functions/index.js";
 export { loadParser, parse, positioned } from "./parse/index.js";
 export { parseStored } from "./parse/statements.js";

@@ -29,6 +29,8 @@ export interface Signature {
   readonly variadic: boolean;
   readonly returns: Declared;
   readonly returnsSet: boolean;
+  /** Of a function with one OUT parameter: its column's name in FROM. */
+  readonly resultName?: string;
 }
 
 const SIGNATURE = /^([^(]+)\((.*?)\) (setof )?(?:\((.+)\)|(\S+))$/;
@@ -38,11 +40,14 @@ const PARAMETER = /^(?:variadic )?(?:(\w+) )?([\w"[\]]+)(?: = (.+))?$/;
 export function parseSignature(text: string): Signature {
   const [, name, list, setof, columns, returns] = SIGNATURE.exec(text) ?? [];
   if (!name) throw new Error(`malformed signature: ${text}`);
+  const [only, ...more] = parseParameters(columns ?? "");
+  const single = more.length === 0 ? only : undefined;
   return {
     name,
     parameters: parseParameters(list ?? ""),
     variadic: list?.includes("variadic ") ?? false,
-    returns: columns ? parseRecord(columns) : declaredType(returns ?? ""),
+    returns: single?.type ?? (columns ? parseRecord(columns) : declaredType(returns ?? "")),
+    resultName: single?.name,
     returnsSet: setof !== undefined,
   };
 }

@@ -14,6 +14,7 @@ import type { Environment } from "../plan.js";
  *     "array_append(anycompatiblearray, anycompatible) anycompatiblearray"
  *     "jsonb_object_keys(jsonb) setof text"                        the SQL gives a list, one element a row
  *     "jsonb_each(jsonb) setof (key text, value jsonb)"            a list of records (members f1, f2)
+ *     "jsonb_array_elements(jsonb) setof (value jsonb)"            one named column: a list of plain values
  *
  * Types go by `pg_type.typname`, with `[]` for arrays.
  */
@@ -66,6 +67,8 @@ export interface Translator {
   readonly environment: Environment;
   /** An explicit cast. */
   cast(value: Expr, type: ValueType): Expr;
+  /** The cast that storing the value in a column of that type makes. */
+  assign(value: Expr, type: ValueType): Expr;
   /** Another function or operator of the table. */
   invoke(name: string, ...args: Expr[]): Expr;
   /** The value as its type's output function prints it: `t` for true, char(n) with its padding. */

@@ -208,6 +208,7 @@ export function translator(scope: Scope): Translator {
   return {
     environment: scope.environment,
     cast: (value, type) => coerce(scope, value, type, "explicit"),
+    assign: (value, type) => coerce(scope, value, type, "assignment"),
     invoke: scope.invoke,
     output: (value) => output(scope, value),
     share: (values, body) => evaluateOnce(scope, values, (bound) => ({ sql: body(...bound), type: T.unknown })).sql,

@@ -39,6 +39,7 @@ type Part =
       readonly value: Expr;
       readonly set: boolean;
       readonly stream?: string;
+      readonly column?: string;
     }
   | { readonly kind: "table"; readonly name: string; readonly sql: string; readonly fields: readonly Field[] };
 
@@ -82,7 +83,14 @@ function resolveCallPart(scope: Scope, call: FuncCall, definitions: readonly Nod
   const { returnsSet: set, definition } = bound.entry;
   const standsAlone = scope.uses.length === since && !call.args?.some((arg) => findAll(arg, "SubLink").length > 0);
   const stream = definition.from && standsAlone ? run(scope, definition.from, bound).sql : undefined;
-  return { kind: "value", name: name.name, value: translate(scope, bound), set, stream };
+  return {
+    kind: "value",
+    name: name.name,
+    value: translate(scope, bound),
+    set,
+    stream,
+    column: bound.entry.resultName,
+  };
 }
 
 function declaredResult(scope: Scope, returns: ValueType, definitions: readonly Node[]): ValueType {
@@ -165,10 +173,10 @@ function listRows(parts: readonly ValuePart[], range: RangeFunction): Omit<Funct
 }
 
 function listSource(parts: readonly ValuePart[], { alias: written, ordinality }: RangeFunction, alias: string): Source {
-  const columns = parts.flatMap(({ name, value: { type } }, index): SourceColumn[] => {
+  const columns = parts.flatMap(({ name, column, value: { type } }, index): SourceColumn[] => {
     const value: Expr = { sql: `${alias}.u${index + 1}`, type };
     // The one column of a lone function takes the item's alias.
-    if (!isRecord(type)) return [{ name: (parts.length === 1 && written?.aliasname) || name, value }];
+    if (!isRecord(type)) return [{ name: column ?? ((parts.length === 1 && written?.aliasname) || name), value }];
     return fieldsOf(value).map((field, at) => ({ name: required(type.fields?.[at]).name, value: field }));
   });
   const scalar = parts.length === 1 && !ordinality && parts.every(({ value }) => !isRecord(value.type));

@@ -26,3 +26,8 @@ export async function resolveWithBinder<Result>(
     }
   }
 }
+
+/** For calling the function table outside a statement. DuckDB's binder cannot be asked. */
+export function detachedScope(environment: Environment): Scope {
+  return rootScope(resolver, new Compilation(environment, [], new Map()));
+}

@@ -1,8 +1,8 @@
-/** The DuckDB tier runs as written, except for the names that exist only on PostgreSQL's side. */
+/** The names of schemas and relations that exist only on PostgreSQL's side. */
 
-import { quoteName } from "../quote.js";
-import { keywordOf, nameOf, type Token, tokens } from "./parse/tokens.js";
-import type { Environment, Statement } from "./plan.js";
+import { quoteName } from "../../quote.js";
+import { keywordOf, nameOf, type Token } from "../parse/tokens.js";
+import type { Environment } from "../plan.js";
 
 const BEFORE_TABLE = new Set(["from", "join", ",", "(", "pivot", "unpivot"]);
 const DESCRIBES = new Set(["describe", "summarize"]);
@@ -13,27 +13,7 @@ const AFTER_TABLE = new Set(
   qualify right select semi tablesample union unpivot using where window`.split(/\s+/),
 );
 
-export function duckDbText({ text }: Pick<Statement, "text">, environment: Environment): string {
-  const all = [...tokens(text)];
-  let result = "";
-  let copied = 0;
-  for (let index = 0; index < all.length; index++) {
-    const parts = dottedName(all, index);
-    const [first, last] = [parts[0], parts.at(-1)];
-    if (!first || !last) continue;
-    const previous = all[index - 1];
-    index += 2 * (parts.length - 1);
-    const end = last.start + last.text.length;
-    const replacement = catalogRelation(parts, previous, all[index + 1], environment) ?? storedName(parts, environment);
-    if (replacement === undefined) continue;
-    // Padding keeps DuckDB's error positions true for the client's text.
-    result += text.slice(copied, first.start) + replacement.padEnd(end - first.start);
-    copied = end;
-  }
-  return result + text.slice(copied);
-}
-
-function dottedName(all: readonly Token[], start: number): Token[] {
+export function dottedName(all: readonly Token[], start: number): Token[] {
   const parts: Token[] = [];
   for (let index = start; ; index += 2) {
     const token = all[index];
@@ -44,7 +24,7 @@ function dottedName(all: readonly Token[], start: number): Token[] {
 }
 
 /** Drops the database's name, and turns `public` into `main`. Another attached database keeps its own `public`. */
-function storedName(parts: readonly Token[], { database }: Environment): string | undefined {
+export function storedName(parts: readonly Token[], { database }: Environment): string | undefined {
   const own = parts.length >= 3 && nameOf(parts[0]) === database ? parts.slice(1) : parts;
   const schemaAt = nameOf(own[0]) === "ducklake" ? 1 : 0;
   const isPublic = own.length > schemaAt + 1 && nameOf(own[schemaAt]) === "public";
@@ -53,7 +33,7 @@ function storedName(parts: readonly Token[], { database }: Environment): string 
 }
 
 /** DuckDB has relations of these names too, which know neither PostgreSQL's types nor its OIDs. */
-function catalogRelation(
+export function catalogRelation(
   parts: readonly Token[],
   previous: Token | undefined,
   next: Token | undefined,
