@@ -1,8 +1,8 @@
 import * as duckdb from "@duckdb/node-api";
 import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
 import { quoteName, quoteText } from "../quote.js";
-import type { ValueType } from "./model.js";
-import { arrayOf, builtinTypeByOid, decimalOf, MAX_DECIMAL_WIDTH, memberName, T } from "./registry.js";
+import { MAX_DECIMAL_WIDTH, type ValueType } from "./model.js";
+import { arrayOf, builtinTypeByOid, decimalOf, memberName, T } from "./registry.js";
 import { withTypmod } from "./typmod.js";
 
 /** DuckDB's types that are the usual form of a PostgreSQL type. */
@@ -81,7 +81,25 @@ export function fromDuckDb(source: DuckDBType): ValueType {
 }
 
 function native(type: ValueType, source: DuckDBType): ValueType {
-  return { pg: type.pg, typmod: type.typmod, duckdb: sqlOf(source), native: true, source };
+  return { pg: type.pg, typmod: type.typmod, duckdb: sqlOf(source), native: true, source: withMemberNames(source) };
+}
+
+/** The members of `row(1, 2)` have no names, and the client library would keep only the last of them. */
+export function withMemberNames(source: DuckDBType): DuckDBType {
+  switch (source.typeId) {
+    case Id.LIST:
+      return duckdb.LIST(withMemberNames(source.valueType));
+    case Id.ARRAY:
+      return duckdb.ARRAY(withMemberNames(source.valueType), source.length);
+    case Id.MAP:
+      return duckdb.MAP(withMemberNames(source.keyType), withMemberNames(source.valueType));
+    case Id.STRUCT: {
+      const names = source.entryNames.map((name, index) => name || memberName(index));
+      return new duckdb.DuckDBStructType(names, source.entryTypes.map(withMemberNames));
+    }
+    default:
+      return source;
+  }
 }
 
 /** The usual form of a native type, which `CAST(x AS result.duckdb)` reaches. */

@@ -1,6 +1,11 @@
+export { parseBoolean } from "./codecs/bool.js";
+export { REG_SEPARATOR } from "./codecs/integers.js";
+export { duckDbTimeZone, findTimeZone, timeZoneNames } from "./datetime/time-zone.js";
+export { ZONE_ABBREVIATIONS } from "./datetime/zone-abbreviations.js";
+export { timeZoneName } from "./datetime/zone-setting.js";
 export { canonical, fromDuckDb, toDuckDb } from "./duckdb-types.js";
-export { decodeText, encodeText, encodingName } from "./encodings.js";
-export type * from "./model.js";
+export { decodeText, encodeText } from "./encodings.js";
+export * from "./model.js";
 export {
   arrayOf,
   builtinType,
@@ -11,11 +16,10 @@ export {
   heldAsText,
   isSupported,
   isVector,
-  MAX_DECIMAL_WIDTH,
   memberName,
   recordOf,
   T,
 } from "./registry.js";
 export { createRowEncoder, type RowEncoder } from "./rows/row-encoder.js";
 export { formatType, modifiersOf, withTypmod } from "./typmod.js";
-export { bindDatum, formatBinary, formatText, literalSql, parseBinary, parseText } from "./values.js";
+export { bindDatum, formatBinary, formatText, isMomentary, literalSql, parseBinary, parseText } from "./values.js";

@@ -52,6 +52,8 @@ export interface DecimalShape {
   readonly scale: number;
   /** In PostgreSQL each value would have a scale of its own, so trailing zeros are not printed. */
   readonly floating: boolean;
+  /** Of a floating result of a division, which prints with a quotient's 16 digits: the least scale to print. */
+  readonly quotient?: number;
 }
 
 /** One value, as DuckDB's client library represents it. */
@@ -78,3 +80,19 @@ export interface FormatSettings {
 
 /** The protocol's format codes: 0 is text, 1 is binary. */
 export type WireFormat = 0 | 1;
+
+export const DEFAULT_FORMAT_SETTINGS: FormatSettings = {
+  timeZone: "UTC",
+  dateStyle: "ISO",
+  dateOrder: "MDY",
+  intervalStyle: "postgres",
+  extraFloatDigits: 1,
+  byteaOutput: "hex",
+  clientEncoding: "UTF8",
+};
+
+/** DuckDB's widest DECIMAL. */
+export const MAX_DECIMAL_WIDTH = 38;
+
+/** PostgreSQL adds the size of a value's length word to the typmod of character types and numeric. */
+export const TYPMOD_HEADER = 4;

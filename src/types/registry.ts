@@ -1,9 +1,6 @@
 import { quoteName } from "../quote.js";
 import { TYPE_RECORDS, type TypeName, type TypeRecord } from "./builtin-types.js";
-import type { DecimalShape, Field, PgType, ValueType } from "./model.js";
-
-/** DuckDB's widest DECIMAL. */
-export const MAX_DECIMAL_WIDTH = 38;
+import { type DecimalShape, type Field, MAX_DECIMAL_WIDTH, type PgType, type ValueType } from "./model.js";
 
 /** How a numeric without a declared precision is held. */
 const FLOATING_DECIMAL: DecimalShape = { width: MAX_DECIMAL_WIDTH, scale: 18, floating: true };

@@ -1,14 +1,11 @@
 import { PgError, SqlState } from "../errors.js";
-import { INTERVAL_FULL_RANGE, INTERVAL_RANGES } from "./datetime/interval-range.js";
-import type { ValueType } from "./model.js";
-import { arrayOf, decimalOf, isVector, MAX_DECIMAL_WIDTH, T } from "./registry.js";
+import { INTERVAL_FULL_RANGE, INTERVAL_RANGES, intervalModifiers, NO_PRECISION } from "./datetime/interval-range.js";
+import { MAX_DECIMAL_WIDTH, TYPMOD_HEADER, type ValueType } from "./model.js";
+import { arrayOf, decimalOf, isVector, T } from "./registry.js";
 
-/** PostgreSQL adds the size of a value's length word to the typmod of character types and numeric. */
-const HEADER = 4;
 const MAX_CHARACTERS = 10_485_760;
 const MAX_NUMERIC_PRECISION = 1000;
 const MAX_SECOND_DIGITS = 6;
-const NO_PRECISION = 0xffff;
 
 interface Modifier {
   encode(modifiers: readonly number[]): number;
@@ -52,9 +49,9 @@ const numeric: Modifier = {
     if (extra.length > 0) throw invalid("invalid NUMERIC type modifier");
     if (digits < 1 || digits > limit) throw invalid(`NUMERIC precision ${digits} must be between 1 and ${limit}`);
     if (Math.abs(scale) > limit) throw invalid(`NUMERIC scale ${scale} must be between -${limit} and ${limit}`);
-    return ((digits << 16) | (scale & 0x7ff)) + HEADER;
+    return ((digits << 16) | (scale & 0x7ff)) + TYPMOD_HEADER;
   },
-  decode: (typmod) => [(typmod - HEADER) >> 16, (((typmod - HEADER) & 0x7ff) ^ 1024) - 1024],
+  decode: (typmod) => [(typmod - TYPMOD_HEADER) >> 16, (((typmod - TYPMOD_HEADER) & 0x7ff) ^ 1024) - 1024],
 };
 
 const interval: Modifier = {
@@ -63,12 +60,12 @@ const interval: Modifier = {
     if (digits !== undefined) return (range << 16) | secondDigits(digits, "INTERVAL");
     return range === INTERVAL_FULL_RANGE ? -1 : (range << 16) | NO_PRECISION;
   },
-  decode: (typmod) => ((typmod & 0xffff) === NO_PRECISION ? [typmod >> 16] : [typmod >> 16, typmod & 0xffff]),
+  decode: intervalModifiers,
 };
 
 const MODIFIERS = new Map<number, Modifier>([
-  [T.bpchar.pg.oid, length("char", MAX_CHARACTERS, HEADER)],
-  [T.varchar.pg.oid, length("varchar", MAX_CHARACTERS, HEADER)],
+  [T.bpchar.pg.oid, length("char", MAX_CHARACTERS, TYPMOD_HEADER)],
+  [T.varchar.pg.oid, length("varchar", MAX_CHARACTERS, TYPMOD_HEADER)],
   [T.bit.pg.oid, length("bit", MAX_CHARACTERS * 8, 0)],
   [T.varbit.pg.oid, length("varbit", MAX_CHARACTERS * 8, 0)],
   [T.time.pg.oid, precision("TIME")],
