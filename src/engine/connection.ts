@@ -1,3 +1,4 @@
+import { mkdir, rm } from "node:fs/promises";
 import {
   type DuckDBAppender,
   type DuckDBConnection,
@@ -13,6 +14,7 @@ import { CallQueue } from "./call-queue.js";
 import type { Database } from "./database.js";
 import { type Description, describeStatement } from "./description.js";
 import { EngineError, toPgError } from "./engine-error.js";
+import { type Guard, guarded, type Request } from "./guard.js";
 import { materializedSource, ResultStream, type StreamOptions, streamClosed } from "./result-stream.js";
 import { StatementCache } from "./statement-cache.js";
 
@@ -23,14 +25,15 @@ const CHANGES_PLANS = new Set([StatementType.SET, StatementType.CREATE, Statemen
 const RUNTIME_ERROR = /^(?:21|22|53|58|P0|0A)/;
 
 interface OpenStream {
-  readonly sql: string;
-  readonly values: readonly TypedDatum[];
+  readonly request: Request;
   readonly options: StreamOptions;
   displacing?: Promise<void>;
 }
 
-/** What a connection tells its database. */
-export interface ConnectionEvents {
+/** What a connection needs of its database. */
+export interface ConnectionHost {
+  /** Does not exist until `scratchFolder` is called. */
+  readonly scratchPath: string;
   closed(): void;
   /** DuckDB refuses all further work in this instance. */
   invalidated(): void;
@@ -44,26 +47,37 @@ export class Connection<Context = unknown> {
 
   readonly #queue: CallQueue;
   readonly #statements: StatementCache;
+  readonly #guards: Guard[] = [];
+  #hasScratchFolder = false;
   #open: OpenStream | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(
     readonly database: Database,
     private readonly native: DuckDBConnection,
-    private readonly events: ConnectionEvents,
+    private readonly host: ConnectionHost,
   ) {
     this.#queue = new CallQueue(() => native.interrupt());
     this.#statements = new StatementCache(native);
   }
 
+  get scratchPath(): string {
+    return this.host.scratchPath;
+  }
+
+  /** From now on, all SQL passes it first. */
+  addGuard(guard: Guard): void {
+    this.#guards.push(guard);
+  }
+
   /** Gives the number of rows changed. Without values, `sql` may hold several statements. */
   async run(sql: string, values: readonly TypedDatum[] = []): Promise<number> {
-    return (await this.#call(() => this.#materialize(sql, values))).rowsChanged;
+    return (await this.#execute(sql, values, (request) => this.#materialize(request))).rowsChanged;
   }
 
   /** For the server's own small results. */
   async rows(sql: string, values: readonly TypedDatum[] = []): Promise<Datum[][]> {
-    const result = await this.#call(() => this.#materialize(sql, values));
+    const result = await this.#execute(sql, values, (request) => this.#materialize(request));
     const stream = new ResultStream(result, materializedSource(result));
     const rows: Datum[][] = [];
     for (let chunk = await stream.next(); chunk; chunk = await stream.next()) chunk.appendToRows(rows);
@@ -72,7 +86,7 @@ export class Connection<Context = unknown> {
 
   /** Binds one statement without running it. */
   prepare(sql: string): Promise<Description> {
-    return this.#call(() => describeStatement(this.native, sql));
+    return this.#execute(sql, undefined, (request) => describeStatement(this.native, request.sql));
   }
 
   async describe(sql: string): Promise<readonly Field[]> {
@@ -83,21 +97,31 @@ export class Connection<Context = unknown> {
 
   /** Runs one statement of any kind, from the cache of prepared statements. `values[0]` is `$1`, if that appears. */
   stream(sql: string, values: readonly TypedDatum[] = [], options: StreamOptions = {}): Promise<ResultStream> {
-    return this.#call(async () => {
-      const prepared = await this.#statements.bound(sql, values);
-      const result = await (prepared ? (options.bounded ? prepared.run() : prepared.stream()) : this.native.run(sql));
-      if (CHANGES_PLANS.has(result.statementType)) this.forgetPlans();
+    return this.#execute(sql, values, async (request) => {
+      const prepared = await this.#statements.bound(request.sql, request.values ?? []);
+      const running = prepared && (options.bounded ? prepared.run() : prepared.stream());
+      const result = await (running ?? this.native.run(request.sql));
+      this.#noteEffects(result);
       const whole = result instanceof DuckDBMaterializedResult;
-      return new ResultStream(
-        result,
-        whole ? materializedSource(result) : this.#follow(result, { sql, values, options }),
-      );
+      return new ResultStream(result, whole ? materializedSource(result) : this.#follow(result, { request, options }));
     });
   }
 
   /** The appender's own calls block the event loop, so its table must not call scripts. See `toPgError`. */
   appender(table: string, schema?: string, catalog?: string): Promise<DuckDBAppender> {
     return this.#call(() => this.native.createAppender(table, schema, catalog));
+  }
+
+  /** Rejects if DuckDB's parser refuses the text. Works in an aborted transaction, and leaves a stream open. */
+  checkSyntax(sql: string): Promise<void> {
+    return this.database.inspector.checkSyntax(sql);
+  }
+
+  /** For files that the server hands to DuckDB. No other session can reach it, and it goes with the connection. */
+  async scratchFolder(): Promise<string> {
+    this.#hasScratchFolder = true;
+    await mkdir(this.scratchPath, { recursive: true, mode: 0o700 });
+    return this.scratchPath;
   }
 
   /** Fails the calls that are running or waiting. In a transaction, that aborts it. */
@@ -123,14 +147,23 @@ export class Connection<Context = unknown> {
     // Left to the disconnect, the rollback would block the event loop, for ever if a stream waits for a script.
     await this.native.run("ROLLBACK").catch(() => {});
     this.native.disconnectSync();
-    this.events.closed();
+    if (this.#hasScratchFolder) await rm(this.scratchPath, { recursive: true, force: true });
+    this.host.closed();
   }
 
-  async #materialize(sql: string, values: readonly TypedDatum[]): Promise<DuckDBMaterializedResult> {
+  async #materialize({ sql, values = [] }: Request): Promise<DuckDBMaterializedResult> {
     const prepared = values.length > 0 ? await this.#statements.bound(sql, values) : undefined;
     const result = await (prepared ? prepared.run() : this.native.run(sql));
-    if (CHANGES_PLANS.has(result.statementType)) this.forgetPlans();
+    this.#noteEffects(result);
     return result;
+  }
+
+  #noteEffects({ statementType }: DuckDBResult): void {
+    if (CHANGES_PLANS.has(statementType)) this.forgetPlans();
+  }
+
+  #execute<T>(sql: string, values: Request["values"], work: (request: Request) => Promise<T>): Promise<T> {
+    return this.#call(() => guarded(this.#guards, { sql, values }, work));
   }
 
   /** For work that ends the open stream, as every statement does. */
@@ -156,7 +189,7 @@ export class Connection<Context = unknown> {
     return this.#queue.add(work).catch((thrown) => {
       const error = toPgError(thrown);
       if (!(error instanceof EngineError && error.duckdb.kind === "FATAL")) throw error;
-      this.events.invalidated();
+      this.host.invalidated();
       throw error.with({ severity: "FATAL" });
     });
   }
@@ -190,13 +223,13 @@ export class Connection<Context = unknown> {
   }
 
   /** DuckDB does not give a failed stream's error, so the query runs again with its rows thrown away. */
-  async #recoverError({ sql, values, options }: OpenStream): Promise<PgError> {
-    const attempt = (text: string, bound: readonly TypedDatum[] = []) =>
-      this.#materialize(text, bound).then(() => undefined, toPgError);
+  async #recoverError({ request, options }: OpenStream): Promise<PgError> {
+    const attempt = (sql: string, values: Request["values"] = []) =>
+      this.#materialize({ sql, values }).then(() => undefined, toPgError);
     if (options.repeatable) {
       const aborted = (await attempt("SELECT 1"))?.code === SqlState.inFailedSqlTransaction;
       if (aborted) await attempt("ROLLBACK; BEGIN");
-      const error = await attempt(`EXPLAIN ANALYZE ${sql}`, values);
+      const error = await attempt(`EXPLAIN ANALYZE ${request.sql}`, request.values);
       if (aborted) await attempt("SELECT error('the transaction stays aborted')");
       if (error && RUNTIME_ERROR.test(error.code)) return new PgError(error.code, error.message, error.fields);
     }

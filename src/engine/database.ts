@@ -3,15 +3,19 @@ import { mkdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
+import { attachLake, LAKE_CATALOG } from "../lake/attach.js";
+import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
 import { Connection } from "./connection.js";
 import { toPgError } from "./engine-error.js";
+import { extensionSettings, loadExtensions } from "./extensions.js";
 import { checkFormat } from "./format.js";
+import { Inspector } from "./inspector.js";
+import { lockDown } from "./lockdown.js";
 import { registerScripts, type Scripts } from "./scripts.js";
 
 /** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
 export const DATABASE_CATALOG = "duckgres_db";
-export const LAKE_CATALOG = "ducklake";
 
 /** DuckDB's default for new files is a format of 2024, without the newer types and compression. */
 const STORAGE_VERSION = "v1.5.0";
@@ -19,6 +23,8 @@ const STORAGE_VERSION = "v1.5.0";
 /** One DuckDB instance, shared by its sessions. The object lives as long as the instance, so it can key a WeakMap. */
 export interface Database {
   readonly target: DatabaseTarget;
+  readonly config: EngineConfig;
+  readonly inspector: Inspector;
   readonly kind: "duckdb" | "lake";
   /** DuckDB's name for the catalog where unqualified tables and the hidden schema are. */
   readonly catalog: string;
@@ -32,6 +38,7 @@ export interface InstanceOptions<Context> extends Scripts<Context> {
   readonly config: EngineConfig;
   readonly memoryLimit: number;
   onInvalidated(): void;
+  warn(error: Error, message: string): void;
 }
 
 /**
@@ -39,8 +46,10 @@ export interface InstanceOptions<Context> extends Scripts<Context> {
  * which can name them, is replayed; and DETACH frees the file at once, where closing waits for the garbage collector.
  */
 export class Instance<Context> implements Database {
-  readonly kind = "duckdb";
-  readonly catalog = DATABASE_CATALOG;
+  readonly config: EngineConfig;
+  readonly inspector: Inspector;
+  readonly kind: Database["kind"];
+  readonly catalog: string;
   readonly #connections = new Map<number, Connection<Context>>();
   readonly #sessions = new Set<Connection>();
   readonly #beforeClose: (() => Promise<void>)[] = [];
@@ -51,7 +60,12 @@ export class Instance<Context> implements Database {
     private readonly native: DuckDBInstance,
     private readonly spillFolder: string,
     private readonly options: InstanceOptions<Context>,
-  ) {}
+  ) {
+    this.config = options.config;
+    this.inspector = new Inspector(this, options);
+    this.kind = target.lake ? "lake" : "duckdb";
+    this.catalog = target.lake ? LAKE_CATALOG : DATABASE_CATALOG;
+  }
 
   static async open<Context>(target: DatabaseTarget, options: InstanceOptions<Context>): Promise<Instance<Context>> {
     const { config } = options;
@@ -61,8 +75,8 @@ export class Instance<Context> implements Database {
       threads: String(config.threads),
       memory_limit: `${options.memoryLimit}B`,
       temp_directory: spillFolder,
-      autoinstall_known_extensions: "false",
-      ...(config.extensionDirectory && { extension_directory: config.extensionDirectory }),
+      secret_directory: `${spillFolder.replace(/\.tmp$/, "")}.secrets`,
+      ...extensionSettings(config),
     });
     const instance = new Instance(target, native, spillFolder, options);
     try {
@@ -88,6 +102,7 @@ export class Instance<Context> implements Database {
     const native = await this.native.connect();
     const id = native.clientContext.connectionId;
     const connection = new Connection<Context>(this, native, {
+      scratchPath: join(this.spillFolder, randomUUID()),
       closed: () => {
         this.#connections.delete(id);
         onClose?.();
@@ -133,14 +148,19 @@ export class Instance<Context> implements Database {
     registerScripts(registrar, this.options, (id) => this.#connections.get(id));
     registrar.disconnectSync();
 
-    const { file, name } = this.target;
+    const { file, name, lake } = this.target;
     const connection = await this.connect();
+    await loadExtensions(connection, this.config, this.target);
     // Naming a version would upgrade a file that exists, which the program that wrote it could then not read.
     const existing = file !== undefined && (await stat(file).catch(() => undefined));
     const options = existing ? "" : `, STORAGE_VERSION '${STORAGE_VERSION}'`;
     await connection.run(`ATTACH ${quoteText(file ?? ":memory:")} AS ${DATABASE_CATALOG} (TYPE duckdb${options})`);
-    await connection.run(`USE ${this.catalog}`);
+    await connection.run(`USE ${DATABASE_CATALOG}`);
     await checkFormat(connection, name);
+    if (lake) await attachLake(connection, lake, name);
+    if (lake?.s3)
+      keepS3SecretFresh(this, lake.s3, (error) => this.options.warn(error, "could not renew S3 credentials"));
+    await lockDown(connection, this.target);
     await connection.close();
     this.#sessionSetup += `; USE ${this.catalog}`;
   }
@@ -149,9 +169,10 @@ export class Instance<Context> implements Database {
     await Promise.all([...this.#connections.values()].map((connection) => connection.close()));
     const closer = await this.native.connect();
     try {
-      await closer.run(
-        `${opened ? `CHECKPOINT ${DATABASE_CATALOG}; ` : ""}DETACH DATABASE IF EXISTS ${DATABASE_CATALOG}`,
-      );
+      await closer.run(`DETACH DATABASE IF EXISTS ${LAKE_CATALOG}`);
+      // DETACH checkpoints too, but does not say if that fails.
+      if (opened) await closer.run(`CHECKPOINT ${DATABASE_CATALOG}`);
+      await closer.run(`DETACH DATABASE IF EXISTS ${DATABASE_CATALOG}`);
     } catch (error) {
       if (opened) throw toPgError(error);
     } finally {

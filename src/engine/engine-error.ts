@@ -37,7 +37,7 @@ export function toPgError(error: unknown): PgError {
   return translate(parseFailure(error instanceof Error ? error.message : String(error)));
 }
 
-function translate(failure: DuckDbFailure): EngineError {
+export function translate(failure: DuckDbFailure): EngineError {
   const raised = RAISED.exec(failure.message);
   if (raised?.[2] !== undefined) {
     const cut = raised[2].lastIndexOf(FIELD_SEPARATOR);

@@ -234,6 +234,11 @@ const transactions: ErrorRule[] = [
 
 const resources: ErrorRule[] = [
   [
+    /^Failed to .*(?:Unable to connect to Postgres|server closed the connection|terminating connection|no connection to the server|SSL SYSCALL|the database system is)/s,
+    SqlState.connectionFailure,
+    () => ({ message: "could not reach the lake's metadata database", hint: "Try again when it is running." }),
+  ],
+  [
     /No space left on device|Disk quota exceeded|File too large|max_temp_directory_size/,
     SqlState.diskFull,
     says("could not write to file: No space left on device"),

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { PgError, SqlState } from "../errors.js";
 import type { Connection } from "./connection.js";
@@ -19,6 +20,7 @@ export interface PoolOptions<Context> extends Scripts<Context> {
 }
 
 interface Entry<Context> {
+  readonly target: DatabaseTarget;
   readonly opening: Promise<Instance<Context>>;
   sessions: number;
   idleTimer?: NodeJS.Timeout;
@@ -43,6 +45,7 @@ export class DatabasePool<Context> {
   /** A session's connection. The database stays open until it is closed. */
   async connect(target: DatabaseTarget, context?: Context): Promise<Connection<Context>> {
     if (this.#ended) throw new PgError(SqlState.cannotConnectNow, "the database system is shutting down");
+    if (this.#isOutdated(target)) void this.close(target.id);
     const entry = this.#entries.get(target.id) ?? this.#open(target);
     clearTimeout(entry.idleTimer);
     entry.sessions++;
@@ -88,6 +91,12 @@ export class DatabasePool<Context> {
     await Promise.all([...this.openIds, ...this.#closing.keys()].map((id) => this.close(id)));
   }
 
+  /** The configuration was reloaded, and the instance, which is locked to the old one, can be spared. */
+  #isOutdated(target: DatabaseTarget): boolean {
+    const entry = this.#entries.get(target.id);
+    return entry?.sessions === 0 && entry.target.file !== undefined && !isDeepStrictEqual(entry.target, target);
+  }
+
   #open(target: DatabaseTarget): Entry<Context> {
     const current = () => this.#entries.get(target.id) === entry;
     const onInvalidated = () => {
@@ -95,11 +104,13 @@ export class DatabasePool<Context> {
       this.options.log?.warn({ database: target.id }, "DuckDB invalidated the database; the next login reopens it");
       void this.close(target.id);
     };
+    const warn = (error: Error, message: string) =>
+      this.options.log?.warn({ database: target.id, error: error.message }, message);
     // Two instances must never have one file open, and the operating system's lock does not tell them apart.
     const opening = Promise.resolve(this.#closing.get(target.id)).then(() =>
-      Instance.open(target, { ...this.options, memoryLimit: this.#memoryShare(), onInvalidated }),
+      Instance.open(target, { ...this.options, memoryLimit: this.#memoryShare(), onInvalidated, warn }),
     );
-    const entry: Entry<Context> = { opening, sessions: 0 };
+    const entry: Entry<Context> = { target, opening, sessions: 0 };
     this.#entries.set(target.id, entry);
     opening.catch(() => {
       if (current()) this.#entries.delete(target.id);

@@ -1,0 +1,50 @@
+import { T } from "../types/index.js";
+import type { Connection } from "./connection.js";
+import { translate } from "./engine-error.js";
+
+interface Named {
+  readonly name: string;
+}
+
+/** Answers questions about SQL on a connection of its own, so that no session's transaction or stream is disturbed. */
+export class Inspector {
+  readonly #scriptNames: ReadonlySet<string>;
+  #connection: Promise<Connection> | undefined;
+
+  constructor(
+    private readonly database: { connect(): Promise<Connection> },
+    { scripts, tables }: { readonly scripts: readonly Named[]; readonly tables: readonly Named[] },
+  ) {
+    this.#scriptNames = new Set([...scripts, ...tables].map(({ name }) => name.toLowerCase()));
+  }
+
+  isScript(name: string): boolean {
+    return this.#scriptNames.has(name);
+  }
+
+  /** Whether DuckDB or a loaded extension has a table function or table macro of that name, in lower case. */
+  async isBuiltInTableFunction(name: string): Promise<boolean> {
+    const rows = await this.#ask(
+      `SELECT 1 FROM system.main.duckdb_functions()
+       WHERE database_name = 'system' AND function_type IN ('table', 'table_macro')
+         AND system.main.lower(function_name) = $1`,
+      name,
+    );
+    return rows.length > 0;
+  }
+
+  async checkSyntax(sql: string): Promise<void> {
+    // Unlike preparing, this expands no PRAGMA and opens no file. Anything but a SELECT gives another kind of error.
+    const [row] = await this.#ask("SELECT system.main.json_serialize_sql($1::VARCHAR, skip_default := true)", sql);
+    const answer = String(row?.[0]);
+    if (!answer.startsWith('{"error":true')) return;
+    const { error_type, error_message, position } = JSON.parse(answer);
+    if (error_type !== "parser") return;
+    throw translate({ kind: "Parser", message: error_message, position: position && Number(position) });
+  }
+
+  async #ask(sql: string, text: string) {
+    this.#connection ??= this.database.connect();
+    return (await this.#connection).rows(sql, [{ datum: text, type: T.text }]);
+  }
+}

@@ -1,0 +1,76 @@
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isUrl } from "../config/layout.js";
+import type { LakeConfig, MetadataStore } from "../config/model.js";
+import type { Connection } from "../engine/connection.js";
+import { EngineError } from "../engine/engine-error.js";
+import { checkFormat } from "../engine/format.js";
+import { PgError, SqlState } from "../errors.js";
+import { quoteText } from "../quote.js";
+import { METADATA_SECRET, metadataSecretSql, s3SecretSql } from "./secrets.js";
+
+export const LAKE_CATALOG = "ducklake";
+
+/** DuckLake's default is 10 tries with waits that grow by half, which 8 busy writers exhaust. */
+const COMMIT_RETRIES = { ducklake_max_retry_count: 200, ducklake_retry_wait_ms: 10, ducklake_retry_backoff: 1.02 };
+
+/** Servers that find a lake missing all create it, and all but one fail. */
+const CREATION_RACE = /already exists|duplicate key|database is locked|conflict|could not serialize|deadlock/i;
+const ATTACH_ATTEMPTS = 10;
+
+const STORE_EXTENSIONS = { postgres: ["postgres_scanner"], sqlite: ["sqlite_scanner"], duckdb: [] };
+
+export function lakeExtensions({ metadata, dataPath, s3 }: LakeConfig): string[] {
+  return [
+    "ducklake",
+    ...STORE_EXTENSIONS[metadata.kind],
+    ...(isUrl(dataPath) ? ["httpfs"] : []),
+    ...(s3?.provider === "credential_chain" ? ["aws"] : []),
+  ];
+}
+
+/** Attaches the lake, creating it if it is new, and leaves the connection in it. */
+export async function attachLake(connection: Connection, lake: LakeConfig, databaseName: string): Promise<void> {
+  const { metadata, dataPath, s3 } = lake;
+  if (metadata.kind !== "postgres") await mkdir(dirname(metadata.file), { recursive: true, mode: 0o700 });
+  if (!isUrl(dataPath)) await mkdir(dataPath, { recursive: true, mode: 0o700 });
+  const preparations = [
+    ...Object.entries(COMMIT_RETRIES).map(([name, value]) => `SET GLOBAL ${name} = ${value}`),
+    ...(metadata.kind === "postgres" ? [metadataSecretSql(metadata.connection)] : []),
+    ...(s3 ? [s3SecretSql(s3)] : []),
+  ];
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await connection.run([...preparations, attachSql(lake), `USE ${LAKE_CATALOG}`].join("; "));
+      return await checkFormat(connection, databaseName);
+    } catch (error) {
+      if (!(error instanceof PgError)) throw error;
+      if (attempt === ATTACH_ATTEMPTS || !CREATION_RACE.test(error.message)) throw attachFailure(error, metadata);
+      await connection.run("ROLLBACK").catch(() => {});
+      await sleep(Math.random() * 100 * attempt);
+    }
+  }
+}
+
+function attachSql({ metadata, metadataSchema, dataPath }: LakeConfig): string {
+  const options = [`DATA_PATH ${quoteText(dataPath)}`];
+  if (metadataSchema !== undefined) options.push(`METADATA_SCHEMA ${quoteText(metadataSchema)}`);
+  if (metadata.kind === "postgres") options.push(`META_SECRET '${METADATA_SECRET}'`);
+  if (metadata.kind === "sqlite") options.push("META_JOURNAL_MODE 'WAL'");
+  const path = `ducklake:${metadata.kind}:${metadata.kind === "postgres" ? "" : metadata.file}`;
+  return `ATTACH IF NOT EXISTS ${quoteText(path)} AS ${LAKE_CATALOG} (${options.join(", ")})`;
+}
+
+/** libpq quotes the parts of a connection string that it cannot read, and one of them may be the password. */
+function attachFailure(error: PgError, metadata: MetadataStore): PgError {
+  if (error.code === SqlState.objectNotInPrerequisiteState || error.code === SqlState.objectInUse) return error;
+  const raw = error instanceof EngineError ? error.duckdb.message : error.message;
+  const [, libpqReason] = /Unable to connect to Postgres at ".*?": (.*)/.exec(raw) ?? [];
+  if (metadata.kind !== "postgres" || libpqReason === undefined) {
+    return new PgError(error.code, `could not attach the lake: ${error.message}`, error.fields);
+  }
+  const isAboutServer = /^connection to server|^could not translate host name/.test(libpqReason);
+  const reason = isAboutServer ? libpqReason : "ducklake.metadata_store is not a valid connection string";
+  return new PgError(SqlState.connectionFailure, `could not reach the lake's metadata database: ${reason}`);
+}
