@@ -1,0 +1,108 @@
+/** jsonb's order, containment (`@>`) and existence (`?`). */
+
+import { quoteText } from "../../../quote.js";
+import { T } from "../../../types/index.js";
+import { type Json, JsonNumber, parseJson } from "../../../types/json/parse.js";
+import { trimScale } from "../../../types/numeric-text.js";
+import type { Expr } from "../../expr.js";
+import { flattened } from "../arrays/shape.js";
+import { pureScript } from "../compose.js";
+import type { Call, FunctionTable } from "../table.js";
+import { indexIn } from "./slices.js";
+import { documentText, pointerTo, topLevelStrings } from "./syntax.js";
+import { isContainer, orderKey, sameScalar, treeOf } from "./tree.js";
+
+/** Each test of a compiled pattern parses the document again. Past this many, one script is cheaper. */
+const MAX_COMPILED_TESTS = 8;
+
+/** An empty array at the top sorts before everything, a slip that PostgreSQL keeps for its indexes' sake. */
+const keyScript = pureScript("duckgres_jsonb_order", [T.text], T.text, ([text]) =>
+  text === "[]" ? "0" : orderKey(treeOf(text)),
+);
+
+function sortKey({ arg }: Call): string {
+  const text = documentText(arg(0));
+  return `CASE WHEN starts_with(${text}, '"') THEN '2' || json_extract_string(${text}, '$') ELSE ${keyScript.name}(${text}) END`;
+}
+
+function contains(whole: Json | undefined, part: Json): boolean {
+  if (Array.isArray(part)) {
+    return Array.isArray(whole) && part.every((wanted) => whole.some((element) => contains(element, wanted)));
+  }
+  if (part instanceof Map)
+    return whole instanceof Map && [...part].every(([key, wanted]) => contains(whole.get(key), wanted));
+  return whole !== undefined && sameScalar(whole, part);
+}
+
+/** At the top alone, an array also contains each of its scalars. */
+const containsScript = pureScript("duckgres_jsonb_contains", [T.text, T.text], T.bool, (texts) => {
+  const [whole, part] = [treeOf(texts[0]), treeOf(texts[1])];
+  return contains(whole, Array.isArray(whole) && !isContainer(part) ? [part] : part);
+});
+
+/** A test that every containing document passes. One that is not `exact` lets others pass too. */
+interface Test {
+  readonly sql: string;
+  readonly exact: boolean;
+}
+
+const asDuckDbPrints = (scalar: Json): string =>
+  typeof scalar === "string" ? `CAST(to_json(${quoteText(scalar)}) AS VARCHAR)` : `'${scalar}'`;
+
+function testsFor(document: string, part: Json, path: readonly string[]): Test[] {
+  const pointer = pointerTo(path);
+  const found = `CAST(json_extract(${document}, ${pointer}) AS VARCHAR)`;
+  const isA = (type: string): Test => ({ sql: `json_type(${document}, ${pointer}) = '${type}'`, exact: true });
+  if (part instanceof JsonNumber) {
+    return [{ sql: `TRY_CAST(${found} AS DOUBLE) = TRY_CAST('${trimScale(part.text)}' AS DOUBLE)`, exact: false }];
+  }
+  if (!isContainer(part)) return [{ sql: `${found} = ${asDuckDbPrints(part)}`, exact: true }];
+  if (part instanceof Map) {
+    // A pointer's step that spells an index would also enter an array.
+    const mayBeArray = part.size === 0 || [...part.keys()].some((key) => indexIn(key) !== undefined);
+    const members = [...part].flatMap(([key, wanted]) => testsFor(document, wanted, [...path, key]));
+    return mayBeArray ? [isA("OBJECT"), ...members] : members;
+  }
+  const elements = `CAST(json_extract(${found}, '$[*]') AS JSON[])`;
+  const scalars = part.filter((element) => typeof element === "string" || typeof element === "boolean");
+  if (scalars.length === 0) return [{ ...isA("ARRAY"), exact: part.length === 0 }];
+  return [
+    {
+      sql: `list_has_all(${elements}, [${scalars.map(asDuckDbPrints).join(", ")}])`,
+      exact: scalars.length === part.length,
+    },
+  ];
+}
+
+/** A constant pattern becomes tests in SQL, and the script sees only the rows that those cannot decide. */
+function containment(whole: Expr, part: Expr): string {
+  const scripted = `${containsScript.name}(${documentText(whole)}, ${documentText(part)})`;
+  const pattern = typeof part.constant === "string" ? parseJson(part.constant) : undefined;
+  const tests = isContainer(pattern) ? testsFor(whole.sql, pattern, []) : [];
+  if (tests.length === 0 || tests.length > MAX_COMPILED_TESTS) return scripted;
+  const passed = tests.every(({ exact }) => exact) ? "true" : scripted;
+  return `CASE WHEN ${tests.map(({ sql }) => sql).join(" AND ")} THEN ${passed} WHEN ${whole.sql} IS NOT NULL THEN false END`;
+}
+
+const exists = (call: Call): string =>
+  `list_contains(${topLevelStrings(call, documentText(call.arg(0)))}, ${call.arg(1).sql})`;
+
+const existing = (test: string) => (call: Call) =>
+  `${test}(${topLevelStrings(call, documentText(call.arg(0)))}, ${flattened(call.arg(1))})`;
+
+export const comparisonFunctions: FunctionTable = {
+  "sort_key(jsonb) text": sortKey,
+  "@>(jsonb, jsonb) bool": ({ arg }) => containment(arg(0), arg(1)),
+  "<@(jsonb, jsonb) bool": ({ arg }) => containment(arg(1), arg(0)),
+  "jsonb_contains(jsonb, jsonb) bool": ({ arg }) => containment(arg(0), arg(1)),
+  "jsonb_contained(jsonb, jsonb) bool": ({ arg }) => containment(arg(1), arg(0)),
+  "?(jsonb, text) bool": exists,
+  "?|(jsonb, text[]) bool": existing("list_has_any"),
+  "?&(jsonb, text[]) bool": existing("list_has_all"),
+  // JDBC takes a question mark for a parameter, so its users call these.
+  "jsonb_exists(jsonb, text) bool": exists,
+  "jsonb_exists_any(jsonb, text[]) bool": existing("list_has_any"),
+  "jsonb_exists_all(jsonb, text[]) bool": existing("list_has_all"),
+};
+
+export const comparisonScripts = [keyScript, containsScript];

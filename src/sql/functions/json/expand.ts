@@ -1,0 +1,67 @@
+/** Looking at a document's top level: its kind, length, keys, members and elements. */
+
+import { mapList } from "../compose.js";
+import type { Call, FunctionTable } from "../table.js";
+import {
+  asJson,
+  documentText,
+  expectContainer,
+  type Flavor,
+  forEachFlavor,
+  kindOf,
+  mapMembers,
+  partsOf,
+  unquoted,
+} from "./syntax.js";
+
+type Convert = (value: string, flavor: Flavor) => string;
+
+function elements(name: string, flavor: Flavor, convert: Convert): (call: Call) => string {
+  const errors: [string, string] =
+    flavor === "json"
+      ? [`cannot call json_${name} on a non-array`, `cannot call json_${name} on a scalar`]
+      : ["cannot extract elements from an object", "cannot extract elements from a scalar"];
+  return (call) => {
+    const text = documentText(call.arg(0));
+    return expectContainer(
+      text,
+      "[",
+      errors,
+      mapList(call, partsOf(text), (element) => convert(element, flavor)),
+    );
+  };
+}
+
+function members(name: string, flavor: Flavor, convert: Convert): (call: Call) => string {
+  const errors: [string, string] =
+    flavor === "json"
+      ? ["cannot deconstruct an array as an object", "cannot deconstruct a scalar"]
+      : [`cannot call jsonb_${name} on a non-object`, `cannot call jsonb_${name} on a non-object`];
+  return (call) => {
+    const text = documentText(call.arg(0));
+    const row = (key: string, value: string): string =>
+      `struct_pack(f1 := ${unquoted(key, flavor)}, f2 := ${convert(value, flavor)})`;
+    return expectContainer(text, "{", errors, mapMembers(call, text, row));
+  };
+}
+
+function keys(call: Call, flavor: Flavor): string {
+  const refusal = `cannot call ${flavor}_object_keys on`;
+  const errors = [`${refusal} an array`, `${refusal} a scalar`] as const;
+  return expectContainer(documentText(call.arg(0)), "{", errors, `json_keys(${call.arg(0).sql})`);
+}
+
+function arrayLength({ arg }: Call): string {
+  const errors = ["cannot get array length of a non-array", "cannot get array length of a scalar"] as const;
+  return expectContainer(documentText(arg(0)), "[", errors, `CAST(json_array_length(${arg(0).sql}) AS INTEGER)`);
+}
+
+export const expansionFunctions: FunctionTable = forEachFlavor((json) => ({
+  [`${json}_typeof(${json}) text`]: ({ arg }) => kindOf(documentText(arg(0))),
+  [`${json}_array_length(${json}) int4`]: arrayLength,
+  [`${json}_object_keys(${json}) setof text`]: (call) => keys(call, json),
+  [`${json}_array_elements(${json}) setof (value ${json})`]: elements("array_elements", json, asJson),
+  [`${json}_array_elements_text(${json}) setof (value text)`]: elements("array_elements_text", json, unquoted),
+  [`${json}_each(${json}) setof (key text, value ${json})`]: members("each", json, asJson),
+  [`${json}_each_text(${json}) setof (key text, value text)`]: members("each_text", json, unquoted),
+}));

@@ -1,0 +1,23 @@
+import type { Library } from "../table.js";
+import { builderFunctions } from "./builders.js";
+import { jsonCasts } from "./casts.js";
+import { comparisonFunctions, comparisonScripts } from "./compare.js";
+import { editingFunctions } from "./edit.js";
+import { quoteScript } from "./encode.js";
+import { expansionFunctions } from "./expand.js";
+import { navigationFunctions } from "./navigate.js";
+import { recordFunctions } from "./records.js";
+import { descendScript, partsScript } from "./slices.js";
+
+export const json: Library = {
+  functions: {
+    ...builderFunctions,
+    ...comparisonFunctions,
+    ...editingFunctions,
+    ...expansionFunctions,
+    ...navigationFunctions,
+    ...recordFunctions,
+  },
+  casts: jsonCasts,
+  scripts: [descendScript, partsScript, quoteScript, ...comparisonScripts],
+};
