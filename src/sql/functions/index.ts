@@ -1,11 +1,14 @@
 import { aggregates } from "./aggregates/index.js";
+import { arrays } from "./arrays/index.js";
 import { catalog } from "./catalog/index.js";
 import { comparison } from "./comparison.js";
 import { conversions } from "./conversions.js";
+import { json } from "./json/index.js";
 import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
 import { sequenceLibrary } from "./sequences.js";
 import { text } from "./text/index.js";
+import { time } from "./time/index.js";
 import { typeOf } from "./typeof.js";
 
 export const registry = new Registry([
@@ -15,6 +18,9 @@ export const registry = new Registry([
   numbers,
   text,
   aggregates,
+  time,
+  json,
+  arrays,
   catalog,
   sequenceLibrary,
 ]);
