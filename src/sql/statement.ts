@@ -1,7 +1,7 @@
 /** A whole SELECT, INSERT, UPDATE, DELETE or MERGE, with the writes in its WITH. */
 
 import type { Node, ReturningClause, WithClause } from "@pgsql/types";
-import { heldAsText, T } from "../types/index.js";
+import { heldAsText, REG_SEPARATOR, T } from "../types/index.js";
 import type { Change } from "./dml/change.js";
 import { resolveInsert } from "./dml/insert.js";
 import { resolveMerge } from "./dml/merge.js";
@@ -47,10 +47,13 @@ export function resolveStatement(root: Scope, node: Node): Resolved {
   return { command: "SELECT", sql: prefix + sql, columns, bounded };
 }
 
-/** The reg* types are numbers until they leave the server. */
+/** The reg* types are numbers until they leave the server. Then the text format needs the name, and the binary one the number. */
 function forClient(scope: Scope, value: Expr): Expr {
   if (!isObjectName(value.type) || value.type.native) return value;
-  const named = (one: Expr): Expr => ({ sql: coerce(scope, one, T.text, "explicit").sql, type: heldAsText(one.type) });
+  const named = (one: Expr): Expr => ({
+    sql: `(${coerce(scope, one, T.text, "explicit").sql} || chr(${REG_SEPARATOR.charCodeAt(0)}) || ${one.sql})`,
+    type: heldAsText(one.type),
+  });
   return value.type.element ? mapElements(scope, value, named) : named(value);
 }
 

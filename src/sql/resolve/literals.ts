@@ -1,7 +1,7 @@
 import type { A_Const, ParamRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
-import { literalSql, parseText, T } from "../../types/index.js";
+import { isMomentary, literalSql, parseText, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import type { Scope } from "./scope.js";
@@ -10,7 +10,6 @@ import { is, nullOf } from "./values.js";
 /** The protocol counts parameters in 16 bits. */
 const MAX_PARAMETERS = 65_535;
 const INTEGER = /^-?(?:\d[\d_]*|0[xob][\da-f_]+)$/i;
-const RELATIVE_TO_NOW = /now|today|tomorrow|yesterday/i;
 
 export function resolveConstant(scope: Scope, constant: A_Const): Expr {
   const { ival, fval, boolval, sval, bsval, location } = constant;
@@ -42,7 +41,7 @@ function numberLiteral(scope: Scope, written: string): Expr {
 /** Reads the text with the type's input function now, so that PostgreSQL's spellings and errors apply. */
 export function typedLiteral(scope: Scope, text: string | null, type: ValueType): Expr {
   if (text === null) return nullOf(type);
-  if ((type.element ?? type).pg.category === "D" && RELATIVE_TO_NOW.test(text)) scope.compilation.momentary = true;
+  if (isMomentary(text, type)) scope.compilation.momentary = true;
   const parsed = parseText(text, type, scope.environment.settings);
   return { sql: literalSql(parsed), type: parsed.type, constant: text };
 }
