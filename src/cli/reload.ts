@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Arguments, type Config, ConfigError, loadConfig, messageOf } from "../config/index.js";
+import { prepareExtensions } from "../engine/index.js";
 import type { Server } from "../server/index.js";
 
 const RELOADED_OPTIONS = /^(tls\.|ducklake\.|auth_method$|passthrough_users$)/;
@@ -12,7 +13,9 @@ export async function reload(server: Server, flags: Arguments["flags"]): Promise
     if (running.hasUsers && !written.hasUsers) {
       throw new ConfigError("the file has no users now, which would bring back the default superuser");
     }
-    await server.reload(loadConfig(new Map([...flags, ...pinnedFlags(running)]), process.env));
+    const config = loadConfig(new Map([...flags, ...pinnedFlags(running)]), process.env);
+    await prepareExtensions(running.engine, config.access.targets, log);
+    await server.reload(config);
     for (const warning of written.warnings) log.warn(warning);
     const waiting = changedKeys(running, written).filter((key) => !RELOADED_OPTIONS.test(key));
     if (waiting.length > 0) log.warn({ keys: waiting }, "these changes need a restart");

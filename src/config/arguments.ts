@@ -6,6 +6,7 @@ import { boolean, path } from "./values.js";
 /** Flags that steer the program and are no part of the configuration. */
 const PROGRAM_FLAGS: OptionTable = {
   config: { kind: path, help: "YAML file; duckgres.yaml if there is one" },
+  from: { kind: path, help: "For extensions install: a folder that holds the files" },
   help: { kind: boolean, help: "Print this text" },
   version: { kind: boolean, help: "Print the version" },
 };
@@ -17,9 +18,9 @@ export interface Arguments {
 }
 
 /** Reads flags as Go does, with one dash or two. `util.parseArgs` would take `-port` for four letters. */
-export function parseArguments(argv: readonly string[], commandFlags: OptionTable = {}): Arguments {
+export function parseArguments(argv: readonly string[]): Arguments {
   const known = new Map(
-    Object.entries({ ...PROGRAM_FLAGS, ...OPTIONS, ...commandFlags }).flatMap(([key, option]) =>
+    Object.entries({ ...PROGRAM_FLAGS, ...OPTIONS }).flatMap(([key, option]) =>
       flagNames(key, option).map((name) => [name, option] as const),
     ),
   );
@@ -45,7 +46,7 @@ export function parseArguments(argv: readonly string[], commandFlags: OptionTabl
   return { words, flags };
 }
 
-export function describeFlags(commandFlags: OptionTable): string {
+export function describeFlags(): string {
   const describe = (table: OptionTable, hasVariable: (key: string) => boolean) =>
     Object.entries(table).map(([key, option]) => {
       const value = option.kind === boolean ? "" : ` ${option.kind.placeholder}`;
@@ -54,8 +55,5 @@ export function describeFlags(commandFlags: OptionTable): string {
       const fallback = option.default ? ` (default ${option.default})` : "";
       return `${`${usage}${variable}`.trimEnd()}\n      ${option.help}${fallback}`;
     });
-  return [
-    ...describe({ ...PROGRAM_FLAGS, ...commandFlags }, (key) => key === "config"),
-    ...describe(OPTIONS, () => true),
-  ].join("\n");
+  return [...describe(PROGRAM_FLAGS, (key) => key === "config"), ...describe(OPTIONS, () => true)].join("\n");
 }

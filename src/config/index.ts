@@ -6,5 +6,5 @@ export { ConfigError, messageOf } from "./error.js";
 export { layout } from "./layout.js";
 export { type Config, loadConfig } from "./load.js";
 export type * from "./model.js";
-export type { Options, OptionTable } from "./options.js";
+export type { Options } from "./options.js";
 export { formatVerifier, parseVerifier, type Verifier } from "./verifier.js";

@@ -56,6 +56,7 @@ function engineConfig(options: Options): EngineConfig {
     extensions: options.extensions ?? ["ducklake"],
     extensionsRequired: options.extensions !== undefined,
     extensionDirectory: options.extension_directory,
+    extensionRepository: options.extension_repository,
     memoryLimit: options.memory_limit,
     memoryBudget: options.memory_budget,
     threads: options.threads || detectCores(),

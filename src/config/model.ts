@@ -7,6 +7,8 @@ export interface EngineConfig {
   /** False while `extensions` is the default, which may be missing as long as nothing needs it. */
   readonly extensionsRequired: boolean;
   readonly extensionDirectory: string | undefined;
+  /** An absolute folder or a URL, in place of DuckDB's download site. */
+  readonly extensionRepository: string | undefined;
   /** For one database. */
   readonly memoryLimit: number | undefined;
   /** For all databases together. */

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { isUrl } from "./layout.js";
 import { detectMemory } from "./machine.js";
 
 /** How one kind of value is written, in YAML, the environment and flags alike. */
@@ -16,6 +17,12 @@ export interface Kind<Value> {
 export const text: Kind<string> = { placeholder: "TEXT", expected: "text", parse: (value) => value };
 
 export const path: Kind<string> = { placeholder: "PATH", expected: "a path", parse: (value) => resolve(value) };
+
+export const location: Kind<string> = {
+  placeholder: "PATH",
+  expected: "a path or a URL",
+  parse: (value) => (isUrl(value) ? value : resolve(value)),
+};
 
 function integer(placeholder: string, max: number): Kind<number> {
   return {
