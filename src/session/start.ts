@@ -1,6 +1,8 @@
 import type { Login } from "../config/model.js";
+import type { Connection } from "../engine/index.js";
 import type { PgError } from "../errors.js";
 import type { BackendKey } from "../wire/index.js";
+import type { SessionContext } from "./context.js";
 
 /** What a session needs of the process that runs it. */
 export interface SessionStart {
@@ -15,6 +17,10 @@ export interface SessionStart {
   readonly idleTimeoutMs: number | undefined;
   /** When the server started, in milliseconds since 1970. */
   readonly serverStart: number;
+  /** The true values of settings that describe the server: `port`, `max_connections`. */
+  readonly serverSettings?: Readonly<Record<string, string>>;
+  /** The session closes the connection. */
+  connect(): Promise<Connection<SessionContext>>;
 }
 
 export interface ClientAddress {

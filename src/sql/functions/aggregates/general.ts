@@ -60,7 +60,9 @@ function extreme(name: "min" | "max"): (call: Call) => Expr {
 /** DuckDB needs a constant separator. Otherwise each value takes its own along, and the first is cut off. */
 function joinStrings(call: Call): string {
   if (typeof call.arg(1).constant === "string") return call.template("@string_agg($1, $2)");
-  const pairs = call.template("list_filter(@list({item: $1, gap: coalesce($2, '')}), lambda pair: pair.item IS NOT NULL)");
+  const pairs = call.template(
+    "list_filter(@list({item: $1, gap: coalesce($2, '')}), lambda pair: pair.item IS NOT NULL)",
+  );
   const pieces = `list_transform(${pairs}, lambda pair, place: CASE WHEN place = 1 THEN pair.item ELSE pair.gap || pair.item END)`;
   return `list_aggregate(${pieces}, 'string_agg', '')`;
 }
@@ -75,7 +77,10 @@ export const generalAggregates: FunctionTable = {
   "count() int8": aggregate("@count(*)"),
   "count(any) int8": aggregate("@count($1)"),
   ...alike(["sum(int2) int8", "sum(int4) int8"], aggregate("CAST(@sum($1) AS BIGINT)")),
-  ...alike(["sum(int8) numeric", "sum(numeric) numeric"], aggregate((call) => exactSum(call))),
+  ...alike(
+    ["sum(int8) numeric", "sum(numeric) numeric"],
+    aggregate((call) => exactSum(call)),
+  ),
   "sum(float4) float4": aggregate("CAST(@sum($1) AS FLOAT)"),
   "sum(float8) float8": aggregate("@sum($1)"),
   ...forEach(EXACT_TYPES, (type) => ({ [`avg(${type}) numeric`]: aggregate(exactAverage) })),

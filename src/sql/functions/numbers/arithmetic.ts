@@ -1,8 +1,8 @@
 /** Exact addition, multiplication and remainder of numerics. */
 import type { DecimalShape } from "../../../types/model.js";
 import type { Expr } from "../../expr.js";
-import { withValues } from "../text/helper.js";
 import type { Call } from "../table.js";
+import { withValues } from "../text/helper.js";
 import { DIVISION_BY_ZERO, TOO_SMALL } from "./division.js";
 import { fold, inText } from "./evaluate.js";
 import { signOf } from "./exact.js";

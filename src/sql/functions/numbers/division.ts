@@ -60,7 +60,8 @@ function longDivision(dividend: Decimal, divisor: Decimal, scale: number): strin
   const units = `v.a // v.b * v.late + (v.a % v.b * v.late + (v.b >> 1)) // v.b`;
   // What is left of a difference between rounded values is noise, which may vanish.
   const vanishes = `v.units < 1e${KEPT_DIGITS - 1} AND v.a * v.late % v.b <> 0`;
-  const result = dividend.shape.quotient === undefined ? `CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE v.units END` : "v.units";
+  const result =
+    dividend.shape.quotient === undefined ? `CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE v.units END` : "v.units";
   const steps: Record<string, string>[] = [
     { a: operandText(dividend), b: operandText(divisor) },
     {

@@ -1,7 +1,7 @@
 /** The operators and functions of real and double precision. Where DuckDB gives Infinity or NaN, PostgreSQL often raises. */
 import { SqlState } from "../../../errors.js";
-import { raise } from "../../expr.js";
 import { T } from "../../../types/index.js";
+import { raise } from "../../expr.js";
 import { type Call, type FunctionTable, scalar } from "../table.js";
 import { alike, forEach, guarded, numberConstant } from "../text/helper.js";
 import { DIVISION_BY_ZERO } from "./division.js";
@@ -25,12 +25,14 @@ function arithmetic(operator: Operator): (call: Call) => string {
   return (call) => {
     const constants = call.args.map(numberConstant);
     const [a, b] = constants;
-    const ordinary = (value: number | undefined) => value !== undefined && Math.abs(value) < 1e15 && Math.abs(value) > 1e-15;
+    const ordinary = (value: number | undefined) =>
+      value !== undefined && Math.abs(value) < 1e15 && Math.abs(value) > 1e-15;
     // Without an error in it, DuckDB folds the expression and can prune row groups by it.
     if (ordinary(a) && ordinary(b)) return call.template(result);
     const checks = [
       operator === "/" && !b && `WHEN $2 = 0 AND NOT isnan($1) THEN ${DIVISION_BY_ZERO}`,
-      !cannotOverflow(operator, constants) && `WHEN isinf(${result}) AND isfinite($1) AND isfinite($2) THEN ${OVERFLOW}`,
+      !cannotOverflow(operator, constants) &&
+        `WHEN isinf(${result}) AND isfinite($1) AND isfinite($2) THEN ${OVERFLOW}`,
       (operator === "*" || operator === "/") &&
         !(ordinary(a) || ordinary(b)) &&
         `WHEN ${result} = 0 AND $1 <> 0 AND $2 <> 0 AND isfinite($2) THEN ${UNDERFLOW}`,

@@ -59,10 +59,14 @@ function toUndeclared(value: Expr, conversion: Cast): Expr {
   if (value.type.duckdb === type.duckdb) return { sql: value.sql, type };
   const plain = castDecimal(source.sql, shape);
   const mayRound = isRounded(source.shape);
-  if (source.shape.scale <= shape.scale || (mayRound && conversion.context !== "assignment")) return { sql: plain, type };
+  if (source.shape.scale <= shape.scale || (mayRound && conversion.context !== "assignment"))
+    return { sql: plain, type };
   const error = mayRound
     ? TOO_SMALL
-    : raise(SqlState.numericValueOutOfRange, `numeric without a declared scale holds at most ${shape.scale} decimal places`);
+    : raise(
+        SqlState.numericValueOutOfRange,
+        `numeric without a declared scale holds at most ${shape.scale} decimal places`,
+      );
   const small = mayRound ? ` AND abs($1) < 1e${KEPT_DIGITS - 1 - shape.scale}` : "";
   const checked = `CASE WHEN $1 <> round($1, ${shape.scale})${small} THEN ${error} ELSE ${castDecimal("$1", shape)} END`;
   return { sql: `(${conversion.template(checked, [value])})`, type };
@@ -112,7 +116,8 @@ function floatAsDecimal(sql: string, { digits }: Float, scale: number): string {
     shift: `CAST(split_part(v.text, 'e', 2) AS INTEGER) + ${scale - digits + 1}`,
   };
   // Two factors, because a double holds no power of ten past 1e22 exactly.
-  const grown = "v.units * CAST(power(10, v.shift // 2) AS HUGEINT) * CAST(power(10, v.shift - v.shift // 2) AS HUGEINT)";
+  const grown =
+    "v.units * CAST(power(10, v.shift // 2) AS HUGEINT) * CAST(power(10, v.shift - v.shift // 2) AS HUGEINT)";
   const units = `CASE WHEN v.shift >= 0 THEN ${grown} ELSE CAST(round(v.units / power(10, -v.shift)) AS BIGINT) END`;
   const total = withValues({ x: sql }, withValues({ text }, withValues(parts, units)));
   if (scale === 0) return castDecimal(total, shapeOf(MAX_WIDTH, 0));
@@ -125,7 +130,9 @@ function floatConstant(value: Expr, float: Float): Expr | undefined {
   if (typeof special === "number") return numericLiteral(special);
   const number = numberConstant(value);
   if (number === undefined) return undefined;
-  const rounded = parseNumeric((float.name === "float4" ? Math.fround(number) : number).toExponential(float.digits - 1));
+  const rounded = parseNumeric(
+    (float.name === "float4" ? Math.fround(number) : number).toExponential(float.digits - 1),
+  );
   return numericLiteral(typeof rounded === "number" ? rounded : trimScale(rounded));
 }
 
@@ -150,7 +157,10 @@ function fromText(conversion: Cast): Expr {
   const shape = targetShape(conversion);
   const declared = declaredSize(target);
   if (declared && declared.scale !== shape.scale) return toNumeric(read, conversion);
-  const slow = fromHeldText(declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read, shape);
+  const slow = fromHeldText(
+    declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read,
+    shape,
+  );
   const plain = quoteText(`-?[0-9]+(\\.[0-9]{0,${declared ? MAX_WIDTH : shape.scale}})?`);
   const fast = `CASE WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS $type) END`;
   return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type: target };

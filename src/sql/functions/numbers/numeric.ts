@@ -67,7 +67,9 @@ function scaleOf(text: string): string {
   return `CAST(length(split_part(nullif(nullif(ltrim(${text}, '-'), 'NaN'), 'Infinity'), '.', 2)) AS INTEGER)`;
 }
 
-const trimScale = unary("trim", ({ sql, shape: { width, scale } }) => decimalExpr(sql, { width, scale, floating: true }));
+const trimScale = unary("trim", ({ sql, shape: { width, scale } }) =>
+  decimalExpr(sql, { width, scale, floating: true }),
+);
 
 export const numericFunctions: FunctionTable = {
   "+(numeric) numeric": (call) => call.arg(0),
@@ -83,7 +85,9 @@ export const numericFunctions: FunctionTable = {
   ...alike(["%(numeric, numeric) numeric", "mod(numeric, numeric) numeric"], remainder),
   ...alike(["^(numeric, numeric) numeric", "power(numeric, numeric) numeric", "pow(numeric, numeric) numeric"], power),
   "div(numeric, numeric) numeric": scripted("div"),
-  "sign(numeric) numeric": unary("sign", ({ sql }) => decimalExpr(castDecimal(`sign(${sql})`, shapeOf(1, 0)), shapeOf(1, 0))),
+  "sign(numeric) numeric": unary("sign", ({ sql }) =>
+    decimalExpr(castDecimal(`sign(${sql})`, shapeOf(1, 0)), shapeOf(1, 0)),
+  ),
   ...alike(["ceil(numeric) numeric", "ceiling(numeric) numeric"], toWhole("ceil")),
   "floor(numeric) numeric": toWhole("floor"),
   "round(numeric) numeric": (call) => toPlaces("round", call.arg(0), integerLiteral(0)),
@@ -98,7 +102,9 @@ export const numericFunctions: FunctionTable = {
   "sqrt(numeric) numeric": scripted("sqrt"),
   "exp(numeric) numeric": scripted("exp"),
   "ln(numeric) numeric": scripted("ln"),
-  ...alike(["log(numeric) numeric", "log10(numeric) numeric"], (call) => inScript("log", [integerLiteral(10), call.arg(0)])),
+  ...alike(["log(numeric) numeric", "log10(numeric) numeric"], (call) =>
+    inScript("log", [integerLiteral(10), call.arg(0)]),
+  ),
   "log(numeric, numeric) numeric": scripted("log"),
   "factorial(int8) numeric": ({ args }) => inText("factorial", args),
   "width_bucket(numeric, numeric, numeric, int4) int4": (call) => call.cast(inText("bucket", call.args), T.int4),

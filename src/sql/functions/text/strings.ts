@@ -18,14 +18,21 @@ function substring(call: Call): string {
   if (call.args.length === 2) return call.template(`substring($1, ${from})`);
   const count = startsWithin ? "$3" : "CASE WHEN $2 < 1 THEN greatest(CAST($2 AS BIGINT) + $3 - 1, 0) ELSE $3 END";
   const result = `substring($1, ${from}, ${count})`;
-  return call.template(length !== undefined && length >= 0 ? result : guarded(3, [["$3 < 0", NEGATIVE_LENGTH]], result));
+  return call.template(
+    length !== undefined && length >= 0 ? result : guarded(3, [["$3 < 0", NEGATIVE_LENGTH]], result),
+  );
 }
 
 /** `overlay` for any type that has `substring`, `||` and `length`. */
 export function overlay(call: Call): Expr {
   const [whole, part, start] = [call.arg(0), call.arg(1), call.arg(2)];
   const count = call.args[3] ?? call.invoke("length", part);
-  const before = call.invoke("substring", whole, { sql: "1", type: T.int4 }, { sql: `(${start.sql} - 1)`, type: T.int4 });
+  const before = call.invoke(
+    "substring",
+    whole,
+    { sql: "1", type: T.int4 },
+    { sql: `(${start.sql} - 1)`, type: T.int4 },
+  );
   const after = call.invoke("substring", whole, call.invoke("+", start, count));
   return call.invoke("||", call.invoke("||", before, part), after);
 }
@@ -44,7 +51,8 @@ function splitPart(call: Call): string {
   const plain = "split_part($1, $2, $3)";
   const zero = raise(SqlState.invalidParameterValue, "field position must not be zero");
   // DuckDB's function turns NULL into an empty string.
-  if (call.arg(1).constant && numberConstant(call.arg(2))) return call.template(`CASE WHEN $1 IS NOT NULL THEN ${plain} END`);
+  if (call.arg(1).constant && numberConstant(call.arg(2)))
+    return call.template(`CASE WHEN $1 IS NOT NULL THEN ${plain} END`);
   return call.template(
     guarded(3, [["$3 = 0", zero]], `CASE WHEN $2 <> '' THEN ${plain} WHEN $3 IN (1, -1) THEN $1 ELSE '' END`),
   );
@@ -75,15 +83,15 @@ const NORMAL_FORMS = ["NFC", "NFD", "NFKC", "NFKD"];
 
 function normalize(text: unknown, form: unknown): string {
   const name = String(form).toUpperCase();
-  if (!NORMAL_FORMS.includes(name)) throw new PgError(SqlState.invalidParameterValue, `invalid normalization form: ${form}`);
+  if (!NORMAL_FORMS.includes(name))
+    throw new PgError(SqlState.invalidParameterValue, `invalid normalization form: ${form}`);
   return String(text).normalize(name);
 }
 
 export const stringFunctions: FunctionTable = {
   ...alike(["||(text, text) text", "textcat(text, text) text"], "$1 || $2"),
-  ...alike(
-    ["||(anynonarray, text) text", "||(text, anynonarray) text"],
-    (call) => call.args.map((arg) => call.cast(arg, T.text).sql).join(" || "),
+  ...alike(["||(anynonarray, text) text", "||(text, anynonarray) text"], (call) =>
+    call.args.map((arg) => call.cast(arg, T.text).sql).join(" || "),
   ),
   ...forEach(["length", "char_length", "character_length"], (name) =>
     alike([`${name}(text) int4`, `${name}(bpchar) int4`], "CAST(length($1) AS INTEGER)"),

@@ -1,0 +1,89 @@
+import type { Duplex } from "node:stream";
+import type { EngineConfig } from "../config/index.js";
+import { DatabasePool } from "../engine/index.js";
+import { type SessionContext, serveSession, sessionScripts, sessionTables } from "../session/index.js";
+import type { Activity, Backends, Session, SessionObserver } from "../session/start.js";
+import type { Log } from "../telemetry/index.js";
+import type { BackendKey } from "../wire/index.js";
+import type { Arrival, Backend } from "./backend.js";
+
+/** Plain data, so that a control plane can send it to its workers. */
+export interface HostSettings {
+  readonly engine: EngineConfig;
+  /** Zero for no limit. */
+  readonly idleTimeoutMs: number;
+  readonly serverStart: number;
+}
+
+export interface HostOptions {
+  readonly settings: HostSettings;
+  readonly log: Log;
+  readonly onQuery: SessionObserver["query"];
+  readonly onDatabaseClosed?: (id: string) => void;
+  /** All the server's sessions, where there are more than this process's. */
+  readonly backends?: Backends;
+}
+
+export interface Hosted {
+  readonly session: Session;
+  readonly arrival: Arrival;
+}
+
+/** The databases and sessions of one process: a standalone server, or a worker. */
+export class SessionHost implements Backend, Backends {
+  readonly pool: DatabasePool<SessionContext>;
+  readonly #options: HostOptions;
+  readonly #sessions = new Map<number, Hosted>();
+
+  constructor(options: HostOptions) {
+    this.#options = options;
+    this.pool = new DatabasePool({
+      config: options.settings.engine,
+      scripts: sessionScripts,
+      tables: sessionTables,
+      log: options.log,
+      onClose: options.onDatabaseClosed,
+    });
+  }
+
+  serve(stream: Duplex, arrival: Arrival): Session {
+    const { settings, log, onQuery, backends = this } = this.#options;
+    const { login, key } = arrival;
+    const who = { user: login.user, database: login.target.name };
+    const session = serveSession(stream, {
+      ...arrival,
+      backends,
+      idleTimeoutMs: settings.idleTimeoutMs || undefined,
+      serverStart: settings.serverStart,
+      observer: { query: onQuery, fault: (err) => log.error({ ...who, err }, "internal error in a session") },
+      connect: () =>
+        this.pool.connect(login.target).catch((error) => {
+          log.error(who, `cannot open the database: ${error.message}`);
+          throw error;
+        }),
+    });
+    const hosted = { session, arrival };
+    this.#sessions.set(key.processId, hosted);
+    void session.done.then(() => {
+      if (this.#sessions.get(key.processId) === hosted) this.#sessions.delete(key.processId);
+    });
+    return session;
+  }
+
+  cancel({ processId, secretKey }: BackendKey): void {
+    const hosted = this.#sessions.get(processId);
+    if (hosted?.arrival.key.secretKey === secretKey) hosted.session.cancel();
+  }
+
+  async list(): Promise<Activity[]> {
+    return Array.from(this.#sessions.values(), ({ session }) => session.activity());
+  }
+
+  signal(processId: number, signal: "cancel" | "terminate"): void {
+    this.#sessions.get(processId)?.session[signal]();
+  }
+
+  close(): Promise<void> {
+    return this.pool.closeAll();
+  }
+}

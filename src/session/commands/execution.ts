@@ -1,0 +1,129 @@
+import { createHash } from "node:crypto";
+import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
+import type { ResultStream } from "../../engine/index.js";
+import type { ResultColumn } from "../../sql/index.js";
+import type { Datum, TypedDatum } from "../../types/index.js";
+import type { Backend } from "../backend.js";
+import { callsIn } from "../calls.js";
+import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
+import type { Footprint } from "../transaction/footprint.js";
+import type { Invocation, Result } from "./command.js";
+
+/** How the queries of both tiers run in DuckDB. */
+
+/** What must be done before a query, because functions cannot wait for it once they are called. */
+export interface Needs {
+  readonly clock: boolean;
+  readonly sessions: boolean;
+  readonly engineSettings: boolean;
+}
+
+const CLOCK_FUNCTIONS = ["now", "get_current_timestamp", "transaction_timestamp", "today"];
+
+const knownNeeds = new WeakMap<object, Needs>();
+
+/** Erring on the side of yes costs only time. `owner` keys the cache. */
+export function needsOf(owner: object, sql: string): Needs {
+  let needs = knownNeeds.get(owner);
+  if (!needs) {
+    const calls = callsIn(sql);
+    needs = {
+      clock: CLOCK_FUNCTIONS.some((name) => calls.has(name)),
+      sessions: /pg_stat_(activity|ssl)|pg_(cancel|terminate)_backend/.test(sql),
+      engineSettings: false,
+    };
+    knownNeeds.set(owner, needs);
+  }
+  return needs;
+}
+
+async function provide(backend: Backend, needs: Needs): Promise<void> {
+  await backend.claimEngine();
+  if (needs.sessions) backend.sessions = await backend.start.backends.list();
+  if (needs.engineSettings) await backend.engineSettings.load();
+}
+
+export interface Reading {
+  readonly sql: string;
+  readonly columns: readonly ResultColumn[];
+  readonly footprint: Footprint;
+  readonly needs: Needs;
+  readonly bounded: boolean;
+  readonly repeatable: boolean;
+  /** May refuse the result, before any row is read. */
+  check?(stream: ResultStream): void;
+}
+
+export async function read(backend: Backend, { values, portal }: Invocation, reading: Reading): Promise<Result> {
+  const { sql, columns, footprint, needs, bounded, repeatable } = reading;
+  await provide(backend, needs);
+  await backend.transaction.read(footprint, needs.clock);
+  backend.running.check();
+  const stream = await backend.connection.stream(sql, values, { bounded, repeatable, onDisplace: () => portal.hold() });
+  reading.check?.(stream);
+  backend.portals.streaming = portal;
+  return { tag: "SELECT", counted: true, rows: streamedRows(stream, columns, backend.running) };
+}
+
+/** The rows that a write returns, or else how many it changed. No count leaves the tag bare. */
+export type Written =
+  | { readonly chunks: readonly DuckDBDataChunk[]; readonly types: readonly DuckDBType[] }
+  | { readonly count: number | undefined };
+
+export interface Writing {
+  /** Without the count. */
+  readonly tag: string;
+  readonly columns: readonly ResultColumn[] | null;
+  readonly footprint: Footprint;
+  readonly needs: Needs;
+  readonly standalone?: boolean;
+  /** Of the SQL that `run` holds on to. */
+  readonly size: number;
+  readonly values: readonly TypedDatum[];
+  run(): Promise<Written>;
+}
+
+export async function write(backend: Backend, writing: Writing): Promise<Result> {
+  const { tag, columns, footprint, needs, standalone, size, values } = writing;
+  await provide(backend, needs);
+  // The journal keeps `run`, but must not keep the rows.
+  const latest: { result?: Result; taken?: boolean } = {};
+  const run = async () => {
+    const written = await writing.run();
+    const slices = "chunks" in written ? written.chunks.map(slicer(columns ?? [], written.types)) : undefined;
+    const count = "count" in written && written.count !== undefined ? ` ${written.count}` : "";
+    if (!latest.taken) latest.result = slices ? { tag, counted: true, rows: listedRows(slices) } : { tag: tag + count };
+    return slices ? digest(backend, slices, columns?.length ?? 0) : count;
+  };
+  const bytes = () => values.reduce((sum, { datum }) => sum + sizeOf(datum), size);
+  await backend.transaction.write({ footprint, standalone, run, bytes }, needs.clock);
+  const { result = { tag } } = latest;
+  Object.assign(latest, { result: undefined, taken: true });
+  return result;
+}
+
+export async function readWhole(stream: ResultStream): Promise<DuckDBDataChunk[]> {
+  const chunks: DuckDBDataChunk[] = [];
+  for (let chunk = await stream.next(); chunk; chunk = await stream.next()) chunks.push(chunk);
+  return chunks;
+}
+
+/** Encoding the rows also finds any that the client's encoding cannot hold, while the write can still be undone. */
+async function digest({ settings, running }: Backend, slices: readonly Slice[], columnCount: number): Promise<string> {
+  const hash = createHash("sha1");
+  const format = { formats: new Array(columnCount).fill(0), settings: settings.effective.format };
+  for (const { batch, from, to } of slices) {
+    for (const piece of batch.encode(format, from, to)) hash.update(piece);
+    await running.settle();
+  }
+  return hash.digest("base64");
+}
+
+const BYTES_PER_VALUE = 64;
+
+function sizeOf(datum: Datum): number {
+  if (typeof datum === "string") return BYTES_PER_VALUE + datum.length;
+  if (typeof datum !== "object" || datum === null) return BYTES_PER_VALUE;
+  if ("bytes" in datum) return BYTES_PER_VALUE + datum.bytes.length;
+  return "items" in datum ? datum.items.reduce<number>((sum, item) => sum + sizeOf(item), 0) : BYTES_PER_VALUE;
+}

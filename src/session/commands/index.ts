@@ -1,0 +1,41 @@
+import { PgError, SqlState } from "../../errors.js";
+import { isQuery } from "../../sql/index.js";
+import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
+import { isDdl } from "../schema-stand-in.js";
+import type { Command, Handlers, Request } from "./command.js";
+import { cursorHandlers } from "./cursors.js";
+import { ddlCommand } from "./ddl.js";
+import { discardHandlers } from "./discard.js";
+import { nativeCommand } from "./native.js";
+import { prepareHandlers } from "./prepare.js";
+import { queryCommand } from "./query.js";
+import { settingHandlers } from "./settings.js";
+import { commandName } from "./tags.js";
+import { transactionHandlers } from "./transactions.js";
+import { withoutInnerQuery } from "./wrappers.js";
+
+const toDuckDb = (_: unknown, request: Request) => nativeCommand(request);
+
+/** The statements about the session itself. Drivers send them for passthrough users too. */
+const handlers: Handlers = {
+  ...transactionHandlers,
+  ...settingHandlers,
+  ...cursorHandlers,
+  ...prepareHandlers,
+  ...discardHandlers,
+  CallStmt: toDuckDb,
+  CheckPointStmt: toDuckDb,
+  LoadStmt: toDuckDb,
+};
+
+export async function commandFor(request: Request): Promise<Command> {
+  const { backend, statement } = request;
+  const node = statement.tier === "postgres" ? statement.node : await withoutInnerQuery(statement);
+  if (!node) return nativeCommand(request);
+  const handler = handlers[tagOf(node)] as ((body: object, request: Request) => Promise<Command>) | undefined;
+  if (handler) return handler(bodyOf(node), request);
+  if (backend.passthrough || statement.tier === "duckdb") return nativeCommand(request);
+  if (isQuery(node)) return queryCommand(request);
+  if (isDdl(node)) return ddlCommand(statement, request);
+  throw new PgError(SqlState.featureNotSupported, `${commandName(statement.text)} is not supported`);
+}

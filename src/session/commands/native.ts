@@ -1,0 +1,203 @@
+import { StatementType } from "@duckdb/node-api";
+import { identifier } from "../../catalog/names/identifiers.js";
+import { type Description, EngineError, type ResultStream } from "../../engine/index.js";
+import { PgError, SqlState } from "../../errors.js";
+import {
+  type DuckDbStatement,
+  duckDbText,
+  keywordOf,
+  type ResultColumn,
+  type Statement,
+  tokens,
+} from "../../sql/index.js";
+import { fromDuckDb, T, type ValueType } from "../../types/index.js";
+import type { Backend } from "../backend.js";
+import { checkColumns } from "../preparing.js";
+import { ANYTHING } from "../transaction/commit-log.js";
+import { NO_FOOTPRINT, UNKNOWN_FOOTPRINT } from "../transaction/footprint.js";
+import { type Command, computedColumn, type Invocation, type Request, type Result } from "./command.js";
+import { needsOf, read, readWhole, type Written, write } from "./execution.js";
+import { commandName, countingTag } from "./tags.js";
+import { innerText, withoutInnerQuery } from "./wrappers.js";
+
+/** The DuckDB tier: a statement runs as written, and DuckDB's binder says what it is. */
+
+const COUNTING = new Map([
+  [StatementType.INSERT, "INSERT"],
+  [StatementType.UPDATE, "UPDATE"],
+  [StatementType.DELETE, "DELETE"],
+  [StatementType.MERGE_INTO, "MERGE"],
+  [StatementType.COPY, "COPY"],
+]);
+
+/** They change the connection or the instance, and no transaction undoes them. */
+const SETTING = new Set([StatementType.SET, StatementType.VARIABLE_SET, StatementType.LOAD]);
+
+/** DuckDB refuses some of these inside a transaction, such as CHECKPOINT after a write. */
+const STANDALONE = new Set([
+  StatementType.ATTACH,
+  StatementType.DETACH,
+  StatementType.CALL,
+  StatementType.PRAGMA,
+  StatementType.VACUUM,
+  StatementType.COPY_DATABASE,
+  StatementType.EXPORT,
+]);
+
+const READS_ANYTHING = { ...NO_FOOTPRINT, reads: [ANYTHING] };
+
+/** Of two parsers that both refuse a statement, the one that got further has the more helpful error. */
+export async function checkSyntax(backend: Backend, statement: DuckDbStatement): Promise<void> {
+  const checked = (await withoutInnerQuery(statement)) ? innerText(statement) : statement;
+  try {
+    await backend.connection.checkSyntax(checked.text);
+  } catch (thrown) {
+    const error = inClientText(thrown, checked, checked.text);
+    const { syntaxError } = statement;
+    if (!(error instanceof PgError && syntaxError instanceof PgError) || error.fields.severity) throw error;
+    const further = (error.fields.position ?? 0) > (syntaxError.fields.position ?? 0);
+    throw further && syntaxError.code === SqlState.syntaxError ? error : syntaxError;
+  }
+}
+
+/** DuckDB's position is the client's too, as long as the two texts are in step. */
+function inClientText(error: unknown, statement: Statement, sql: string): unknown {
+  if (!(error instanceof EngineError) || error.duckdb.position === undefined) return error;
+  if (sql.length !== statement.text.length) return error;
+  const before = Buffer.from(sql).toString("utf8", 0, error.duckdb.position);
+  return error.with({ position: statement.offset + [...before].length + 1 });
+}
+
+export async function nativeCommand({ backend, statement, types }: Request): Promise<Command> {
+  await backend.refresh();
+  const sql = backend.login.passthrough ? statement.text : duckDbText(statement, backend.environment);
+  const located = (error: unknown) => Promise.reject(inClientText(error, statement, sql));
+  const description = await backend.connection.prepare(sql).catch(located);
+  if (description.type === StatementType.TRANSACTION) {
+    throw new PgError(SqlState.featureNotSupported, "this form of transaction control is not supported");
+  }
+  const count = Math.max(types.length, description.parameters.length);
+  const parameters = Array.from(
+    { length: count },
+    (_, index) => types[index] ?? description.parameters[index] ?? T.text,
+  );
+  const fields =
+    description.columns && count === 0
+      ? description.columns
+      : await typedColumns(backend, sql, parameters, description);
+  const columns = givesRows(description.type, fields, sql) ? fields.map(computedColumn) : null;
+  const native = { backend, sql, type: description.type, columns };
+  const reads = description.type === StatementType.SELECT;
+  return {
+    parameters,
+    columns,
+    lasting: true,
+    compiled: { sql, writes: !reads },
+    run: (invocation) => (reads ? select(native, invocation) : change(native, invocation)).catch(located),
+  };
+}
+
+/** The columns once the parameters have types. A text value is to DuckDB what a quoted literal is. */
+async function typedColumns(backend: Backend, sql: string, parameters: readonly ValueType[], untyped: Description) {
+  let typed = "";
+  let copied = 0;
+  for (const { kind, text, start } of tokens(sql)) {
+    const type = kind === "number" && text.startsWith("$") ? parameters[Number(text.slice(1)) - 1] : undefined;
+    if (!type) continue;
+    typed += sql.slice(copied, start) + (type.duckdb === "VARCHAR" ? "'1'" : `CAST(NULL AS ${type.duckdb})`);
+    copied = start + text.length;
+  }
+  return untyped.columns ?? backend.connection.describe(typed + sql.slice(copied));
+}
+
+/** DuckDB gives every statement a result: for most, one column that holds a count or a flag. */
+function givesRows(type: StatementType, fields: readonly { name: string }[], sql: string): boolean {
+  if (type === StatementType.SELECT) return true;
+  const filler = fields.length === 0 || (fields.length === 1 && /^(Count|Success)$/.test(fields[0]?.name ?? ""));
+  return !filler || (COUNTING.has(type) && hasKeyword(sql, "returning"));
+}
+
+function hasKeyword(sql: string, ...words: string[]): boolean {
+  for (const token of tokens(sql)) if (words.includes(keywordOf(token) ?? "")) return true;
+  return false;
+}
+
+interface Native {
+  readonly backend: Backend;
+  readonly sql: string;
+  readonly type: StatementType;
+  readonly columns: readonly ResultColumn[] | null;
+}
+
+function checkResult({ columns }: Native, { names, types }: ResultStream): void {
+  const actual = types.map((type, index) => ({
+    name: columns?.[index]?.name ?? names[index] ?? "",
+    type: fromDuckDb(type),
+  }));
+  if (columns) checkColumns(columns, actual.map(computedColumn));
+}
+
+function select(native: Native, invocation: Invocation): Promise<Result> {
+  const { backend, sql, columns } = native;
+  return read(backend, invocation, {
+    sql,
+    columns: columns ?? [],
+    footprint: READS_ANYTHING,
+    needs: needsOf(native, sql),
+    bounded: false,
+    repeatable: !hasKeyword(sql, "nextval"),
+    check: (stream) => checkResult(native, stream),
+  });
+}
+
+async function change(native: Native, { values }: Invocation): Promise<Result> {
+  const { backend, sql, type, columns } = native;
+  const name = COUNTING.get(type) ?? commandName(sql);
+  const run = async (): Promise<Written> => {
+    const stream = await backend.connection.stream(sql, values, { bounded: true });
+    checkResult(native, stream);
+    const chunks = await readWhole(stream);
+    if (columns) return { chunks, types: stream.types };
+    const count = stream.names[0] === "Count" ? chunks[0]?.getColumnVector(0).getItem(0) : undefined;
+    return { count: count === undefined ? undefined : Number(count) };
+  };
+  if (SETTING.has(type)) return changeSetting(backend, name, run);
+  if (!onlyReads(type, sql)) backend.checkWritable(name);
+  if (type === StatementType.ATTACH) backend.hasEngineState = true;
+  const result = await write(backend, {
+    tag: columns && !COUNTING.has(type) ? "SELECT" : countingTag(name),
+    columns,
+    footprint: UNKNOWN_FOOTPRINT,
+    needs: needsOf(native, sql),
+    standalone: STANDALONE.has(type),
+    size: sql.length,
+    values,
+    run: () => backend.schema.runNative(sql, type, run),
+  });
+  // Only CREATE TABLE AS has a count, and PostgreSQL tags that as a query.
+  return type === StatementType.CREATE ? { tag: result.tag.replace(/^CREATE TABLE(?= \d)/, "SELECT") } : result;
+}
+
+function onlyReads(type: StatementType, sql: string): boolean {
+  if (type === StatementType.EXPLAIN) return !hasKeyword(sql, "analyze", "analyse");
+  return type === StatementType.COPY && copiesOut(sql);
+}
+
+function copiesOut(sql: string): boolean {
+  let depth = 0;
+  for (const token of tokens(sql)) {
+    depth += Number(token.text === "(") - Number(token.text === ")");
+    const word = depth === 0 ? keywordOf(token) : undefined;
+    if (word === "to" || word === "from") return word === "to";
+  }
+  return false;
+}
+
+async function changeSetting(backend: Backend, tag: string, run: () => Promise<unknown>): Promise<Result> {
+  await backend.claimEngine();
+  await run();
+  backend.hasEngineState = true;
+  const schema = await backend.engineSettings.changedByUser();
+  if (schema !== undefined) backend.set("search_path", identifier(schema), false);
+  return { tag };
+}

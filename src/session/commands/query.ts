@@ -1,0 +1,119 @@
+import type { DuckDBDataChunk } from "@duckdb/node-api";
+import { PgError, SqlState } from "../../errors.js";
+import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
+import { unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import type { TypedDatum } from "../../types/index.js";
+import type { Backend } from "../backend.js";
+import { checkColumns } from "../preparing.js";
+import { type Footprint, queryFootprint } from "../transaction/footprint.js";
+import { recordingChance } from "../transaction/shadows.js";
+import type { Command, Request, Result } from "./command.js";
+import { needsOf, read, readWhole, type Written, write } from "./execution.js";
+import { nativeCommand } from "./native.js";
+import { countingTag } from "./tags.js";
+import { innerText } from "./wrappers.js";
+
+const LOCK_STRENGTHS: Readonly<Record<string, string>> = {
+  LCS_FORKEYSHARE: "KEY SHARE",
+  LCS_FORSHARE: "SHARE",
+  LCS_FORNOKEYUPDATE: "NO KEY UPDATE",
+  LCS_FORUPDATE: "UPDATE",
+};
+
+const footprints = new WeakMap<QueryPlan, Footprint>();
+
+/** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. */
+export async function queryCommand(request: Request): Promise<Command> {
+  const { backend, statement, types } = request;
+  const inDuckDb = () => nativeCommand({ ...request, statement: innerText(statement) });
+  if (statement.tier === "duckdb") return nativeCommand(request);
+  if (backend.passthrough) return inDuckDb();
+  await backend.refresh();
+  const plan = await compile(statement, types, backend.environment);
+  if (plan.kind === "duckdb") return inDuckDb();
+
+  const footprint = footprints.get(plan) ?? queryFootprint(statement.node, plan, backend.schema.snapshot());
+  footprints.set(plan, footprint);
+  const needs = needsOf(plan, plan.sql);
+  const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
+  const refusedAs = readOnlyName(statement, plan);
+  return {
+    parameters: plan.parameters,
+    columns: plan.columns,
+    lasting: !plan.momentary,
+    compiled: { sql: plan.sql, writes, plan },
+    run(invocation): Promise<Result> {
+      if (refusedAs) backend.checkWritable(refusedAs);
+      const { sql, columns, bounded, volatile } = plan;
+      if (!writes) {
+        return read(backend, invocation, {
+          sql,
+          columns: columns ?? [],
+          footprint,
+          needs,
+          bounded,
+          repeatable: !volatile,
+        });
+      }
+      const { values } = invocation;
+      const run = () => runPlan(backend, statement, plan, values);
+      return write(backend, {
+        tag: countingTag(plan.command),
+        columns,
+        footprint,
+        needs,
+        size: sql.length,
+        values,
+        run,
+      });
+    },
+  };
+}
+
+/** What a read-only transaction calls the statement in refusing it. Undefined if it may run there. */
+function readOnlyName({ node }: PostgresStatement, { command, writes, dependencies }: QueryPlan): string | undefined {
+  if (writes.some(({ relation }) => !relation.temporary) || (command !== "SELECT" && writes.length === 0))
+    return command;
+  const [lock] = unwrapAll(unwrap(node, "SelectStmt")?.lockingClause, "LockingClause");
+  return lock && dependencies.length > 0 ? `SELECT FOR ${LOCK_STRENGTHS[lock.strength ?? ""]}` : undefined;
+}
+
+async function runPlan(
+  backend: Backend,
+  statement: PostgresStatement,
+  first: QueryPlan,
+  values: readonly TypedDatum[],
+): Promise<Written> {
+  const { schema, connection, transaction } = backend;
+  const plan = await lockTargets(backend, statement, first);
+  const recorded = transaction.state === "implicit" ? (sql: string) => sql : recordingChance;
+  let written: Written;
+  try {
+    for (const sql of plan.before) await connection.run(recorded(sql), values);
+    const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
+    const chunks = await readWhole(stream);
+    written = plan.columns ? { chunks, types: stream.types } : { count: countIn(chunks) };
+    for (const sql of plan.after) await connection.run(recorded(sql), values);
+  } catch (error) {
+    throw await schema.explain(error, plan.writes);
+  }
+  await schema.afterWrites(plan.writes);
+  return written;
+}
+
+/** Waiting for the locks can let another session's DDL through, and then the plan is made again. */
+async function lockTargets(backend: Backend, statement: PostgresStatement, first: QueryPlan): Promise<QueryPlan> {
+  let plan = first;
+  while (!(await backend.schema.beforeWrites(plan.writes))) {
+    await backend.refresh();
+    const next = await compile(statement, first.parameters, backend.environment);
+    if (next.kind !== "query") throw new PgError(SqlState.serializationFailure, "the table was changed concurrently");
+    checkColumns(first.columns, next.columns);
+    plan = next;
+  }
+  return plan;
+}
+
+function countIn([chunk]: readonly DuckDBDataChunk[]): number {
+  return Number(chunk?.getColumnVector(0).getItem(0) ?? 0);
+}

@@ -1,0 +1,62 @@
+import type { Snapshot } from "../catalog/model.js";
+import type { Connection } from "../engine/index.js";
+import { quoteName, quoteText } from "../quote.js";
+import { duckDbTimeZone } from "../types/index.js";
+import type { EffectiveSettings } from "./settings/settings.js";
+
+/** The settings of a session's DuckDB connection: the two that follow the session's own, and the rest. */
+export class EngineSettings {
+  /** USE has made another database the default, so unqualified names mean what DuckDB says. */
+  elsewhere = false;
+  #timeZone: string | undefined;
+  #searchPath: string;
+  #applied: readonly [EffectiveSettings, Snapshot] | undefined;
+  #values = new Map<string, string>();
+
+  constructor(private readonly connection: Connection) {
+    this.#searchPath = this.#path([]);
+  }
+
+  /** Costs nothing unless something has changed. */
+  async apply(settings: EffectiveSettings, snapshot: Snapshot): Promise<void> {
+    if (this.#applied?.[0] === settings && this.#applied[1] === snapshot) return;
+    const timeZone = duckDbTimeZone(settings.format.timeZone);
+    if (timeZone !== this.#timeZone) await this.connection.run(`SET TimeZone = ${quoteText(timeZone)}`);
+    this.#timeZone = timeZone;
+    const path = this.#path(settings.searchPath.filter((name) => !name.startsWith("pg_") && snapshot.schema(name)));
+    if (path !== this.#searchPath) {
+      await this.connection.run(`SET search_path = ${quoteText(path)}`);
+      this.elsewhere = false;
+    }
+    this.#searchPath = path;
+    // Scripts that read these are folded into DuckDB's plans.
+    this.connection.forgetPlans();
+    this.#applied = [settings, snapshot];
+  }
+
+  /** After one of DuckDB's own SET statements. Gives the schema that USE chose in the session's database, if it did. */
+  async changedByUser(): Promise<string | undefined> {
+    const [[catalog, schema] = []] = await this.connection.rows(
+      "SELECT system.main.current_database(), system.main.current_schema()",
+    );
+    this.elsewhere = catalog !== this.connection.database.catalog;
+    const name = schema === "main" ? "public" : String(schema);
+    return this.elsewhere || `${this.#searchPath},`.startsWith(`${this.#path([name])},`) ? undefined : name;
+  }
+
+  /** Reads DuckDB's own settings, for `get`. */
+  async load(): Promise<void> {
+    const rows = await this.connection.rows("SELECT lower(name), coalesce(value, '') FROM duckdb_settings()");
+    this.#values = new Map(rows.map(([name, value]) => [String(name), String(value)]));
+  }
+
+  get(name: string): string | undefined {
+    return this.#values.get(name);
+  }
+
+  #path(schemas: readonly string[]): string {
+    const catalog = quoteName(this.connection.database.catalog);
+    const stored = (schemas.length > 0 ? schemas : ["public"]).map((name) => (name === "public" ? "main" : name));
+    return stored.map((name) => `${catalog}.${quoteName(name)}`).join(",");
+  }
+}

@@ -1,0 +1,277 @@
+import { timestampTZValue } from "@duckdb/node-api";
+import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
+import { PgError, SqlState } from "../../errors.js";
+import { quoteName } from "../../quote.js";
+import type { Datum } from "../../types/index.js";
+import { lockTimedOut, type Running } from "../running.js";
+import type { SchemaSession } from "../schema-stand-in.js";
+import type { Settings } from "../settings/settings.js";
+import { CommitLog, type DataKey } from "./commit-log.js";
+import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js";
+import { Recording, ReplayError } from "./recording.js";
+import { chanceShadow, clockShadow, type Shadow } from "./shadows.js";
+
+type Tape = ReturnType<SchemaSession["beginStatement"]>;
+
+/** How long a write outside a block keeps trying, unless `lock_timeout` says. */
+const RETRY_MS = 10_000;
+const LONGEST_PAUSE_MS = 50;
+/** DuckDB's clock starts with its own transaction. Later than this after the client's BEGIN, it is set back. */
+const CLOCK_TOLERANCE_MS = 20;
+
+export interface TransactionParts {
+  readonly connection: Connection;
+  readonly schema: SchemaSession;
+  readonly settings: Settings;
+  readonly running: Running;
+  readonly login: { readonly readOnly: boolean };
+  /** Catches up with the schema, and DuckDB with the settings. */
+  refresh(): Promise<void>;
+}
+
+export interface WriteMode {
+  /** A conflict is retried, since the client opened no transaction block. */
+  readonly retry: boolean;
+  /** Nothing follows in this transaction, so it commits before the client is told anything. */
+  readonly last: boolean;
+}
+
+/**
+ * DuckDB's side of a session's transaction. It opens only when needed, so that reads before the first write each see
+ * the latest commits. DuckDB has no savepoints: an earlier state is reached by rolling back and replaying the journal.
+ */
+export class EngineTransaction {
+  /** Set while a write runs. */
+  recording: Recording | undefined;
+  #open = false;
+  /** A write failed, and DuckDB may hold part of it. */
+  #spoiled = false;
+  /** A read depends on this transaction's snapshot or clock. */
+  #snapshotNeeded = false;
+  #journal = new Journal<Tape>();
+  readonly #log: CommitLog;
+  #changes = new Set<DataKey>();
+  readonly #repeatableReads = new Set<DataKey>();
+  /** By the commit log: when the snapshot was taken, and when the rows written were last known to be held. */
+  #snapshotAt = 0;
+  #heldAt = 0;
+  /** What `now()` has given. */
+  #startedAt: Datum | undefined;
+  #clock: Shadow | undefined;
+
+  constructor(private readonly parts: TransactionParts) {
+    this.#log = CommitLog.of(parts.connection.database);
+  }
+
+  /** The place in the journal that `restore` can come back to. */
+  get mark(): number {
+    return this.#journal.length;
+  }
+
+  get replayable(): boolean {
+    return this.#journal.complete;
+  }
+
+  get open(): boolean {
+    return this.#open;
+  }
+
+  /** Before a read-only user's read, which DuckDB itself must hold to that. */
+  async readOnly(): Promise<void> {
+    if (this.mark === 0 && !this.#snapshotNeeded) {
+      await this.#abandon();
+      this.#startedAt = undefined;
+    }
+    await this.#begin();
+  }
+
+  /** Before a read at REPEATABLE READ or above. */
+  async readRepeatably(reads: readonly DataKey[]): Promise<void> {
+    for (const key of reads) this.#repeatableReads.add(key);
+    this.#snapshotNeeded = true;
+    await this.#begin(true);
+  }
+
+  /** Before a statement that asks for `now()`, which must not move until the transaction ends. */
+  async stopClock(startedAtMs: number): Promise<void> {
+    if (this.#startedAt === undefined && Date.now() - startedAtMs > CLOCK_TOLERANCE_MS) {
+      this.#startedAt = timestampTZValue(BigInt(startedAtMs) * 1000n);
+    }
+    this.#snapshotNeeded = true;
+    await this.#begin();
+  }
+
+  write(work: Work, { retry, last }: WriteMode): Promise<void> {
+    return this.#retrying(retry, async () => {
+      const standalone = last && work.standalone && !this.#open && !this.parts.login.readOnly;
+      if (!standalone) await this.#begin();
+      this.#heldAt = this.#log.now;
+      const { settings, schema } = this.parts;
+      const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
+      const run = async () => this.#journal.add({ ...step, outcome: await this.#run(step) });
+      for (const key of work.footprint.changes) this.#changes.add(key);
+      await (standalone ? this.#log.record(this.#changes, run) : run());
+      if (last) await this.#commit();
+    });
+  }
+
+  commit(retry: boolean): Promise<void> {
+    return this.#retrying(retry, () => this.#commit());
+  }
+
+  async rollback(): Promise<void> {
+    await this.#abandon();
+    this.parts.schema.rollback();
+    this.#reset();
+  }
+
+  /** Undoes what came after `mark`, and any abort. Throws rather than reach a state that differs from the one at `mark`. */
+  async restore(mark: number): Promise<void> {
+    const healthy = await this.#healthy();
+    if (healthy && !this.#spoiled && mark === this.mark) return;
+    if (healthy) this.#heldAt = this.#log.now;
+    this.#journal.truncate(mark);
+    await this.#replay();
+  }
+
+  async #begin(takeSnapshot = false): Promise<void> {
+    if (this.#open) return;
+    const { connection, login } = this.parts;
+    const begin = login.readOnly ? "BEGIN READ ONLY" : "BEGIN";
+    this.#open = true;
+    if (this.mark === 0 && !this.#spoiled) this.#snapshotAt = this.#heldAt = this.#log.now;
+    // DuckDB takes its snapshot when a database is first used.
+    const from = takeSnapshot ? ` FROM ${quoteName(connection.database.catalog)}.${HIDDEN_SCHEMA}.format` : "";
+    if (this.#startedAt === undefined) {
+      this.#startedAt = (await connection.rows(`${begin}; SELECT now()${from}`))[0]?.[0];
+    } else {
+      this.#clock = clockShadow(this.#startedAt);
+      await connection.run(`${begin}; ${this.#clock.create}; SELECT 1${from}`);
+    }
+  }
+
+  async #run({ work, recording }: Pick<Step<Tape>, "work" | "recording">): Promise<string> {
+    this.recording = recording;
+    try {
+      const outcome = await work.run();
+      await this.parts.running.settle();
+      return outcome;
+    } catch (error) {
+      this.#spoiled = true;
+      throw error;
+    } finally {
+      this.recording = undefined;
+    }
+  }
+
+  async #commit(): Promise<void> {
+    const { connection, schema, running } = this.parts;
+    await schema.commit(async () => {
+      if (!this.#open) return;
+      running.check();
+      // COMMIT of an aborted transaction reports success, so another statement goes first.
+      const commit = () => connection.run(`${this.#clock?.drop ?? "SELECT 1"}; COMMIT`);
+      await running.shielded(() => this.#log.record(this.#changes, commit));
+    });
+    this.#reset();
+  }
+
+  async #abandon(): Promise<void> {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#clock = undefined;
+    await this.parts.running.shielded(() => this.parts.connection.run("ROLLBACK")).catch(unlessAlreadyEnded);
+  }
+
+  #reset(): void {
+    this.#open = this.#spoiled = this.#snapshotNeeded = false;
+    this.#startedAt = this.#clock = undefined;
+    if (this.mark > 0) this.#journal = new Journal();
+    if (this.#changes.size > 0) this.#changes = new Set();
+    this.#repeatableReads.clear();
+  }
+
+  async #healthy(): Promise<boolean> {
+    if (!this.#open) return true;
+    return this.parts.connection.run("SELECT 1").then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async #retrying(retry: boolean, attempt: () => Promise<void>): Promise<void> {
+    const { running, settings } = this.parts;
+    const mark = this.mark;
+    let deadline: number | undefined;
+    for (let failures = 0; ; failures++) {
+      try {
+        if (failures > 0) await this.#replay();
+        return await attempt();
+      } catch (error) {
+        this.#journal.truncate(mark);
+        if (!retry || !isConflict(error) || !this.replayable) throw error;
+        const lockTimeoutMs = Number(settings.get("lock_timeout"));
+        deadline ??= performance.now() + (lockTimeoutMs || RETRY_MS);
+        if (performance.now() > deadline) throw lockTimeoutMs > 0 ? lockTimedOut() : error;
+        await this.#abandon();
+        await running.sleep("conflict", Math.random() * Math.min(2 ** (failures + 1), LONGEST_PAUSE_MS));
+      }
+    }
+  }
+
+  async #replay(): Promise<void> {
+    const { connection, schema } = this.parts;
+    if (!this.replayable) {
+      const limit = `${JOURNAL_LIMIT_BYTES / 2 ** 20} MB`;
+      throw new ReplayError(
+        `Its writes are too large to replay (the limit is ${limit}).`,
+        SqlState.programLimitExceeded,
+      );
+    }
+    this.#spoiled = true;
+    await this.#abandon();
+    if (this.mark === 0 && !this.#snapshotNeeded) this.#startedAt = undefined;
+    schema.restart();
+    const { steps } = this.#journal;
+    const replayedAt = this.#log.now;
+    if (steps.length > 0 || this.#repeatableReads.size > 0) await this.#begin(this.#repeatableReads.size > 0);
+    if (steps.length > 0) {
+      await connection.run(chanceShadow.create);
+      for (const step of steps) await this.#redo(step);
+      await connection.run(chanceShadow.drop);
+    }
+    const reads = [...this.#repeatableReads, ...steps.flatMap(({ work }) => work.footprint.reads)];
+    const holds = steps.flatMap(({ work }) => work.footprint.holds);
+    if (this.#log.changedSince(this.#snapshotAt, reads) || this.#log.changedSince(this.#heldAt, holds)) {
+      throw new ReplayError("Another session has changed data that this transaction read.");
+    }
+    this.#snapshotAt = this.#heldAt = replayedAt;
+    this.#spoiled = false;
+  }
+
+  async #redo(step: Step<Tape>): Promise<void> {
+    const { settings, schema } = this.parts;
+    const current = settings.state;
+    settings.state = step.settings;
+    try {
+      await this.parts.refresh();
+      schema.beginStatement(step.tape);
+      step.recording.rewind();
+      const outcome = await this.#run(step);
+      if (outcome !== step.outcome || !step.recording.exhausted) {
+        throw new ReplayError("A statement would not have the same result as before.");
+      }
+    } finally {
+      settings.state = current;
+    }
+  }
+}
+
+function isConflict(error: unknown): boolean {
+  return error instanceof PgError && error.code === SqlState.serializationFailure && !(error instanceof ReplayError);
+}
+
+/** A COMMIT that fails has rolled back by itself. */
+function unlessAlreadyEnded(error: unknown): void {
+  if (!(error instanceof PgError && error.code === SqlState.noActiveSqlTransaction)) throw error;
+}
