@@ -7,6 +7,7 @@ import { json } from "./json/index.js";
 import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
 import { sequenceLibrary } from "./sequences.js";
+import { sessionLibrary } from "./session.js";
 import { text } from "./text/index.js";
 import { time } from "./time/index.js";
 import { typeOf } from "./typeof.js";
@@ -23,6 +24,7 @@ export const registry = new Registry([
   arrays,
   catalog,
   sequenceLibrary,
+  sessionLibrary,
 ]);
 
 export const scriptFunctions = registry.scripts;
