@@ -36,7 +36,7 @@ export function inText(operation: Operation, args: readonly Expr[]): Expr {
 }
 
 /** The result in a DECIMAL, unless an argument is held as text. */
-export function inScript(operation: Operation, args: readonly Expr[]): Expr {
-  if (!args.every(asDecimal)) return inText(operation, args);
+export function inScript(operation: Operation, args: readonly Expr[], inDecimal = args.every(asDecimal)): Expr {
+  if (!inDecimal) return inText(operation, args);
   return fold(operation, args) ?? { sql: scriptCall("duckgres_numeric_decimal", operation, args), type: T.numeric };
 }

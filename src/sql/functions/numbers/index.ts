@@ -1,14 +1,25 @@
 import type { Library } from "../table.js";
+import { bitCasts, bitFunctions } from "./bits.js";
 import { scalarCasts } from "./casts.js";
+import { degreeFunctions } from "./degrees.js";
 import { floatFunctions } from "./floats.js";
 import { integerFunctions } from "./integers.js";
 import { numericFunctions } from "./numeric.js";
 import { numericCasts, numericInput } from "./numeric-casts.js";
 import { operationScripts } from "./operations.js";
+import { pictureFunctions, pictureScripts } from "./pictures/functions.js";
 import { seriesFunctions } from "./series.js";
 
 export const numbers: Library = {
-  functions: { ...integerFunctions, ...floatFunctions, ...numericFunctions, ...seriesFunctions },
-  casts: { ...scalarCasts, ...numericCasts },
-  scripts: [...operationScripts, numericInput],
+  functions: {
+    ...integerFunctions,
+    ...floatFunctions,
+    ...degreeFunctions,
+    ...numericFunctions,
+    ...bitFunctions,
+    ...seriesFunctions,
+    ...pictureFunctions,
+  },
+  casts: { ...scalarCasts, ...numericCasts, ...bitCasts },
+  scripts: [...operationScripts, numericInput, ...pictureScripts],
 };

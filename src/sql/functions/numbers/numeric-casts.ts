@@ -1,11 +1,12 @@
 /** Casts to and from numeric. */
+import { pureScript } from "../compose.js";
 import { SqlState } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
 import { formatText, parseText, T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { forEach, helper, integerLiteral, numberConstant, withValues } from "../text/helper.js";
+import { forEach, integerLiteral, numberConstant, withValues } from "../text/helper.js";
 import { TOO_SMALL } from "./division.js";
 import { fold, inText } from "./evaluate.js";
 import { parseNumeric, toDouble, trimScale } from "./exact.js";
@@ -208,7 +209,7 @@ export const numericCasts: CastTable = {
   })),
 };
 
-export const numericInput = helper("duckgres_numeric_input", [T.text], T.text, ([text], { settings }) => {
+export const numericInput = pureScript("duckgres_numeric_input", [T.text], T.text, ([text], { settings }) => {
   const { datum, type } = parseText(String(text), T.numeric, settings);
   return formatText(datum, type, settings);
 });

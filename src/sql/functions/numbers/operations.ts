@@ -1,9 +1,9 @@
 /** Every exact operation by name. Stored SQL passes these names to the scripts below, so they never change. */
+import { pureScript } from "../compose.js";
 import { DuckDBDecimalValue, DuckDBListValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../../errors.js";
 import { arrayOf, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
-import { helper } from "../text/helper.js";
 import * as exact from "./exact.js";
 import { type Finite, type Numeric, ONE, ZERO } from "./exact.js";
 import * as powers from "./powers.js";
@@ -143,16 +143,16 @@ function apply([name, list]: readonly Datum[]): Numeric | null {
 }
 
 export const operationScripts = [
-  helper("duckgres_numeric", [T.text, arrayOf(T.text)], T.text, (args) => {
+  pureScript("duckgres_numeric", [T.text, arrayOf(T.text)], T.text, (args) => {
     const result = apply(args);
     return result === null ? null : exact.formatNumeric(result);
   }),
-  helper("duckgres_numeric_decimal", [T.text, arrayOf(T.text)], T.numeric, (args) => {
+  pureScript("duckgres_numeric_decimal", [T.text, arrayOf(T.text)], T.numeric, (args) => {
     const result = apply(args);
     const { width, scale } = UNCONSTRAINED;
     return result === null ? null : new DuckDBDecimalValue(hold(result, width, scale, KEPT_DIGITS).units, width, scale);
   }),
-  helper("duckgres_numeric_reduce", [T.text, T.text], T.text, ([name, values]) =>
+  pureScript("duckgres_numeric_reduce", [T.text, T.text], T.text, ([name, values]) =>
     exact.formatNumeric(lookUp(reductions, name)(String(values).split(",").map(exact.parseNumeric))),
   ),
 ];

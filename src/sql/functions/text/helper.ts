@@ -6,15 +6,6 @@ import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import type { Call, Definition, FunctionTable, HelperScript, Translation } from "../table.js";
 
-export function helper(
-  name: string,
-  parameters: readonly ValueType[],
-  returns: ValueType,
-  run: HelperScript["run"],
-): HelperScript {
-  return { name, parameters, returns, volatile: false, acceptsNull: false, run };
-}
-
 /** An expression that raises the error if it is evaluated. */
 export function failure(error: PgError, type: ValueType): Expr {
   return { sql: `CAST(${raise(error.code, error.message)} AS ${type.duckdb})`, type };
@@ -79,6 +70,7 @@ export function byScript({ name, run }: HelperScript): (call: Call) => Expr {
     if (!constants.every((constant) => typeof constant === "string")) {
       return { sql: `${name}(${args.map(({ sql }) => sql).join(", ")})`, type: T.text };
     }
-    return textLiteral(String(run(constants, { environment, settings: environment.settings })));
+    const result = run(constants, { environment, settings: environment.settings });
+    return result === null ? { sql: "CAST(NULL AS VARCHAR)", type: T.text, constant: null } : textLiteral(String(result));
   };
 }

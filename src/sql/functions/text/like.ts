@@ -1,9 +1,10 @@
 /** LIKE and ILIKE. The backslash is PostgreSQL's default escape character, where DuckDB has none. */
+import { pureScript } from "../compose.js";
 import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import type { Call, FunctionTable } from "../table.js";
-import { alike, byScript, forEach, helper } from "./helper.js";
+import { alike, byScript, forEach } from "./helper.js";
 
 const OPERATORS = [
   { names: ["~~", "like", "textlike"], keyword: "LIKE" },
@@ -49,7 +50,7 @@ export function withBackslashes(pattern: string, escapeText: string): string {
   return result;
 }
 
-export const likeEscape = helper("duckgres_like_escape", [T.text, T.text], T.text, ([pattern, marker]) =>
+export const likeEscape = pureScript("duckgres_like_escape", [T.text, T.text], T.text, ([pattern, marker]) =>
   withBackslashes(String(pattern), String(marker)),
 );
 

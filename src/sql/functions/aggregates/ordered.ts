@@ -1,0 +1,86 @@
+/** The aggregates that are called WITHIN GROUP. */
+import { PgError, SqlState } from "../../../errors.js";
+import { arrayOf, T } from "../../../types/index.js";
+import { type Expr, raise, type SortKey } from "../../expr.js";
+import { mapList } from "../compose.js";
+import { type Call, type FunctionTable, orderedSet } from "../table.js";
+import { forEach, withValues } from "../text/helper.js";
+
+/** SQL for the percentile of the sorted list `v.items` at a fraction. */
+type Percentile = (call: Call, fraction: string) => string;
+
+const discrete: Percentile = (_, fraction) => `v.items[greatest(CAST(ceil(${fraction} * len(v.items)) AS BIGINT), 1)]`;
+
+/** DuckDB's `quantile_cont` needs a constant fraction, and rounds differently. */
+const continuous: Percentile = (call, fraction) => {
+  const place = `(${fraction} * (len(v.items) - 1))`;
+  const item = (side: string): Expr => ({ sql: `v.items[CAST(${side}(${place}) AS BIGINT) + 1]`, type: call.arg(1).type });
+  const [low, high] = [item("floor"), item("ceil")];
+  const share = { sql: `(${place} - floor(${place}))`, type: T.float8 };
+  const between =
+    low.type.duckdb === "DOUBLE"
+      ? `${low.sql} + ${share.sql} * (${high.sql} - ${low.sql})`
+      : call.invoke("+", low, call.invoke("*", call.invoke("-", high, low), share)).sql;
+  return `CASE WHEN ${share.sql} = 0 THEN ${low.sql} ELSE ${between} END`;
+};
+
+function percentile(pick: Percentile): (call: Call) => Expr {
+  return (call) => {
+    const at = (fraction: string) => {
+      const text = call.cast({ sql: fraction, type: T.float8 }, T.text).sql;
+      const invalid = raise(SqlState.numericValueOutOfRange, "percentile value ", `${text} || ' is not between 0 and 1'`);
+      return `CASE WHEN ${fraction} BETWEEN 0 AND 1 THEN ${pick(call, fraction)} WHEN ${fraction} IS NOT NULL THEN ${invalid} END`;
+    };
+    const depth = call.arg(0).type.dimensions ?? 0;
+    const nested = (sql: string, left: number): string => (left === 0 ? at(sql) : mapList(call, sql, (item) => nested(item, left - 1)));
+    const items = call.template("list_filter(@list($2), lambda item: item IS NOT NULL)");
+    const sql = withValues({ items, wanted: call.arg(0).sql }, `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`);
+    const type = { ...call.arg(1).type, typmod: -1 };
+    return { sql, type: depth === 0 ? type : arrayOf(type, depth) };
+  };
+}
+
+/** SQL that is true for the rows that sort ahead of the hypothetical row, and with `orTied` for its peers. */
+function sortsAhead(call: Call, orTied: boolean): string {
+  const { order } = call;
+  if (call.args.length !== 2 * order.length) {
+    throw new PgError(SqlState.undefinedFunction, "the number of hypothetical arguments must match the number of ordering columns");
+  }
+  const ahead = ({ value, descending, nullsFirst }: SortKey, given: Expr, rest: string): string => {
+    const [missing, present] = nullsFirst ? [value, given] : [given, value];
+    const compare = (operator: string) => call.invoke(operator, value, given).sql;
+    return `CASE WHEN ${compare(descending ? ">" : "<")} OR (${missing.sql} IS NULL AND ${present.sql} IS NOT NULL) THEN true
+      WHEN ${compare("=")} OR (${missing.sql} IS NULL AND ${present.sql} IS NULL) THEN ${rest} ELSE false END`;
+  };
+  return order.reduceRight((rest, key, index) => ahead(key, call.arg(index), rest), String(orTied));
+}
+
+function countAhead(call: Call, orTied: boolean): string {
+  return call.aggregate("count", `CASE WHEN ${sortsAhead(call, orTied)} THEN 1 END`);
+}
+
+function denseRank(call: Call): string {
+  const row = `row(${call.order.map(({ value }) => value.sql).join(", ")})`;
+  return `coalesce(list_unique(${call.aggregate("list", `CASE WHEN ${sortsAhead(call, false)} THEN ${row} END`)}), 0)::BIGINT + 1`;
+}
+
+const HYPOTHETICAL: Readonly<Record<string, (call: Call) => string>> = {
+  "rank(variadic any) int8": (call) => `${countAhead(call, false)} + 1`,
+  "dense_rank(variadic any) int8": denseRank,
+  "percent_rank(variadic any) float8": (call) => `${countAhead(call, false)} / greatest(${call.aggregate("count", "1")}, 1)`,
+  "cume_dist(variadic any) float8": (call) => `(${countAhead(call, true)} + 1) / (${call.aggregate("count", "1")} + 1)`,
+};
+
+export const orderedAggregates: FunctionTable = {
+  ...forEach(["float8", "interval"], (type) => ({
+    [`percentile_cont(float8, ${type}) ${type}`]: orderedSet(percentile(continuous)),
+    [`percentile_cont(float8[], ${type}) ${type}[]`]: orderedSet(percentile(continuous)),
+  })),
+  "percentile_disc(float8, anyelement) anyelement": orderedSet(percentile(discrete)),
+  "percentile_disc(float8[], anyelement) anyarray": orderedSet(percentile(discrete)),
+  // Of equally frequent values, DuckDB takes the first that it meets.
+  "mode(anyelement) anyelement": orderedSet((call) => ({ sql: call.template("@mode($1)"), type: call.arg(0).type })),
+  ...forEach(Object.entries(HYPOTHETICAL), ([signature, translate]) => ({
+    [signature]: { ...orderedSet(translate), acceptsUnknown: true },
+  })),
+};
