@@ -1,5 +1,6 @@
 /** PostgreSQL's numeric, without a limit of 38 digits. It serves constants and the values that no DECIMAL holds. */
 import { PgError, SqlState } from "../../../errors.js";
+import { formatScaled } from "../../../types/numeric-text.js";
 
 /** `units / 10^scale`. The scale is the one that PostgreSQL displays, and is never negative. */
 export interface Finite {
@@ -55,10 +56,9 @@ export function scaled(units: bigint, scale: number): Finite {
 
 export function formatNumeric(value: Numeric): string {
   if (typeof value === "number") return String(value);
-  const digits = String(magnitude(value.units)).padStart(value.scale + 1, "0");
-  const point = digits.length - value.scale;
-  if (point > MAX_INTEGER_DIGITS) throw formatOverflow();
-  return `${value.units < 0n ? "-" : ""}${digits.slice(0, point)}${value.scale > 0 ? "." : ""}${digits.slice(point)}`;
+  const text = formatScaled(value.units, value.scale);
+  if (text.length > MAX_INTEGER_DIGITS && orderOf(value) > MAX_INTEGER_DIGITS) throw formatOverflow();
+  return text;
 }
 
 export function toDouble(value: Numeric): number {

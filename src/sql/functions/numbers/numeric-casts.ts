@@ -1,10 +1,12 @@
 /** Casts to and from numeric. */
-import { pureScript } from "../compose.js";
+
 import { SqlState } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
-import { formatText, parseText, T } from "../../../types/index.js";
+import { T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
+import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { type Expr, raise } from "../../expr.js";
+import { pureScript } from "../compose.js";
 import { type Cast, type CastTable, cast } from "../table.js";
 import { forEach, integerLiteral, numberConstant, withValues } from "../text/helper.js";
 import { TOO_SMALL } from "./division.js";
@@ -209,7 +211,6 @@ export const numericCasts: CastTable = {
   })),
 };
 
-export const numericInput = pureScript("duckgres_numeric_input", [T.text], T.text, ([text], { settings }) => {
-  const { datum, type } = parseText(String(text), T.numeric, settings);
-  return formatText(datum, type, settings);
-});
+export const numericInput = pureScript("duckgres_numeric_input", [T.text], T.text, ([text]) =>
+  normalizeNumeric(String(text)),
+);

@@ -103,9 +103,3 @@ export function commonNumeric(types: readonly ValueType[]): ValueType {
   const scale = digits + finest > MAX_WIDTH && roundable ? Math.min(finest, ROOMY_SCALE) : finest;
   return decimalOf(shapeOf(digits, scale, floating));
 }
-
-declare module "../../../types/model.js" {
-  interface DecimalShape {
-    readonly quotient?: number;
-  }
-}

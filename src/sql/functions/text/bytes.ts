@@ -2,8 +2,9 @@
 import { createHash } from "node:crypto";
 import { blobValue, DuckDBBlobValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../../errors.js";
-import { decodeText, encodeText, encodingName, parseText, T } from "../../../types/index.js";
+import { parseText, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
+import { type Charset, findCharset, UTF8 } from "../../../wire/charset.js";
 import { raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { type Call, type CastTable, cast, type FunctionTable, type ScriptContext, scalar, script } from "../table.js";
@@ -23,7 +24,8 @@ function decodeBase64(text: string): Datum {
   const symbols = text.replace(/[ \t\r\n]/g, "");
   const [stray] = /[^A-Za-z0-9+/=]/u.exec(symbols) ?? [];
   if (stray) throw invalid(`invalid symbol "${stray}" found while decoding base64 sequence`);
-  if (symbols.includes("=") && symbols.indexOf("=") % 4 < 2) throw invalid('unexpected "=" while decoding base64 sequence');
+  if (symbols.includes("=") && symbols.indexOf("=") % 4 < 2)
+    throw invalid('unexpected "=" while decoding base64 sequence');
   if (symbols.length % 4 !== 0) throw invalid("invalid base64 end sequence");
   return blobValue(Buffer.from(symbols, "base64"));
 }
@@ -31,7 +33,9 @@ function decodeBase64(text: string): Datum {
 function escapeBytes(bytes: Buffer): string {
   return bytes
     .toString("latin1")
-    .replace(/[\\\0\x80-\xff]/g, (byte) => (byte === "\\" ? "\\\\" : `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`));
+    .replace(/[\\\0\x80-\xff]/g, (byte) =>
+      byte === "\\" ? "\\\\" : `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`,
+    );
 }
 
 interface Encoding {
@@ -85,25 +89,32 @@ function nativeEncoding(call: Call): Encoding["native"] {
 function decode(call: Call): string {
   const native = nativeEncoding(call);
   const slow = "duckgres_decode($1, $2)";
-  return call.template(native ? `CASE WHEN regexp_full_match($1, '${native.plain}') THEN ${native.decode} ELSE ${slow} END` : slow);
+  return call.template(
+    native ? `CASE WHEN regexp_full_match($1, '${native.plain}') THEN ${native.decode} ELSE ${slow} END` : slow,
+  );
 }
 
-function characterSet(name: Datum | undefined, role: "source" | "destination"): string {
-  const known = encodingName(String(name));
+function characterSet(name: Datum | undefined, role: "source" | "destination"): Charset {
+  const known = findCharset(String(name));
   if (!known) throw invalid(`invalid ${role} encoding name "${name}"`);
   return known;
 }
 
-const readAs = (bytes: Datum | undefined, name: Datum | undefined) => decodeText(bytesOf(bytes), characterSet(name, "source"));
-const writeAs = (text: string, name: Datum | undefined) => blobValue(encodeText(text, characterSet(name, "destination")));
-const isUtf8 = (call: Call) => encodingName(call.arg(1).constant ?? "") === "UTF8";
+const readAs = (bytes: Datum | undefined, name: Datum | undefined) =>
+  characterSet(name, "source").decode(bytesOf(bytes));
+const writeAs = (text: string, name: Datum | undefined) => blobValue(characterSet(name, "destination").encode(text));
+const isUtf8 = (call: Call) => findCharset(call.arg(1).constant ?? "") === UTF8;
 
 export const byteScripts = [
   pureScript("duckgres_encode", [T.bytea, T.text], T.text, ([bytes, name]) => encodingOf(name).encode(bytesOf(bytes))),
-  pureScript("duckgres_decode", [T.text, T.text], T.bytea, ([text, name], context) => encodingOf(name).decode(String(text), context)),
+  pureScript("duckgres_decode", [T.text, T.text], T.bytea, ([text, name], context) =>
+    encodingOf(name).decode(String(text), context),
+  ),
   pureScript("duckgres_convert_from", [T.bytea, T.text], T.text, ([bytes, name]) => readAs(bytes, name)),
   pureScript("duckgres_convert_to", [T.text, T.text], T.bytea, ([text, name]) => writeAs(String(text), name)),
-  pureScript("duckgres_bytes_as_letters", [T.bytea], T.text, ([bytes]) => bytesOf(bytes).toString("latin1").replaceAll("\0", "\u0100")),
+  pureScript("duckgres_bytes_as_letters", [T.bytea], T.text, ([bytes]) =>
+    bytesOf(bytes).toString("latin1").replaceAll("\0", "\u0100"),
+  ),
 ];
 
 function trimBytes(start: boolean, end: boolean): (args: readonly Datum[]) => Datum {
@@ -111,7 +122,9 @@ function trimBytes(start: boolean, end: boolean): (args: readonly Datum[]) => Da
     const [bytes, unwanted] = [bytesOf(value), bytesOf(set)];
     const kept = (byte: number) => !unwanted.includes(byte);
     if (!bytes.some(kept)) return blobValue(Buffer.alloc(0));
-    return blobValue(bytes.subarray(start ? bytes.findIndex(kept) : 0, end ? bytes.findLastIndex(kept) + 1 : undefined));
+    return blobValue(
+      bytes.subarray(start ? bytes.findIndex(kept) : 0, end ? bytes.findLastIndex(kept) + 1 : undefined),
+    );
   };
 }
 
@@ -119,7 +132,10 @@ function trimBytes(start: boolean, end: boolean): (args: readonly Datum[]) => Da
 function checkedIndex(bytes: Buffer, datum: Datum | undefined, perByte: 1 | 8): number {
   const index = Number(datum);
   if (index >= 0 && index < bytes.length * perByte) return index;
-  throw new PgError(SqlState.arraySubscriptError, `index ${datum} out of valid range, 0..${bytes.length * perByte - 1}`);
+  throw new PgError(
+    SqlState.arraySubscriptError,
+    `index ${datum} out of valid range, 0..${bytes.length * perByte - 1}`,
+  );
 }
 
 function setBit([value, position, bit]: readonly Datum[]): Datum {
@@ -136,13 +152,18 @@ function setByte([value, position, byte]: readonly Datum[]): Datum {
   return blobValue(bytes);
 }
 
-const BYTE_INDEX = raise(SqlState.arraySubscriptError, "index ", "$2 || ' out of valid range, 0..' || (octet_length($1) - 1)");
+const BYTE_INDEX = raise(
+  SqlState.arraySubscriptError,
+  "index ",
+  "$2 || ' out of valid range, 0..' || (octet_length($1) - 1)",
+);
 
 /** DuckDB slices a BLOB as text, so the hex digits are cut instead. */
 const FROM_BYTE = "2 * CASE WHEN $2 < 1 THEN 0 ELSE CAST($2 AS BIGINT) - 1 END + 1";
 const BYTE_COUNT = "2 * greatest(least(CAST($2 AS BIGINT) - 1, 0) + $3, 0)";
 
-const likeBytes = (keyword: string) => `duckgres_bytes_as_letters($1) ${keyword} duckgres_bytes_as_letters($2) ESCAPE '\\'`;
+const likeBytes = (keyword: string) =>
+  `duckgres_bytes_as_letters($1) ${keyword} duckgres_bytes_as_letters($2) ESCAPE '\\'`;
 
 export const byteFunctions: FunctionTable = {
   ...alike(["||(bytea, bytea) bytea", "byteacat(bytea, bytea) bytea"], "$1 || $2"),
@@ -151,7 +172,11 @@ export const byteFunctions: FunctionTable = {
   "bit_count(bytea) int8": "CASE WHEN octet_length($1) = 0 THEN 0 ELSE bit_count(CAST($1 AS BIT)) END",
   ...forEach(["substring", "substr"], (name) => ({
     [`${name}(bytea, int4) bytea`]: `unhex(substring(hex($1), ${FROM_BYTE}))`,
-    [`${name}(bytea, int4, int4) bytea`]: guarded(3, [["$3 < 0", NEGATIVE_LENGTH]], `unhex(substring(hex($1), ${FROM_BYTE}, ${BYTE_COUNT}))`),
+    [`${name}(bytea, int4, int4) bytea`]: guarded(
+      3,
+      [["$3 < 0", NEGATIVE_LENGTH]],
+      `unhex(substring(hex($1), ${FROM_BYTE}, ${BYTE_COUNT}))`,
+    ),
   })),
   ...alike(["overlay(bytea, bytea, int4) bytea", "overlay(bytea, bytea, int4, int4) bytea"], overlay),
   "position(bytea, bytea) int4": script(([whole, part]) => bytesOf(whole).indexOf(bytesOf(part)) + 1),
@@ -193,7 +218,9 @@ export const byteFunctions: FunctionTable = {
 
 export const byteCasts: CastTable = {
   "bytea as text": cast("assignment", ({ template, environment }) =>
-    template(environment.settings.byteaOutput === "hex" ? String.raw`'\x' || lower(hex($1))` : "duckgres_output_bytea($1)"),
+    template(
+      environment.settings.byteaOutput === "hex" ? String.raw`'\x' || lower(hex($1))` : "duckgres_output_bytea($1)",
+    ),
   ),
   "uuid as text": cast("assignment"),
   "text as uuid": cast("explicit", readChecked(T.uuid, "[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}")),
