@@ -6,6 +6,7 @@ import type { Command, Handlers, Request } from "./command.js";
 import { cursorHandlers } from "./cursors.js";
 import { ddlCommand } from "./ddl.js";
 import { discardHandlers } from "./discard.js";
+import { explainHandlers } from "./explain.js";
 import { nativeCommand } from "./native.js";
 import { prepareHandlers } from "./prepare.js";
 import { queryCommand } from "./query.js";
@@ -23,6 +24,7 @@ const handlers: Handlers = {
   ...cursorHandlers,
   ...prepareHandlers,
   ...discardHandlers,
+  ...explainHandlers,
   CallStmt: toDuckDb,
   CheckPointStmt: toDuckDb,
   LoadStmt: toDuckDb,
