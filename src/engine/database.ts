@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { attachLake, LAKE_CATALOG } from "../lake/attach.js";
+import { guardRenames } from "../lake/rename-guard.js";
 import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
 import { Connection } from "./connection.js";
@@ -110,6 +111,7 @@ export class Instance<Context> implements Database {
       invalidated: this.options.onInvalidated,
     });
     this.#connections.set(id, connection);
+    if (this.target.lake) connection.addGuard(guardRenames());
     try {
       await connection.run(this.#sessionSetup);
       return connection;
@@ -119,13 +121,15 @@ export class Instance<Context> implements Database {
     }
   }
 
-  /** Runs statements of the server's own, outside any session. */
+  /** Runs a short statement of the server's own, without waiting for admission. */
   async administer(sql: string): Promise<void> {
-    const connection = await this.connect();
+    const native = await this.native.connect();
     try {
-      await connection.run(sql);
+      await native.run(sql);
+    } catch (error) {
+      throw toPgError(error);
     } finally {
-      await connection.close();
+      native.disconnectSync();
     }
   }
 

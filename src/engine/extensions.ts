@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { type DuckDBConnection, DuckDBInstance, version } from "@duckdb/node-api";
 import { isUrl } from "../config/layout.js";
-import type { EngineConfig as Config, DatabaseTarget } from "../config/model.js";
+import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { PgError, SqlState } from "../errors.js";
 import { lakeExtensions } from "../lake/attach.js";
 import { quoteName, quoteText } from "../quote.js";
@@ -16,8 +16,6 @@ const DOWNLOAD_SILENCE_MS = 10_000;
 
 const REMEDY =
   'Run "duckgres extensions install" with internet access, or "duckgres extensions install --from FOLDER" without.';
-
-type EngineConfig = Config & { readonly extensionRepository?: string | undefined };
 
 interface Extension {
   /** DuckDB's own name for it: `postgres_scanner` for `postgres`. */

@@ -14,7 +14,8 @@ export async function checkFormat(connection: Connection, databaseName: string):
     await connection.run(`
       BEGIN;
       CREATE SCHEMA IF NOT EXISTS ${HIDDEN_SCHEMA};
-      CREATE TABLE ${HIDDEN_SCHEMA}.format AS SELECT ${FORMAT_VERSION} AS version;
+      CREATE TABLE ${HIDDEN_SCHEMA}.format (version INTEGER);
+      INSERT INTO ${HIDDEN_SCHEMA}.format VALUES (${FORMAT_VERSION});
       COMMIT`);
   } else if (version > FORMAT_VERSION) {
     throw new PgError(

@@ -15,6 +15,8 @@ export interface PoolOptions<Context> extends Scripts<Context> {
   /** How long a database file stays open after its last session. */
   readonly idleMs?: number;
   readonly log?: { warn(fields: object, message: string): void };
+  /** A database has started to open. `onClose` follows, also if opening fails. */
+  onOpen?(id: string): void;
   /** A database was closed: it was idle, DuckDB invalidated it, or `close` was called. */
   onClose?(id: string): void;
 }
@@ -22,6 +24,8 @@ export interface PoolOptions<Context> extends Scripts<Context> {
 interface Entry<Context> {
   readonly target: DatabaseTarget;
   readonly opening: Promise<Instance<Context>>;
+  /** Once it is open. */
+  instance?: Instance<Context>;
   sessions: number;
   idleTimer?: NodeJS.Timeout;
 }
@@ -107,16 +111,21 @@ export class DatabasePool<Context> {
     const warn = (error: Error, message: string) =>
       this.options.log?.warn({ database: target.id, error: error.message }, message);
     // Two instances must never have one file open, and the operating system's lock does not tell them apart.
-    const opening = Promise.resolve(this.#closing.get(target.id)).then(() =>
+    const opening: Promise<Instance<Context>> = Promise.resolve(this.#closing.get(target.id)).then(() =>
       Instance.open(target, { ...this.options, memoryLimit: this.#memoryShare(), onInvalidated, warn }),
     );
     const entry: Entry<Context> = { target, opening, sessions: 0 };
     this.#entries.set(target.id, entry);
-    opening.catch(() => {
-      if (current()) this.#entries.delete(target.id);
-      this.#shareMemory();
-    });
-    this.#shareMemory();
+    opening.then(
+      (instance) => {
+        entry.instance = instance;
+        this.#shareMemory();
+      },
+      () => {
+        if (current()) void this.close(target.id);
+      },
+    );
+    this.options.onOpen?.(target.id);
     return entry;
   }
 
@@ -140,14 +149,14 @@ export class DatabasePool<Context> {
     }, SHARE_DELAY_MS).unref();
   }
 
+  /** One at a time, as these bypass admission. */
   async #inEach(sql: string): Promise<void> {
-    await Promise.all(
-      [...this.#entries].map(async ([id, entry]) => {
-        const instance = await entry.opening.catch(() => undefined);
-        await instance?.administer(sql).catch((error) => {
-          if (this.#entries.get(id) === entry) throw error;
-        });
-      }),
-    );
+    let failure: unknown;
+    for (const [id, entry] of [...this.#entries]) {
+      await entry.instance?.administer(sql).catch((error) => {
+        if (this.#entries.get(id) === entry) failure ??= error;
+      });
+    }
+    if (failure) throw failure;
   }
 }

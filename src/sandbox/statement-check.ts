@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Login } from "../config/model.js";
 import { HIDDEN_SCHEMA, SESSION_SETTINGS } from "../engine/index.js";
 import type { Inspector } from "../engine/inspector.js";
+import { definedObject, innerStatement } from "../engine/statement-shape.js";
 import { afterBrackets, dottedName, isSymbol, keywordOf, type Token } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { FORBIDDEN_NAMES, METADATA_CATALOG_PREFIX, PRAGMAS, TABLE_FUNCTIONS } from "./allowed.js";
@@ -61,7 +62,7 @@ export async function checkStatement(statement: readonly Token[], scope: Scope):
   const { tokens, prepared } = innerStatement(statement);
   const [first] = tokens;
   if (!first) return;
-  const deferred = prepared || (keywordOf(first) === "create" && definedKind(tokens).kind !== "table");
+  const deferred = prepared || (keywordOf(first) === "create" && definedObject(tokens).kind !== "table");
   const check = { ...scope, tokens, deferred };
   const rule = isSymbol(first, "(") ? plain : STATEMENTS.get(keywordOf(first));
   if (!rule) throw new PgError(SqlState.syntaxError, `syntax error at or near "${first.text}"`);
@@ -72,54 +73,16 @@ export async function checkStatement(statement: readonly Token[], scope: Scope):
   }
 }
 
-/** Takes off `EXPLAIN …` and `PREPARE name AS`. */
-function innerStatement(statement: readonly Token[]): { tokens: readonly Token[]; prepared: boolean } {
-  let [start, prepared] = [0, false];
-  for (;;) {
-    const word = keywordOf(statement[start]);
-    if (word === "prepare") {
-      prepared = true;
-      start = (isSymbol(statement[start + 2], "(") ? afterBrackets(statement, start + 2) : start + 2) + 1;
-    } else if (word === "explain") {
-      const afterList = isSymbol(statement[start + 1], "(") ? afterBrackets(statement, start + 1) : start + 1;
-      // Otherwise the parentheses held the query, or its first part.
-      const next = statement[afterList];
-      start = isSymbol(next, "(") || isStatementWord(keywordOf(next)) ? afterList : start + 1;
-      const isOption = () => ["analyze", "analyse", "verbose"].includes(keywordOf(statement[start]));
-      while (isOption() && isStatementStart(statement[start + 1])) start++;
-    } else {
-      return { tokens: start === 0 ? statement : statement.slice(start), prepared };
-    }
-  }
-}
-
-function isStatementWord(word: string): boolean {
-  return STATEMENTS.has(word) || ["explain", "prepare", "verbose"].includes(word);
-}
-
-function isStatementStart(token: Token | undefined): boolean {
-  return isSymbol(token, "(") || isStatementWord(keywordOf(token));
-}
-
 /** As opposed to an update of a table that is called `extensions`. */
 function isUpdateExtensions(tokens: readonly Token[]): boolean {
   return keywordOf(tokens[1]) === "extensions" && (tokens.length === 2 || isSymbol(tokens[2], "("));
 }
 
-const MODIFIERS = new Set(["or", "replace", "temp", "temporary", "local", "global", "persistent", "unlogged"]);
-
-function definedKind(tokens: readonly Token[]): { kind: string; nameAt: number } {
-  let index = 1;
-  while (MODIFIERS.has(keywordOf(tokens[index]))) index++;
-  const ifNotExists = keywordOf(tokens[index + 1]) === "if" && keywordOf(tokens[index + 2]) === "not";
-  return { kind: keywordOf(tokens[index]), nameAt: index + (ifNotExists ? 4 : 1) };
-}
-
 function checkDefinition({ tokens, login, inspector }: Check): void {
-  const { kind, nameAt } = definedKind(tokens);
+  const { kind, name: parts } = definedObject(tokens);
   if (kind === "secret") throw superuserRefusal(login, "for secrets");
   if (kind !== "macro" && kind !== "function") return;
-  const name = (dottedName(tokens, nameAt).parts.at(-1) ?? tokens[nameAt])?.text.toLowerCase() ?? "";
+  const name = parts.at(-1) ?? "";
   // A macro hides the function of its name, for everyone. `[…]` calls list_value, and so does a list of paths.
   if (inspector.isScript(name) || name === "list_value") throw superuserRefusal(login, `to replace function ${name}`);
 }

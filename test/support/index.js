@@ -1,3 +1,4 @@
+export { extensionDirectory, plainDuckDb } from "./extensions.js";
 export { startPostgres } from "./postgres.js";
 export { freePort, temporaryFolder, waitFor } from "./processes.js";
 export { RawClient } from "./raw-client.js";

@@ -19,7 +19,9 @@ function environment(extra) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => name === "DUCKGRES_MODE" || !/^(DUCKGRES_|POSTHOG_|OTEL_|AWS_|PG|NODE_TEST)/.test(name),
   );
-  return { ...Object.fromEntries(inherited), TZ: "UTC", AWS_EC2_METADATA_DISABLED: "true", ...extra };
+  // No test may reach out to DuckDB's download site or to a cloud's metadata service.
+  const offline = { DUCKGRES_EXTENSION_REPOSITORY: temporaryFolder(), AWS_EC2_METADATA_DISABLED: "true" };
+  return { ...Object.fromEntries(inherited), TZ: "UTC", ...offline, ...extra };
 }
 
 /** Runs `duckgres ARGS` to its end. */
