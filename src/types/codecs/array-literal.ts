@@ -87,6 +87,7 @@ class ArrayLiteralReader {
       if (nested) {
         const lengths = this.list(depth + 1);
         if (inner && String(inner) !== String(lengths)) this.fail(RAGGED);
+        if (inner?.[0] === 0) this.unexpected("}");
         inner = lengths;
       } else this.elements.push(next === '"' ? this.quoted() : this.unquoted());
       count++;

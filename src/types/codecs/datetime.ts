@@ -17,6 +17,7 @@ import {
   isValidDate,
   isValidTimestamp,
   joinMicros,
+  MICROS_BETWEEN_EPOCHS,
   MICROS_PER_DAY,
   secondsOf,
   splitMicros,
@@ -27,7 +28,6 @@ import { formatOffset, timeZone } from "../datetime/time-zone.js";
 import type { FormatSettings, ValueType } from "../model.js";
 import { type BinaryReader, type Codec, castLiteral, int32Bytes, int64Bytes } from "./codec.js";
 
-const MICROS_BETWEEN_EPOCHS = BigInt(DAYS_BETWEEN_EPOCHS * MICROS_PER_DAY);
 const MAX_OFFSET = 16 * 3600;
 const SPECIAL_SIGNS = { epoch: 0, infinity: 1, "-infinity": -1 };
 

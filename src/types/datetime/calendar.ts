@@ -8,6 +8,7 @@ export const MICROS_PER_DAY = 24 * MICROS_PER_HOUR;
 
 /** PostgreSQL counts days from 2000-01-01. */
 export const DAYS_BETWEEN_EPOCHS = 10_957;
+export const MICROS_BETWEEN_EPOCHS = BigInt(DAYS_BETWEEN_EPOCHS * MICROS_PER_DAY);
 export const UNIX_EPOCH_JULIAN_DAY = 2_440_588;
 export const DAYS_PER_400_YEARS = 146_097;
 

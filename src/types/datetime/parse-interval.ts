@@ -122,8 +122,8 @@ function readWords(tokens: readonly Token[], style: FormatSettings["intervalStyl
       claim(["hour", "minute", ...SECOND_UNITS]);
       unit = "day";
     } else {
+      if (Number(/^\d*-(\d+)/.exec(unsigned)?.[1]) >= 12) fail("field");
       const [, digits = "", months, decimals = ""] = /^(\d*)(?:-(\d*)|(\.\d*))?$/.exec(unsigned) ?? fail();
-      if (Number(months) >= 12) fail("field");
       const whole = months === undefined ? BigInt(digits) : BigInt(digits) * 12n + BigInt(months);
       const fraction = Number(`0${decimals}`);
       const read: Unit = months === undefined ? (unit ?? fail()) : "month";

@@ -73,6 +73,11 @@ export function trimFraction(out: DataView, end: number): number {
   return out.getUint8(last) === POINT ? last : last + 1;
 }
 
+/** The bytes in which DuckDB holds a DECIMAL of that many digits. */
+export function decimalSize(width: number): number {
+  return 2 ** (1 + [4, 9, 18, 38].findIndex((digits) => width <= digits));
+}
+
 /** Up to here a double holds an integer, and the floor of its quotients, exactly. */
 const EXACT_HIGH_WORD = 2 ** 20;
 

@@ -3,6 +3,7 @@ import { NUMERIC_NEGATIVE } from "../codecs/numeric.js";
 import { FLOAT4, FLOAT8, formatFloat } from "../float-text.js";
 import { type QuickCells, type Slice, valuesOf, writeAscii } from "./cells.js";
 import {
+  decimalSize,
   groupedScale,
   groups,
   HEX_PAIRS,
@@ -39,8 +40,7 @@ function integerWords(slice: Slice, actual: DuckDBType): { words: Int32Array; co
 }
 
 function byteWidth(type: DuckDBType): number {
-  if (type.typeId !== Id.DECIMAL) return WIDTHS.get(type.typeId) ?? 4;
-  return 2 ** (1 + [4, 9, 18, 38].findIndex((digits) => type.width <= digits));
+  return type.typeId === Id.DECIMAL ? decimalSize(type.width) : (WIDTHS.get(type.typeId) ?? 4);
 }
 
 const WIDTHS = new Map([

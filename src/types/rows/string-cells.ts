@@ -10,7 +10,7 @@ import { HEX_PAIRS, TWO_TO_32 } from "./digits.js";
  * they start in, and one call copies each run of neighbouring pages. That also copies what lies between two strings,
  * which is safe because it shares a page with one of them; it is never read.
  */
-const INLINE_BYTES = 12;
+export const INLINE_BYTES = 12;
 /** No system has smaller pages. */
 const PAGE_BYTES = 4096;
 
