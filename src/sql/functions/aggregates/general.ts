@@ -3,6 +3,7 @@ import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { divide } from "../numbers/division.js";
+import { narrowProduct } from "../numbers/narrow-product.js";
 import type { Reduction } from "../numbers/operations.js";
 import {
   asDecimal,
@@ -26,16 +27,21 @@ const ORDERED_TYPES = [
 
 /** Aggregates in a script, for numerics that no DECIMAL holds. */
 export function reduceAsText(call: Call, reduction: Reduction): Expr {
-  const values = call.aggregate("string_agg", numericText(call.arg(0)), "','");
+  // Under this name the resolver does not sort the distinct values, whose order does not matter here.
+  const values = call.aggregate("listagg", numericText(call.arg(0)), "','");
   return { sql: `duckgres_numeric_reduce(${quoteText(reduction)}, ${values})`, type: TEXT_NUMERIC };
 }
 
 export function exactSum(call: Call, value: Expr = call.arg(0)): Expr {
   const decimal = asDecimal(value);
   if (!decimal) return reduceAsText(call, "sum");
-  const total = call.aggregate("sum", value.sql);
   const shape = { ...decimal.shape, width: MAX_WIDTH };
-  return decimalExpr(value.type.decimal ? total : castDecimal(total, shape), shape);
+  const forms = call.distinct ? undefined : narrowProduct([value]);
+  if (!forms) return decimalExpr(castDecimal(call.aggregate("sum", value.sql), shape), shape);
+  // Widening each product for the sum would cost several times as much as the sum.
+  const narrow = call.aggregate("sum", `CASE WHEN ${forms.fits} THEN ${forms.narrow} END`);
+  const wide = call.aggregate("sum", `CASE WHEN NOT ${forms.fits} THEN ${forms.wide} END`);
+  return decimalExpr(`coalesce(${narrow} + ${wide}, ${narrow}, ${wide})`, shape);
 }
 
 export function exactCount(call: Call): Expr {

@@ -6,6 +6,7 @@ import { withValues } from "../text/helper.js";
 import { DIVISION_BY_ZERO, TOO_SMALL } from "./division.js";
 import { fold, inText } from "./evaluate.js";
 import { signOf } from "./exact.js";
+import { narrowProduct, wideProduct } from "./narrow-product.js";
 import type { Operation } from "./operations.js";
 import {
   asDecimal,
@@ -27,10 +28,15 @@ import {
 /** The result in a DECIMAL, or undefined where none would do. */
 type InDecimal = (a: Decimal, b: Decimal, overflowsToText: boolean) => Expr | undefined;
 
+/** A declared precision past 38 digits, or a constant past any bigint, says that the client needs a long result. */
+function expectsManyDigits({ type, constant }: Expr): boolean {
+  const isLarge = typeof constant === "string" && type.decimal !== undefined && integerDigits(type.decimal) > NARROW_WIDTH + 1;
+  return isLarge || (declaredSize(type)?.precision ?? 0) > MAX_WIDTH;
+}
+
 function binary(operation: Operation, x: Expr, y: Expr, inDecimal: InDecimal): Expr {
   const [a, b] = [asDecimal(x), asDecimal(y)];
-  // A declared precision past 38 digits says that the client expects to need them.
-  const overflowsToText = [x, y].some(({ type }) => (declaredSize(type)?.precision ?? 0) > MAX_WIDTH);
+  const overflowsToText = [x, y].some(expectsManyDigits);
   return fold(operation, [x, y]) ?? (a && b && inDecimal(a, b, overflowsToText)) ?? inText(operation, [x, y]);
 }
 
@@ -90,8 +96,10 @@ export function product(x: Expr, y: Expr): Expr {
     }
     const shape = resultShape(width - scale, scale, a, b);
     if (width <= NARROW_WIDTH) return decimalExpr(`(${a.sql} * ${b.sql})`, shape);
-    const widened = castDecimal(a.sql, { width: Math.max(a.shape.width, NARROW_WIDTH + 1), scale: a.shape.scale });
-    return decimalExpr(castDecimal(`${widened} * ${b.sql}`, shape), shape);
+    const forms = narrowProduct([x, y]);
+    if (!forms) return decimalExpr(castDecimal(wideProduct([a, b]), shape), shape);
+    const [narrow, wide] = [castDecimal(forms.narrow, shape), castDecimal(forms.wide, shape)];
+    return decimalExpr(`(CASE WHEN ${forms.fits} THEN ${narrow} ELSE ${wide} END)`, shape);
   });
 }
 

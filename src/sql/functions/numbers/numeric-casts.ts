@@ -2,7 +2,7 @@
 
 import { SqlState } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
-import { T } from "../../../types/index.js";
+import { decimalOf, T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
 import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { type Expr, raise } from "../../expr.js";
@@ -40,13 +40,13 @@ const FLOATS = [
 
 type Float = (typeof FLOATS)[number];
 
-function targetShape({ target }: Cast): DecimalShape {
-  return target.decimal ?? UNCONSTRAINED;
+function targetShape(conversion: Cast): DecimalShape {
+  return (keepsShape(conversion) ? undefined : conversion.target.decimal) ?? UNCONSTRAINED;
 }
 
 /** A cast to plain `numeric` changes no value, so unless the result is stored it keeps the narrowest shape. */
 function keepsShape({ target, context }: Cast): boolean {
-  return context !== "assignment" && target.typmod < 0 && target.duckdb === T.numeric.duckdb;
+  return context !== "assignment" && target.typmod < 0;
 }
 
 function fromHeldText(value: Expr, shape: DecimalShape): string {
@@ -62,7 +62,7 @@ function toUndeclared(value: Expr, conversion: Cast): Expr {
   if (value.type.duckdb === type.duckdb) return { sql: value.sql, type };
   const plain = castDecimal(source.sql, shape);
   const mayRound = isRounded(source.shape);
-  if (source.shape.scale <= shape.scale || (mayRound && conversion.context !== "assignment"))
+  if (source.shape.scale <= shape.scale)
     return { sql: plain, type };
   const error = mayRound
     ? TOO_SMALL
@@ -159,14 +159,15 @@ function fromText(conversion: Cast): Expr {
   const { target } = conversion;
   const shape = targetShape(conversion);
   const declared = declaredSize(target);
-  if (declared && declared.scale !== shape.scale) return toNumeric(read, conversion);
+  if (declared && (declared.scale !== shape.scale || declared.precision > MAX_WIDTH)) return toNumeric(read, conversion);
+  const type = { ...decimalOf(shape), typmod: target.typmod };
   const slow = fromHeldText(
     declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read,
     shape,
   );
   const plain = quoteText(`-?[0-9]+(\\.[0-9]{0,${declared ? MAX_WIDTH : shape.scale}})?`);
-  const fast = `CASE WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS $type) END`;
-  return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type: target };
+  const fast = `CASE WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS ${type.duckdb}) END`;
+  return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type };
 }
 
 function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {

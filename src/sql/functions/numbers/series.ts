@@ -27,8 +27,9 @@ function numericSeries(call: Call): Expr {
   const [start, step] = [call.arg(0), call.cast(checkedStep(call), T.numeric)];
   const type = commonNumeric([start.type, call.arg(1).type, step.type]);
   const shape = type.decimal ?? UNCONSTRAINED;
-  const { scale, floating } = commonNumeric([start.type, step.type]).decimal ?? UNCONSTRAINED;
-  const held = (value: Expr) => castDecimal(call.cast(value, type).sql, shape);
+  const { scale } = commonNumeric([start.type, step.type]).decimal ?? UNCONSTRAINED;
+  const floating = [start, step].some((value) => value.type.decimal?.floating !== false);
+  const held = (value: Expr) => castDecimal(value.sql, shape);
   const units = (sql: string) => `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') AS HUGEINT)`;
   const distance = `(${units("v.stop")} - ${units("v.start")})`;
   const last = `CASE WHEN sign(${distance}) = -sign(v.step) THEN -1 ELSE CAST(${distance} // ${units("v.step")} AS BIGINT) END`;

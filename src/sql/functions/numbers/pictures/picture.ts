@@ -78,7 +78,7 @@ function parse(source: string): Picture {
     if (key === "S") signAt = digits.before;
     for (const listed of key === "SG" ? ["MI", "PL"] : [key]) keys.add(listed);
   }
-  return { parts, keys, ...digits, zerosFrom, zerosTo, signLeads: signAt < digits.before };
+  return { parts, keys, ...digits, zerosFrom, zerosTo, signLeads: signAt < digits.before + digits.shift };
 }
 
 const pictures = new LRUCache<string, Picture>({ maxSize: 20_000, sizeCalculation: (_, key) => key.length + 20, memoMethod: parse });

@@ -23,6 +23,17 @@ function isForeign(node: Node): boolean {
   return node.kind === "look" || node.kind === "reference" || (node.kind === "set" && node.complements.length > 0);
 }
 
+function flattened(node: Node): readonly Node[] {
+  return node.kind === "sequence" ? node.items.flatMap(flattened) : [node];
+}
+
+/** DuckDB rewrites a simple pattern as LIKE, and then takes any anchor to stand at an end of the pattern. */
+function hasInnerAnchor(root: Node): boolean {
+  return flattened(root).some(
+    (node, at, { length }) => node.kind === "anchor" && ((node.anchor === "start" && at > 0) || (node.anchor === "end" && at < length - 1)),
+  );
+}
+
 function printSet({ members, negated }: CharacterSet): string {
   if (members === "") return ".";
   const text = members.replace(/\\u\{(\w+)}/g, (_, hex) => {
@@ -55,7 +66,7 @@ function print(node: Node): string {
 export function toRe2({ root, ignoreCase }: Pattern): string | undefined {
   const instructions = ({ members }: CharacterSet) => (members.includes("\\p") ? PROPERTY_SIZE : 10);
   const tooLarge = size(root, () => 1, Math.max) > MAX_COPIES || size(root, instructions, (a, b) => a + b) > MAX_SIZE;
-  return tooLarge || contains(root, isForeign) ? undefined : `(?s${ignoreCase ? "i" : ""})${print(root)}`;
+  return tooLarge || hasInnerAnchor(root) || contains(root, isForeign) ? undefined : `(?s${ignoreCase ? "i" : ""})${print(root)}`;
 }
 
 export function matchesEmpty(node: Node): boolean {

@@ -1,0 +1,30 @@
+create table sales (id int, region text, s smallint, qty int, big bigint, price numeric(8,2), r real, d float8, ok bool, code char(3));
+insert into sales values (1, 'east', 1, 10, 9000000000000000000, 19.99, 1.5, 1.5, true, 'b'), (2, 'east', 2, -10, 9000000000000000000, 100, 2.5, 0.25, false, 'a'),
+  (3, 'west', 2, 7, 1, 250.50, 4, 8, true, 'ab'), (4, 'west', 5, 7, 2, 0.01, 0.5, 2, true, null), (5, 'none', null, null, null, null, null, null, null, null);
+select count(*), count(qty), count(distinct qty), sum(s), sum(qty), sum(big), sum(price), sum(r), sum(d) from sales;
+select region, avg(s), avg(qty), avg(big), avg(price), avg(r), avg(d) from sales group by 1 order by 1;
+select avg(distinct qty), avg(price) filter (where ok), sum(price) / sum(qty), round(avg(price * qty), 3), sum(price * price * price) from sales;
+select count(*), sum(qty), sum(price), avg(price), min(region), stddev(qty), string_agg(region, ','), bool_and(ok) from sales where false;
+select min(s), max(big), min(price), max(r), min(region), max(code), min(array[qty, id]), max(date '2024-01-01' + id) from sales;
+select max(ok) from sales;
+select sum(region) from sales;
+select bool_and(ok), every(ok), bool_or(ok), bit_and(s), bit_or(qty), bit_xor(big), bit_or(qty::bit(4)) from sales;
+select string_agg(region, ', ' order by id desc), string_agg(distinct region, '/'), string_agg(code, id::text order by id), string_agg(region, null order by id), string_agg(region::bytea, '\x00' order by id) from sales;
+select region, round(variance(qty), 8), round(var_pop(price), 8), round(stddev(price), 8), round(stddev_pop(s), 8) from sales group by 1 order by 1;
+select round(variance(distinct qty), 8), round(stddev_samp(qty) filter (where id = 1), 8), var_pop(r), var_samp(d) from sales;
+select stddev(x), var_pop(x) from (values (1::float8), ('Infinity')) t(x);
+select round(corr(d, qty)::numeric, 10), covar_pop(d, s), regr_count(d, qty), regr_avgx(d, qty), round(regr_slope(d, qty)::numeric, 10), round(regr_r2(d, qty)::numeric, 10) from sales;
+select corr(d, qty), regr_slope(d, qty), regr_intercept(d, qty), regr_r2(qty, d), regr_sxx(d, qty) from sales where region = 'west';
+select percentile_cont(0.5) within group (order by price), percentile_cont(0.3) within group (order by d desc), percentile_cont(array[0, 0.25, null, 1]) within group (order by qty) from sales;
+select percentile_disc(0.5) within group (order by price), percentile_disc(array[0, 0.51]) within group (order by region desc), percentile_cont(0.5) within group (order by id * interval '1 day 1 hour') from sales;
+select region, percentile_cont(0.5) within group (order by qty) filter (where ok), mode() within group (order by s desc) from sales group by 1 order by 1;
+select mode() within group (order by region), mode() within group (order by region desc), mode() within group (order by qty) from sales;
+select percentile_cont(1.5) within group (order by d) from sales;
+select rank(8) within group (order by qty), dense_rank(8) within group (order by qty), percent_rank(7) within group (order by qty desc), cume_dist('east', 0) within group (order by region, qty) from sales;
+
+select id, row_number() over w, rank() over w, dense_rank() over w, percent_rank() over w, cume_dist() over w from sales where id <> 4 window w as (order by s, id) order by id;
+select id, rank() over (order by s desc), ntile(2) over (order by id), lag(price) over (order by id), lead(qty, 2, 0) over (order by id), lag(price, 1, 0.00) over (order by id) from sales order by id;
+select id, first_value(code) over w, last_value(price) over w, nth_value(region, 2) over w from sales window w as (order by id rows between 1 preceding and 1 following) order by id;
+select id, sum(qty) over w, avg(price) over w, count(*) over w, string_agg(region, '') over w, round(stddev(qty) over w, 6), round(price / sum(price) over (), 6) from sales window w as (order by id) order by id;
+select ntile(0) over () from sales;
+select nth_value(id, 0) over () from sales;

@@ -1,0 +1,30 @@
+create table lines (id int, t text);
+insert into lines values (1, 'foo bar12 baz345'), (2, E'One\ntwo'), (3, ''), (4, 'abab aab'), (5, null);
+select t ~ 'ba[rz]\d+', t ~* '^one', t !~ 'o', t !~* 'FOO', t ~ 'e.t', t ~ '^two', t ~ '(?n)^two', t ~ '' from lines order by id;
+select t ~ '\ybar', t ~ '\mab\M', t ~ '(ab)\1', t ~ 'ba(?=z)', t ~ '(?<!b)ar', t ~ '[[:upper:]]', t ~ '[\D]{3}', t ~ '***=a b' from lines order by id;
+select t, t ~ p, regexp_replace(t, p, '<\&>', 'g') from lines, (values ('a+'), ('\s'), (null)) patterns(p);
+select substring(t from '\d+'), substring(t from '([a-z]+)\d'), substring(t from '(x)?o'), substring(t from 'a.*?b') from lines order by id;
+select regexp_match(t, '([a-z]+)(\d+)'), regexp_match(t, 'O', 'i'), regexp_match(t, '(foo)|(two)') from lines order by id;
+select id, regexp_matches(t, '([a-z]+)(\d+)', 'g') from lines order by 1, 2;
+select id, regexp_matches(t, '\d+', 'g') from lines order by 1, 2;
+select id, m[1] from lines, regexp_matches(t, '(a+)b') m order by 1;
+select regexp_replace(t, '\d', '#'), regexp_replace(t, '(\w+) (\w+)', '\2 \1 \3 \\ \q'), regexp_replace(t, 'O', '0', 'gi'), regexp_replace(t, 'a*', '-', 'g') from lines order by id;
+select regexp_replace(t, '^.', '_', 'gn'), regexp_replace(t, '^\w', '_', 'g'), regexp_replace(t, 'a', 'X', 3), regexp_replace(t, 'a', 'X', 1, 2), regexp_replace(t, 'A', 'X', 1, 0, 'i') from lines order by id;
+select regexp_split_to_array(t, '\s+'), regexp_split_to_array(t, '\d*'), regexp_split_to_array(t, 'b') from lines order by id;
+select id, regexp_split_to_table(t, ' ') from lines order by 1, 2;
+select regexp_count(t, 'a'), regexp_count(t, 'a*'), regexp_count(t, 'A', 7, 'i'), regexp_like(t, 'f o o', 'x') from lines order by id;
+select regexp_instr(t, '\d+', 1, 2), regexp_instr(t, '(a)(b)', 1, 1, 1, '', 2), regexp_substr(t, '\d+'), regexp_substr(t, '([a-z]+)(\d+)', 1, 2, '', 2) from lines order by id;
+
+-- The longest match wins, not the first alternative; a lazy first quantifier makes the whole match lazy.
+select substring('abcd' from 'a|ab|abc'), regexp_match('abcd', '(a|ab)(c|bcd)'), regexp_replace('aab', 'a?(ab)?', '[\&]');
+select regexp_match('abc01234xyz', '(.*?)(\d+)(.*)'), regexp_match('abc01234xyz', '(?:(.*?)(\d+)(.*)){1,1}'), regexp_match('ab', '(a|b)*');
+select repeat('a', 200) ~ '^(?=a)(a+)+b';
+select t ~ '(' from lines;
+select t ~ '[a' from lines;
+select t ~ '*a' from lines;
+select t ~ 'a{3,1}' from lines;
+select t ~ '\q' from lines;
+select t ~ '\1' from lines;
+select regexp_match(t, 'a', 'g') from lines;
+select regexp_replace(t, 'a', 'b', 'z') from lines;
+select regexp_count(t, 'a', 0) from lines;
