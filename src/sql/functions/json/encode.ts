@@ -55,7 +55,7 @@ export function encodeElements(translator: Translator, array: Expr, flavor: Flav
   const element = array.type.element ?? T.text;
   const type = depthOf(array) > 1 ? arrayOf(element, depthOf(array) - 1) : element;
   const texts = mapList(translator, array.sql, (sql) => encodeMember(translator, { sql, type }, flavor));
-  return `'[' || ${joinTexts(texts, quoteText(comma))} || ']'`;
+  return `'[' || ${joinTexts(texts, quoteText(comma), array.sql)} || ']'`;
 }
 
 /** An object whose keys are known here, so that jsonb's order costs nothing when it runs. */

@@ -6,6 +6,7 @@ import { editingFunctions } from "./edit.js";
 import { quoteScript } from "./encode.js";
 import { expansionFunctions } from "./expand.js";
 import { navigationFunctions } from "./navigate.js";
+import { pathFunctions } from "./path/index.js";
 import { recordFunctions } from "./records.js";
 import { descendScript, partsScript } from "./slices.js";
 
@@ -16,6 +17,7 @@ export const json: Library = {
     ...editingFunctions,
     ...expansionFunctions,
     ...navigationFunctions,
+    ...pathFunctions,
     ...recordFunctions,
   },
   casts: jsonCasts,

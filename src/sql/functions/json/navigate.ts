@@ -5,6 +5,7 @@ import { quoteText } from "../../../quote.js";
 import { parseText, T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
+import { joinTexts } from "../arrays/strings.js";
 import { filterList, letValue, mapList } from "../compose.js";
 import { type Call, type FunctionTable, scalar, type Translator } from "../table.js";
 import { descendScript, indexIn } from "./slices.js";
@@ -70,7 +71,7 @@ function computedRoute(translator: Translator, document: Expr, path: string): Ro
   });
   return {
     slice: `${descendScript.name}(${text}, ${path})`,
-    shortcut: { pointer: `array_to_string(${steps}, '')`, conditions: [`len(${path}) > 0`, `len(${awkward}) = 0`] },
+    shortcut: { pointer: joinTexts(steps, "''"), conditions: [`len(${path}) > 0`, `len(${awkward}) = 0`] },
   };
 }
 

@@ -5,8 +5,9 @@ import { clockFunctions } from "./clock.js";
 import { constructorFunctions } from "./constructors.js";
 import { extractFunctions } from "./extract.js";
 import { intervalFunctions } from "./intervals.js";
+import { overlapFunctions } from "./overlaps.js";
 import { patternFunctions, patternScripts } from "./patterns/index.js";
-import { periodFunctions } from "./periods.js";
+import { seriesFunctions, seriesScript } from "./series.js";
 import { textCasts } from "./text-casts.js";
 import { truncateFunctions } from "./truncate.js";
 import { unitScript } from "./units.js";
@@ -20,10 +21,11 @@ export const time: Library = {
     ...extractFunctions,
     ...intervalFunctions,
     ...patternFunctions,
-    ...periodFunctions,
+    ...overlapFunctions,
+    ...seriesFunctions,
     ...truncateFunctions,
     ...zoneFunctions,
   },
   casts: { ...timeCasts, ...textCasts },
-  scripts: [unitScript, ...patternScripts, ...zoneScripts],
+  scripts: [unitScript, seriesScript, ...patternScripts, ...zoneScripts],
 };

@@ -49,12 +49,14 @@ export const SESSION_ZONE: SqlZone = {
   offset: (instant) => `date_part('timezone', ${instant})`,
 };
 
+export const SESSION_IS_UTC = "current_setting('TimeZone') = 'UTC'";
+
 /**
  * Works on a value in the session's zone. DuckDB takes even UTC through ICU's calendar, at ten times the cost of the
  * arithmetic. It folds the test of the setting when it plans, so a stored view serves every zone.
  */
 export function inSessionZone(value: string, body: (zone: SqlZone) => string): string {
-  return `(CASE WHEN current_setting('TimeZone') IN ('UTC', 'Etc/UTC', 'GMT') AND isfinite(${value})
+  return `(CASE WHEN ${SESSION_IS_UTC} AND isfinite(${value})
     THEN ${body(UTC)} ELSE ${body(SESSION_ZONE)} END)`;
 }
 

@@ -25,7 +25,7 @@ export interface Moment {
   readonly month: number;
   readonly day: number;
   readonly dayOfYear: number;
-  /** Since 1970. */
+  /** Since 1970. An interval has none. */
   readonly days: number;
   readonly hour: number;
   /** Since the start of the hour. */
@@ -44,9 +44,8 @@ export function momentOfTimestamp(timestamp: bigint, zone?: ZonePeriod): Moment 
 export function momentOfInterval({ months, days: day, micros }: DuckDBIntervalValue): Moment {
   const [year, month] = [Math.trunc(months / 12), months % 12];
   const perHour = BigInt(MICROS_PER_HOUR);
-  const days = daysFromCivil(year, month, day);
   const clock = { hour: Number(micros / perHour), micros: Number(micros % perHour) };
-  return { isInterval: true, year, month, day, dayOfYear: months * 30 + day, days, ...clock };
+  return { isInterval: true, year, month, day, dayOfYear: months * 30 + day, days: 0, ...clock };
 }
 
 type Writer = (moment: Moment, field: PatternField) => string;
@@ -129,7 +128,8 @@ function offsetHours({ zone }: Moment, width: number): string {
 
 const offsetMinutes = ({ zone }: Moment): string => twoDigits(quotient(Math.abs(zone?.offset ?? 0) % 3600, 60));
 
-const hour12 = number(2, ({ hour }) => hour % 12 || 12);
+const hour12: Writer = (moment, field) =>
+  number(moment.hour < 0 ? 3 : 2, ({ hour }) => hour % 12 || 12, true)(moment, field);
 const secondOfDay = number(0, ({ hour, micros }) => hour * 3600 + quotient(micros, MICROS_PER_SECOND));
 const quarter = number(0, ({ month }) => quotient(month - 1, 3) + 1);
 
@@ -168,10 +168,10 @@ const WRITERS: Readonly<Record<Keyword, Writer>> = {
   YYY: lastDigits(3, calendarYear),
   YY: lastDigits(2, calendarYear),
   Y: lastDigits(1, calendarYear),
-  IYYY: number(4, weekYear),
-  IYY: lastDigits(3, weekYear),
-  IY: lastDigits(2, weekYear),
-  I: lastDigits(1, weekYear),
+  IYYY: calendarOnly(number(4, weekYear)),
+  IYY: calendarOnly(lastDigits(3, weekYear)),
+  IY: calendarOnly(lastDigits(2, weekYear)),
+  I: calendarOnly(lastDigits(1, weekYear)),
 
   Q: (moment, field) => (moment.month === 0 ? "" : quarter(moment, field)),
   MM: number(2, ({ month }) => month),
@@ -179,16 +179,16 @@ const WRITERS: Readonly<Record<Keyword, Writer>> = {
   MON: calendarOnly(named(({ month }) => MONTH_NAMES[month - 1]?.slice(0, 3))),
   RM: romanMonth,
   WW: number(2, ({ dayOfYear }) => quotient(dayOfYear - 1, 7) + 1, true),
-  IW: number(2, ({ days }) => quotient(isoDayOfYear(days) - 1, 7) + 1),
+  IW: calendarOnly(number(2, ({ days }) => quotient(isoDayOfYear(days) - 1, 7) + 1)),
   W: number(0, ({ day }) => quotient(day - 1, 7) + 1),
   DDD: number(3, ({ dayOfYear }) => dayOfYear, true),
-  IDDD: number(3, ({ days }) => isoDayOfYear(days)),
+  IDDD: calendarOnly(number(3, ({ days }) => isoDayOfYear(days))),
   DD: number(2, ({ day }) => day, true),
   D: calendarOnly(number(0, ({ days }) => dayOfWeek(days) + 1)),
   ID: calendarOnly(number(0, ({ days }) => isoWeekday(days))),
   DAY: calendarOnly(named(({ days }) => DAY_NAMES[dayOfWeek(days)], LONGEST_NAME)),
   DY: calendarOnly(named(({ days }) => DAY_NAMES[dayOfWeek(days)]?.slice(0, 3))),
-  J: number(0, ({ days }) => days + UNIX_EPOCH_JULIAN_DAY),
+  J: calendarOnly(number(0, ({ days }) => days + UNIX_EPOCH_JULIAN_DAY)),
 
   TZ: calendarOnly(
     ({ zone }, { spelling }) => (spelling === "tz" ? zone?.abbreviation.toLowerCase() : zone?.abbreviation) ?? "",

@@ -1,11 +1,5 @@
-/** Stretches of time: series of timestamps, and OVERLAPS. */
-
-import { SqlState } from "../../../errors.js";
-import { type Expr, raise } from "../../expr.js";
-import { type Call, type FunctionTable, scalar } from "../table.js";
-
-const ZERO_STEP = raise(SqlState.invalidParameterValue, "step size cannot equal zero");
-const SERIES = `generate_series($1, $2, CASE WHEN $3 = INTERVAL 0 DAY THEN ${ZERO_STEP} ELSE $3 END)`;
+import type { Expr } from "../../expr.js";
+import type { Call, FunctionTable } from "../table.js";
 
 /** The ends may come in either order. With one of them NULL the other is the start. */
 function period(call: Call, first: Expr, second: Expr): { start: string; end: string } {
@@ -29,10 +23,6 @@ function overlapSignatures(type: string): string[] {
   return periods.flatMap((one) => periods.map((two) => `overlaps(${one}, ${two}) bool`));
 }
 
-export const periodFunctions: FunctionTable = {
-  "generate_series(timestamp, timestamp, interval) setof timestamp": scalar(SERIES, { from: SERIES }),
-  "generate_series(timestamptz, timestamptz, interval) setof timestamptz": scalar(SERIES, { from: SERIES }),
-  ...Object.fromEntries(
-    ["time", "timetz", "timestamp", "timestamptz"].flatMap(overlapSignatures).map((signature) => [signature, overlaps]),
-  ),
-};
+export const overlapFunctions: FunctionTable = Object.fromEntries(
+  ["time", "timetz", "timestamp", "timestamptz"].flatMap(overlapSignatures).map((signature) => [signature, overlaps]),
+);
