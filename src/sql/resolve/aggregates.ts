@@ -4,6 +4,7 @@ import type { FuncCall } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { SortKey } from "../expr.js";
 import type { Definition } from "../functions/table.js";
+import { sortable } from "./comparisons.js";
 import { resolveFilter } from "./conditionals.js";
 import type { Modifiers } from "./invoke.js";
 import { direction, printSortKeys } from "./ordering.js";
@@ -21,19 +22,37 @@ export function resolveModifiers(scope: Scope, call: FuncCall, order: readonly S
   const filterScope = scope.with({ clause: { name: "FILTER", aggregates: over !== undefined } });
   const filter = agg_filter ? ` FILTER (WHERE ${resolveFilter(filterScope, agg_filter, "FILTER")})` : "";
   const window = over ? resolveWindow(scope, over) : "";
-  const ordering = (name: string, [first]: readonly string[]): string => {
-    // PostgreSQL sorts to find the distinct values, and its users rely on getting them in order.
-    if (order.length === 0) return distinct && ORDER_SENSITIVE.has(name) ? ` ORDER BY ${first} NULLS LAST` : "";
+  const suffix = filter + window;
+  const aggregate = (name: string, ...args: string[]): string => {
+    if (distinct && ORDER_SENSITIVE.has(name) && order.length <= 1)
+      return sortedDistinct(scope, name, args, order[0], suffix);
     // With DISTINCT, DuckDB sorts by nothing but the arguments themselves.
-    return ` ORDER BY ${distinct ? order.map((key) => `${key.value.sql} ${direction(key)}`).join(", ") : printSortKeys(scope, order)}`;
+    const keys = distinct
+      ? order.map((key) => `${key.value.sql} ${direction(key)}`).join(", ")
+      : printSortKeys(scope, order);
+    return `${name}(${distinct ? "DISTINCT " : ""}${args.join(", ")}${keys && ` ORDER BY ${keys}`})${suffix}`;
   };
-  return {
-    distinct,
-    order,
-    windowed: over !== undefined,
-    aggregate: (name, ...args) =>
-      `${name}(${distinct ? "DISTINCT " : ""}${args.join(", ")}${ordering(name, args)})${filter}${window}`,
-  };
+  return { distinct, order, windowed: over !== undefined, aggregate };
+}
+
+/**
+ * PostgreSQL sorts to find the distinct values, and its users rely on getting them in order. DuckDB's own ORDER BY
+ * would have to match an argument, which a translated or volatile one never does.
+ */
+function sortedDistinct(
+  scope: Scope,
+  name: string,
+  [value, ...rest]: readonly string[],
+  key: SortKey | undefined,
+  suffix: string,
+): string {
+  const { descending = false, nullsFirst = false } = key ?? {};
+  const by = key ? sortable(scope, key.value).sql : value;
+  const pair = `struct_pack(n := ${by} IS ${nullsFirst === descending ? "" : "NOT "}NULL, k := ${by}, v := ${value})`;
+  const item = scope.variable();
+  const sorted = `list_sort(list(DISTINCT ${pair})${suffix}, '${descending ? "DESC" : "ASC"}')`;
+  const list = `list_transform(${sorted}, lambda ${item}: struct_extract(${item}, 'v'))`;
+  return name === "string_agg" ? `list_aggregate(${[list, "'string_agg'", ...rest].join(", ")})` : list;
 }
 
 /** Refuses a call whose syntax does not suit the kind of function. */

@@ -141,8 +141,9 @@ function applyModifier(scope: Scope, value: Expr, target: ValueType, context: Ca
   return { sql, type: { ...type, typmod: target.typmod }, constant, volatile: value.volatile };
 }
 
+/** The type with its length, precision and scale left open. */
 export function withoutModifier(type: ValueType): ValueType {
-  if (type.typmod < 0) return type;
+  if (type.typmod < 0 && !(type.element ?? type).decimal) return type;
   if (type.element) return arrayOf(withoutModifier(type.element), type.dimensions);
   return builtinTypeByOid(type.pg.oid) ?? type;
 }

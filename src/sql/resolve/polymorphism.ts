@@ -6,7 +6,7 @@ import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import type { Declared, Polymorphic } from "../functions/signature.js";
 import { required } from "../tree/nodes.js";
-import { coerce } from "./coerce.js";
+import { coerce, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
 import { commonType, unify } from "./unify.js";
 import { conform, is, usual } from "./values.js";
@@ -81,10 +81,8 @@ export function bindArguments(
     if (!family) return arg;
     // DuckDB's own nested values pass through `anyelement` as they are.
     if (arg.type.native && family === "element" && shape === "any") return is(arg.type, T.json) ? arg : usual(arg);
-    const base = baseOf(family);
-    return usual(
-      coerce(scope, arg, shape === "array" ? arrayOf({ ...base, typmod: -1 }) : { ...base, typmod: -1 }, "implicit"),
-    );
+    const base = withoutModifier(baseOf(family));
+    return usual(coerce(scope, arg, shape === "array" ? arrayOf(base) : base, "implicit"));
   });
   const shaped = alignShapes(scope, typed, declared);
   return { args: shaped, returns: resultType(shaped, declared, returns) };
