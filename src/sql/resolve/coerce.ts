@@ -59,6 +59,7 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
   const converted = evaluateOnce(scope, [usual(value)], ([held]) =>
     convert(scope, route, required(held), target, context),
   );
+  if (route === "elements" && converted.sql === value.sql) return { ...value, type: converted.type };
   const unchanged = value.constant === null || (context === "implicit" && target.typmod < 0);
   const result = {
     ...converted,
