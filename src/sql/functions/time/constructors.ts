@@ -67,5 +67,8 @@ export const constructorFunctions: FunctionTable = {
     `${placeScript.name}(${call.arg(6).sql}, ${local(call)})`,
   "make_interval(years int4 = 0, months int4 = 0, weeks int4 = 0, days int4 = 0, hours int4 = 0, mins int4 = 0, secs float8 = 0) interval":
     interval,
+  "timestamp(date, time) timestamp": "$1 + $2",
+  "timestamptz(date, time) timestamptz": SESSION_ZONE.instant("$1 + $2"),
+  "timestamptz(date, timetz) timestamptz": "$1 + $2",
   "to_timestamp(float8) timestamptz": overSql(fromEpoch),
 };

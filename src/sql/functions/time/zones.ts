@@ -24,10 +24,13 @@ function offsetAtLocal(name: string, local: number): number {
   return abbreviationOffset(name, local) ?? timeZone(name).offsetAtLocal(local);
 }
 
-/** The few abbreviations whose meaning has changed are looked up by local time, which is nearly the instant. */
+/** An abbreviation whose meaning has changed has the one of that instant. */
 function offsetAtInstant(name: string, instant: number): number {
-  const nearly = abbreviationOffset(name, instant);
-  return nearly === undefined ? timeZone(name).periodAt(instant).offset : offsetAtLocal(name, instant + nearly);
+  const abbreviation = ZONE_ABBREVIATIONS.get(name.toUpperCase());
+  if (abbreviation?.kind === "fixed") return abbreviation.offset;
+  const period = timeZone(abbreviation?.zone ?? name).periodAt(instant);
+  const inUse = !abbreviation || period.abbreviation === name.toUpperCase();
+  return inUse ? period.offset : offsetAtLocal(name, instant + period.offset);
 }
 
 const instantOffset = pureScript("duckgres_offset_at_instant", [T.text, T.timestamptz], T.int4, ([name, instant]) =>
@@ -45,7 +48,7 @@ function isoOffset(name: string): number | undefined {
       hint: 'Numeric time zones must have "-" or "+" as first character.',
     });
   }
-  const [, sign, ...fields] = /^([+-])(\d+?)(?::(\d+)(?::(\d+))?|(\d\d))?$/.exec(name) ?? [];
+  const [, sign, ...fields] = /^([+-])(\d+?)(?::(\d*)(?::(\d*))?|(\d\d))?$/.exec(name) ?? [];
   if (!sign) return undefined;
   const [hours = 0, afterColon = 0, seconds = 0, runTogether = 0] = fields.map((field) => Number(field ?? 0));
   const minutes = afterColon + runTogether;
@@ -73,7 +76,7 @@ function vectorised(zone: TimeZone): SqlZone | undefined {
 function constantZone(name: string): SqlZone | undefined {
   const abbreviation = ZONE_ABBREVIATIONS.get(name.toUpperCase());
   if (!abbreviation) return vectorised(timeZone(name));
-  return "offset" in abbreviation ? fixedZone(abbreviation.offset) : undefined;
+  return abbreviation.kind === "fixed" ? fixedZone(abbreviation.offset) : undefined;
 }
 
 /** The zone that a text names. */
