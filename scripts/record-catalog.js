@@ -46,8 +46,6 @@ const TABLES = {
 const QUERIES = {
   relations: RELATIONS,
   keywords: "SELECT word, catcode, barelabel FROM pg_get_keywords() ORDER BY 1",
-  pg_timezone_abbrevs: `
-    SELECT abbrev, extract(epoch FROM utc_offset)::int AS utc_offset, is_dst FROM pg_timezone_abbrevs ORDER BY 1`,
 };
 
 /** JSON has numbers and lists for what PostgreSQL would print as text. */

@@ -97,9 +97,9 @@ function unpopulated(name: string): PgError {
 }
 
 function describeColumn(column: ColumnDef): Column {
-  const { name, type, number, storedName, notNull, generated } = column;
+  const { name, type, number, storedName, storedType, notNull, generated } = column;
   const value = generated ? { generatedSql: column.default?.sql } : { defaultSql: columnDefaultSql(column) };
-  return { name, type, number, storedName, notNull, identity: column.identity?.when, ...value };
+  return { name, type, number, storedName, storedType, notNull, identity: column.identity?.when, ...value };
 }
 
 function keysOf(table: TableDef): Key[] {

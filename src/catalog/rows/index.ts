@@ -6,6 +6,7 @@ import { relationSources } from "./relations.js";
 import { routineSources } from "./routines.js";
 import { serverSources } from "./server.js";
 import { fixed, type RowSources } from "./source.js";
+import { timeZoneSources } from "./time-zones.js";
 import { typeSources } from "./types.js";
 
 /** By the name of the relation in pg_catalog. */
@@ -17,10 +18,10 @@ export const rowSources: RowSources = {
   ...routineSources,
   ...dependencySources,
   ...serverSources,
+  ...timeZoneSources,
   pg_cast: fixed(recorded("pg_cast")),
   pg_opclass: fixed(operatorClassRows),
   pg_operator: fixed(operatorRows),
   pg_opfamily: fixed(recorded("pg_opfamily")),
   pg_range: fixed(recorded("pg_range")),
-  pg_timezone_abbrevs: fixed(recorded("pg_timezone_abbrevs")),
 };

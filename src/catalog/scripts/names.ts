@@ -60,6 +60,14 @@ export const nameScripts: readonly CatalogScript[] = [
       .filter((schema) => schemaOid(snapshot, schema) !== undefined)
       .map(listedSchemaName),
   ),
+  {
+    name: "duckgres_quote_ident",
+    parameters: [T.text],
+    returns: T.text,
+    volatile: false,
+    acceptsNull: false,
+    run: ([name]) => identifier(String(name)),
+  },
   define("temp_schema", [], oid, ({ snapshot }) => schemaOid(snapshot, TEMP_SCHEMA) ?? 0),
   define("keywords", [], listOf(row(T.text, T.text, T.bool)), () =>
     keywordRows().map(({ word, catcode, barelabel }) => [word, catcode, barelabel]),

@@ -41,6 +41,7 @@ export const serverFunctions: FunctionTable = {
   "pg_my_temp_schema() oid": "duckgres_temp_schema()",
   // A session sees no temporary schema but its own.
   "pg_is_other_temp_schema(oid) bool": "$1 <> $1",
+  "quote_ident(text) text": "duckgres_quote_ident($1)",
   "getdatabaseencoding() name": "'UTF8'",
   "pg_encoding_to_char(int4) name": `CASE WHEN $1 BETWEEN 0 AND ${ENCODINGS.length - 1}
     THEN ${ENCODING_LIST}[$1 + 1] WHEN $1 IS NOT NULL THEN '' END`,

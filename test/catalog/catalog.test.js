@@ -1,0 +1,154 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { after, before, test } from "node:test";
+import { relationSql } from "../../dist/catalog/relation-sql.js";
+import { systemRelations } from "../../dist/catalog/system/relations.js";
+import { runSetup } from "../support/cases.js";
+import { startServer } from "../support/index.js";
+
+const config = {
+  users: { postgres: { password: "postgres", superuser: true }, etl: "secret", bi: "secret", native: "secret" },
+  databases: { shared: { users: { etl: "write", bi: "read" } } },
+};
+
+let server;
+before(async () => {
+  server = await startServer({ config });
+  await runSetup(await server.connect(), "shop");
+});
+after(() => server?.stop());
+
+const column = async (client, sql) => (await client.rows(sql)).flat();
+
+test("every relation can be read, and holds NULL in no column that is NOT NULL", async () => {
+  const client = await server.connect();
+  for (const { schema, name, columns } of systemRelations()) {
+    if (!relationSql({ schema, name }).includes("duckgres_") && schema !== "pg_catalog") continue;
+    const { rows, error } = await client.query(`SELECT * FROM ${schema}.${name} LIMIT 3000`);
+    assert.equal(error, undefined, name);
+    const lacking = columns.filter(({ notNull, number }) => notNull && rows.some((row) => row[number - 1] === null));
+    assert.deepEqual(lacking, [], name);
+  }
+});
+
+test("each SQL file gives only columns that its relation has", async () => {
+  const client = await server.connect();
+  for (const schema of ["pg_catalog", "information_schema"]) {
+    for (const file of readdirSync(new URL(`../../catalog/${schema}`, import.meta.url))) {
+      const relation = systemRelations().find((each) => each.schema === schema && `${each.name}.sql` === file);
+      const unshaped = relationSql(relation).replace(/^\(SELECT .*? FROM \(/, "(FROM (");
+      const given = await column(client, `FROM (DESCRIBE ${unshaped}) SELECT column_name`);
+      const strays = given.filter((name) => !relation.columns.some((each) => each.name === name));
+      assert.deepEqual(strays, [], file);
+    }
+  }
+});
+
+test("every OID that a catalog points at exists", async () => {
+  const client = await server.connect();
+  const links = [
+    ["pg_class", "relnamespace", "pg_namespace"],
+    ["pg_class", "relowner", "pg_roles"],
+    ["pg_class", "reltype", "pg_type"],
+    ["pg_attribute", "attrelid", "pg_class"],
+    ["pg_attribute", "atttypid", "pg_type"],
+    ["pg_attribute", "attcollation", "pg_collation"],
+    ["pg_type", "typinput", "pg_proc"],
+    ["pg_type", "typreceive", "pg_proc"],
+    ["pg_type", "typarray", "pg_type"],
+    ["pg_proc", "prorettype", "pg_type"],
+    ["pg_am", "amhandler", "pg_proc"],
+    ["pg_constraint", "conindid", "pg_class"],
+    ["pg_index", "indclass[0]", "pg_opclass"],
+    ["pg_namespace", "nspowner", "pg_roles"],
+  ];
+  for (const [from, link, to] of links) {
+    const dangling = `SELECT ${link} FROM ${from} WHERE ${link}::oid <> 0 AND ${link}::oid NOT IN (SELECT oid FROM ${to})`;
+    assert.deepEqual(await column(client, dangling), [], `${from}.${link}`);
+  }
+});
+
+test("objects made in DuckDB's syntax are listed, and the server's own are not", async () => {
+  const client = await server.connect("native");
+  await client.rows("CREATE OR REPLACE TABLE events (id UBIGINT PRIMARY KEY, place STRUCT(x INT), tags VARCHAR[])");
+  await client.rows("CREATE VIEW recent AS FROM events");
+  await client.rows("CREATE MACRO twice(n) AS 2 * n");
+  const columns =
+    "SELECT table_name, column_name, data_type FROM information_schema.columns WHERE table_name = 'events'";
+  assert.deepEqual(await client.rows(`${columns} ORDER BY ordinal_position`), [
+    ["events", "id", "numeric"],
+    ["events", "place", "json"],
+    ["events", "tags", "ARRAY"],
+  ]);
+  assert.deepEqual(await column(client, "SELECT relname FROM pg_class WHERE oid > 16383 ORDER BY 1"), [
+    "events",
+    "events_pkey",
+    "recent",
+  ]);
+  assert.deepEqual(await column(client, "SELECT proname FROM pg_proc WHERE oid > 16383"), ["twice"]);
+  assert.deepEqual(await column(client, "SELECT nspname FROM pg_namespace ORDER BY 1"), [
+    "information_schema",
+    "pg_catalog",
+    "pg_toast",
+    "public",
+  ]);
+});
+
+test("DuckDB's syntax reads the same catalog", async () => {
+  const client = await server.connect();
+  const sql = `FROM pg_attribute a JOIN pg_catalog.pg_class c ON c.oid = a.attrelid
+    SELECT format_type(atttypid, atttypmod) WHERE relname = 'customers' AND attname = 'email'`;
+  assert.deepEqual(await column(client, sql), ["character varying(120)"]);
+  assert.deepEqual(
+    await column(client, "FROM information_schema.tables SELECT table_schema WHERE table_name = 'customers'"),
+    ["public"],
+  );
+});
+
+test("uncommitted DDL shows only to its own session, also through a prepared statement", async () => {
+  const [writer, reader] = [await server.connect(), await server.connect()];
+  const count = async (client) => client.value("SELECT count(*) FROM pg_tables WHERE tablename = $1", ["pending"]);
+  const xmin = () => reader.value("SELECT xmin FROM pg_class WHERE relname = 'customers'");
+  const earlier = await xmin();
+  assert.deepEqual([await count(writer), await count(reader)], ["0", "0"]);
+  await writer.rows("BEGIN; CREATE TABLE pending (id integer)");
+  assert.deepEqual([await count(writer), await count(reader)], ["1", "0"]);
+  await writer.rows("COMMIT");
+  assert.deepEqual([await count(writer), await count(reader)], ["1", "1"]);
+  assert.notEqual(await xmin(), earlier);
+});
+
+test("privileges follow the grants of the configuration", async () => {
+  const [etl, bi] = [
+    await server.connect("etl", { database: "shared" }),
+    await server.connect("bi", { database: "shared" }),
+  ];
+  await etl.rows("CREATE TABLE facts (id integer)");
+  const rights = `SELECT has_table_privilege('facts', 'SELECT'), has_table_privilege('facts', 'INSERT'),
+    has_schema_privilege('public', 'CREATE'), (SELECT count(*) FROM information_schema.table_privileges WHERE table_name = 'facts')`;
+  assert.deepEqual(await column(etl, rights), ["t", "t", "t", "7"]);
+  assert.deepEqual(await column(bi, rights), ["t", "f", "f", "1"]);
+  assert.deepEqual(await column(bi, "SELECT rolpassword FROM pg_authid WHERE rolname = 'bi'"), [null]);
+});
+
+test("row estimates and sizes follow the data", async () => {
+  const client = await server.connect();
+  await client.rows("CREATE TABLE sized AS SELECT n::bigint FROM generate_series(1, 102400) n");
+  const sql =
+    "SELECT n_live_tup, pg_size_pretty(pg_table_size(relid)) FROM pg_stat_user_tables WHERE relname = 'sized'";
+  assert.deepEqual(await column(client, sql), ["102400", "800 kB"]);
+});
+
+test("OIDs and a view over the catalog survive a rename and a restart", async () => {
+  const listing = "SELECT oid, reltype FROM sales_tables";
+  let client = await server.connect();
+  await client.rows(
+    "CREATE VIEW sales_tables AS SELECT c.* FROM pg_class c JOIN pg_tables ON tablename = relname WHERE schemaname = 'sales'",
+  );
+  const earlier = await client.rows(listing);
+  assert.equal(earlier.length, 1);
+  await client.rows("ALTER TABLE sales.orders RENAME TO purchases");
+  await server.restart();
+  client = await server.connect();
+  assert.deepEqual(await client.rows(listing), earlier);
+});

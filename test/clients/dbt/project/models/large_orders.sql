@@ -1,0 +1,1 @@
+select * from {{ ref('staged_orders') }} where total >= 100

@@ -1,0 +1,13 @@
+shop:
+  target: test
+  outputs:
+    test:
+      type: postgres
+      host: "{{ env_var('PGHOST') }}"
+      port: "{{ env_var('PGPORT') | as_number }}"
+      user: "{{ env_var('PGUSER') }}"
+      password: "{{ env_var('PGPASSWORD') }}"
+      dbname: "{{ env_var('PGDATABASE') }}"
+      sslmode: require
+      schema: marts
+      threads: 4
