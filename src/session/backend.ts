@@ -4,7 +4,7 @@ import type { Login } from "../config/model.js";
 import type { Connection } from "../engine/index.js";
 import { type Notice, PgError, SqlState } from "../errors.js";
 import { confine, readOnlyRefusal, type Sandbox } from "../sandbox/index.js";
-import type { Environment } from "../sql/index.js";
+import { type Environment, loadParser } from "../sql/index.js";
 import type { Format } from "../wire/index.js";
 import { AdvisoryLocks } from "./advisory-locks.js";
 import { type SessionContext, sessionContext } from "./context.js";
@@ -50,8 +50,8 @@ export class Backend {
   hasEngineState = false;
   query = "";
   queryStart: number | undefined;
-  readonly #startedAt = Date.now();
-  #idleSince: number | undefined = this.#startedAt;
+  readonly startedAt: number;
+  #idleSince: number | undefined = Date.now();
   #schema: SchemaSession | undefined;
   #environment: { readonly of: readonly [Snapshot, EffectiveSettings]; readonly value: Environment } | undefined;
 
@@ -62,6 +62,7 @@ export class Backend {
     readonly connection: Connection<SessionContext>,
   ) {
     this.login = start.login;
+    this.startedAt = start.restore?.backendStart ?? Date.now();
     this.sandbox = confine(connection, this.login);
     this.running = new Running((reason) => connection.interrupt(reason));
     this.engineSettings = new EngineSettings(connection);
@@ -72,6 +73,7 @@ export class Backend {
   static async open(start: SessionStart, client: Client): Promise<Backend> {
     const settings = new Settings(start.login, start.serverSettings ?? {});
     for (const [name, value] of startupSettings(start.parameters)) settings.start(name, value);
+    await loadParser();
     const connection = await start.connect();
     try {
       const backend = new Backend(start, client, settings, connection);
@@ -185,10 +187,10 @@ export class Backend {
       state: active ? "active" : idle,
       query: this.query.slice(0, ACTIVITY_QUERY_LENGTH),
       waitingFor: active ? this.running.waitingFor : "client",
-      backendStart: this.#startedAt,
+      backendStart: this.startedAt,
       transactionStart: state === "idle" || state === "failed" ? undefined : startedAt,
       queryStart: this.queryStart,
-      stateChange: this.#idleSince ?? this.queryStart ?? this.#startedAt,
+      stateChange: this.#idleSince ?? this.queryStart ?? this.startedAt,
     };
   }
 

@@ -1,9 +1,9 @@
 /** Finds function calls in compiled SQL, where names from users are always quoted and there are no comments. */
 const QUOTED_OR_CALL = /'[^']*'|"[^"]*"|(?<![\w.])(\w+)\((\))?/g;
 
-export function callsIn(sql: string): Set<string> {
-  const names = new Set<string>();
-  for (const [, name] of sql.matchAll(QUOTED_OR_CALL)) if (name) names.add(name.toLowerCase());
+export function callsIn(sql: string): string[] {
+  const names: string[] = [];
+  for (const [, name] of sql.matchAll(QUOTED_OR_CALL)) if (name) names.push(name.toLowerCase());
   return names;
 }
 

@@ -1,5 +1,6 @@
 import { catalogScripts, catalogTables } from "../catalog/index.js";
 import type { CatalogContext } from "../catalog/live.js";
+import { copyRows } from "../copy/index.js";
 import type { ScriptFunction, TableScript } from "../engine/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { CallingSession, SessionScriptContext } from "../sql/functions/session.js";
@@ -15,7 +16,7 @@ export interface SessionContext extends CatalogContext, SessionScriptContext {
   readonly recording: Recording | undefined;
 }
 
-export const sessionTables: readonly TableScript<SessionContext>[] = catalogTables;
+export const sessionTables: readonly TableScript<SessionContext>[] = [...catalogTables, copyRows];
 
 /** Every script, with the volatile ones recorded during writes. */
 export const sessionScripts: readonly ScriptFunction<SessionContext>[] = [...scriptFunctions, ...catalogScripts].map(
@@ -28,6 +29,12 @@ export const sessionScripts: readonly ScriptFunction<SessionContext>[] = [...scr
     return { ...script, run };
   },
 );
+
+const VOLATILE_SCRIPTS = new Set(sessionScripts.filter(({ volatile }) => volatile).map(({ name }) => name));
+
+export function isVolatileScript(name: string): boolean {
+  return VOLATILE_SCRIPTS.has(name);
+}
 
 export function sessionContext(backend: Backend): SessionContext {
   return {

@@ -48,6 +48,15 @@ export class Portal {
     return this.#columns;
   }
 
+  get fresh(): boolean {
+    return !this.#spent && !this.#result;
+  }
+
+  /** For a statement that was run as part of a batch. */
+  finish(): void {
+    this.#spent = true;
+  }
+
   /** For EXECUTE, whose columns' exact types are known only with its values. */
   expectColumns(columns: readonly ResultColumn[] | null): void {
     checkColumns(this.#columns, columns);

@@ -16,7 +16,7 @@ export interface PreparedStatement {
   executions: number;
   analyze(types: Request["types"]): Promise<Command>;
   /** The last analysis, and all that it depended on. */
-  latest: { readonly environment: Environment; readonly types: readonly ValueType[]; readonly command: Command };
+  latest?: { readonly environment: Environment; readonly types: readonly ValueType[]; readonly command: Command };
 }
 
 /** Parse and PREPARE share these names. */

@@ -28,8 +28,8 @@ export async function commandOf(
   values: readonly TypedDatum[],
 ): Promise<Command> {
   prepared.executions++;
-  const { environment, types, command: known } = prepared.latest;
-  if (known.lasting) {
+  if (prepared.latest?.command.lasting) {
+    const { environment, types, command: known } = prepared.latest;
     await backend.refresh();
     if (environment === backend.environment && values.every(({ type }, index) => heldAlike(type, types[index]))) {
       return known;

@@ -3,6 +3,7 @@ import type { Connection } from "../engine/index.js";
 import type { PgError } from "../errors.js";
 import type { BackendKey } from "../wire/index.js";
 import type { SessionContext } from "./context.js";
+import type { SessionState } from "./moving.js";
 
 /** What a session needs of the process that runs it. */
 export interface SessionStart {
@@ -19,6 +20,8 @@ export interface SessionStart {
   readonly serverStart: number;
   /** The true values of settings that describe the server: `port`, `max_connections`. */
   readonly serverSettings?: Readonly<Record<string, string>>;
+  /** From `detach`. The client has had its greeting, and gets none. */
+  readonly restore?: SessionState;
   /** The session closes the connection. */
   connect(): Promise<Connection<SessionContext>>;
 }
@@ -70,4 +73,12 @@ export interface Session {
   /** Ends the session with 57P01 as soon as it is idle outside a transaction. */
   drain(): void;
   activity(): Activity;
+  /** It has something that cannot move to another process, such as a temporary table or a cursor. */
+  readonly pinned: boolean;
+  /** Resolves when it is next idle outside a transaction and not pinned. It then takes no message until `resume`. */
+  pause(): Promise<void>;
+  /** Also withdraws a pause that has not begun. */
+  resume(): void;
+  /** Ends a paused session, leaving its stream open and paused. `unread` goes before what the stream still gives. */
+  detach(): Promise<{ readonly state: SessionState; readonly unread: Buffer }>;
 }

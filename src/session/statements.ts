@@ -1,5 +1,5 @@
 import { PgError, SqlState } from "../errors.js";
-import { findAll, loadParser, parse, positioned, type ResultColumn, type Statement } from "../sql/index.js";
+import { findAll, parse, positioned, type ResultColumn, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 import type { TypedDatum, ValueType } from "../types/index.js";
 import type { Format } from "../wire/index.js";
@@ -15,7 +15,6 @@ import { analysis, commandOf } from "./preparing.js";
 
 /** Nothing of a message runs unless all of it parses, in one dialect or the other. */
 export async function parseMessage(backend: Backend, text: string): Promise<readonly Statement[]> {
-  await loadParser();
   const statements = await parse(text);
   for (const statement of statements) if (statement.tier === "duckdb") await checkSyntax(backend, statement);
   return statements;
@@ -67,9 +66,19 @@ export async function prepare(
   const [statement, another] = await parseMessage(backend, source);
   if (another) throw new PgError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
   if (statement) admit(backend, statement);
-  const analyzeWith = async (given: Request["types"]) =>
-    statement ? analyze({ backend, statement, source, types: given }) : EMPTY_COMMAND;
-  return analysis(backend, { statement, source, fromSql: false, analyze: analyzeWith }, types);
+  return analysis(
+    backend,
+    { statement, source, fromSql: false, analyze: analyzerOf(backend, statement, source) },
+    types,
+  );
+}
+
+export function analyzerOf(
+  backend: Backend,
+  statement: Statement | undefined,
+  source: string,
+): PreparedStatement["analyze"] {
+  return async (types) => (statement ? analyze({ backend, statement, source, types }) : EMPTY_COMMAND);
 }
 
 export interface Binding {

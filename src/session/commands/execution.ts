@@ -28,7 +28,7 @@ export function needsOf(owner: object, sql: string): Needs {
   if (!needs) {
     const calls = callsIn(sql);
     needs = {
-      clock: CLOCK_FUNCTIONS.some((name) => calls.has(name)),
+      clock: CLOCK_FUNCTIONS.some((name) => calls.includes(name)),
       sessions: /pg_stat_(activity|ssl)|pg_(cancel|terminate)_backend/.test(sql),
       engineSettings: false,
     };

@@ -1,8 +1,10 @@
+import { isCopy } from "../../copy/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
 import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
 import { isDdl } from "../schema-stand-in.js";
 import type { Command, Handlers, Request } from "./command.js";
+import { copyCommand } from "./copy.js";
 import { cursorHandlers } from "./cursors.js";
 import { ddlCommand } from "./ddl.js";
 import { discardHandlers } from "./discard.js";
@@ -27,17 +29,19 @@ const handlers: Handlers = {
   ...explainHandlers,
   CallStmt: toDuckDb,
   CheckPointStmt: toDuckDb,
+  CopyStmt: toDuckDb,
   LoadStmt: toDuckDb,
 };
 
 export async function commandFor(request: Request): Promise<Command> {
   const { backend, statement } = request;
+  if (isCopy(statement)) return copyCommand(request);
   const node = statement.tier === "postgres" ? statement.node : await withoutInnerQuery(statement);
   if (!node) return nativeCommand(request);
   const handler = handlers[tagOf(node)] as ((body: object, request: Request) => Promise<Command>) | undefined;
   if (handler) return handler(bodyOf(node), request);
-  if (backend.passthrough || statement.tier === "duckdb") return nativeCommand(request);
   if (isQuery(node)) return queryCommand(request);
+  if (backend.passthrough || statement.tier === "duckdb") return nativeCommand(request);
   if (isDdl(node)) return ddlCommand(statement, request);
   throw new PgError(SqlState.featureNotSupported, `${commandName(statement.text)} is not supported`);
 }

@@ -22,8 +22,8 @@ const LOCK_STRENGTHS: Readonly<Record<string, string>> = {
 
 const footprints = new WeakMap<QueryPlan, Footprint>();
 
-/** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. */
-export async function queryCommand(request: Request): Promise<Command> {
+/** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. `known` is the footprint, if the caller knows it. */
+export async function queryCommand(request: Request, known?: Footprint): Promise<Command> {
   const { backend, statement, types } = request;
   const inDuckDb = () => nativeCommand({ ...request, statement: innerText(statement) });
   if (statement.tier === "duckdb") return nativeCommand(request);
@@ -32,7 +32,7 @@ export async function queryCommand(request: Request): Promise<Command> {
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const footprint = footprints.get(plan) ?? queryFootprint(statement.node, plan, backend.schema.snapshot());
+  const footprint = known ?? footprints.get(plan) ?? queryFootprint(statement.node, plan, backend.schema.snapshot());
   footprints.set(plan, footprint);
   const needs = needsOf(plan, plan.sql);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;

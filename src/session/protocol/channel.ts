@@ -97,6 +97,7 @@ export class Channel {
 
   /** Lets go of the stream without closing it, and gives what was read from it and not taken. */
   detach(): Buffer {
+    this.flush();
     this.stream.pause();
     for (const [event, listener] of Object.entries(this.#listeners)) this.stream.off(event, listener);
     const frames = this.#frames.slice(this.#taken).flatMap(({ type, body }) => {

@@ -4,6 +4,7 @@ import * as wire from "../../wire/index.js";
 import type { Backend } from "../backend.js";
 import type { Portal, RowSink } from "../portal.js";
 import { admit, bind, parseMessage, portalFor, prepare, recover, step } from "../statements.js";
+import { Batching } from "./batching.js";
 import type { Channel } from "./channel.js";
 import { declaredTypes, parameterValues, resultFormats } from "./parameters.js";
 
@@ -15,11 +16,14 @@ export class Protocol {
   ready = true;
   /** After an error in the extended protocol, messages are dropped until Sync. */
   #skipping = false;
+  readonly #batching: Batching;
 
   constructor(
     private readonly backend: Backend,
     private readonly channel: Channel,
-  ) {}
+  ) {
+    this.#batching = new Batching(backend, channel);
+  }
 
   get #charset(): wire.Charset {
     return this.backend.settings.effective.charset;
@@ -173,17 +177,22 @@ export class Protocol {
     if (name === "") await backend.portals.close("");
     const values = parameterValues(message, prepared.parameters, backend.settings.effective.format);
     const formats = (columns: readonly unknown[] | null) => resultFormats(message, columns);
-    backend.portals.add(await bind(backend, prepared, { name, values, formats }));
+    const portal = await bind(backend, prepared, { name, values, formats });
+    backend.portals.add(portal);
+    this.#batching.bound = { message, portal };
     this.channel.send(wire.bindComplete);
   }
 
   async #execute({ portal: name, maxRows }: wire.Execute): Promise<void> {
     const { backend, channel } = this;
+    // The failure has closed the transaction's portals.
+    if (!backend.portals.find(name)) admit(backend, undefined);
     const portal = backend.portals.get(name, "portal");
     const { statement, source } = portal.definition;
     if (!statement) return channel.send(wire.emptyQueryResponse);
     backend.reportActive(source);
     admit(backend, statement);
+    if (channel.peek(1) && (await this.#batching.execute(portal))) return backend.running.pause();
     backend.transaction.lastStatement = channel.peek()?.type === "S";
     const tag = await portal.execute(maxRows > 0 ? maxRows : NO_LIMIT, this.#sendRows);
     channel.send(tag === undefined ? wire.portalSuspended : wire.commandComplete(tag));

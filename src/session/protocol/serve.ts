@@ -2,6 +2,7 @@ import type { Duplex } from "node:stream";
 import { PgError, SqlState } from "../../errors.js";
 import { backendKeyData, errorResponse, type Frame } from "../../wire/index.js";
 import { Backend } from "../backend.js";
+import { isPinned, restoreState, type SessionState, saveState } from "../moving.js";
 import { canceled } from "../running.js";
 import type { Activity, Session, SessionStart } from "../start.js";
 import { clientError } from "../statements.js";
@@ -29,6 +30,9 @@ class StreamSession implements Session {
   #backend: Backend | undefined;
   #termination: PgError | undefined;
   #draining = false;
+  /** Set from `pause` until `resume`, and called when the pause begins. */
+  #onPause: (() => void) | undefined;
+  #detaching = false;
 
   constructor(
     stream: Duplex,
@@ -54,6 +58,32 @@ class StreamSession implements Session {
     this.#channel.wake();
   }
 
+  get pinned(): boolean {
+    return this.#backend !== undefined && isPinned(this.#backend);
+  }
+
+  pause(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onPause = resolve;
+      this.#channel.wake();
+    });
+  }
+
+  resume(): void {
+    this.#onPause = undefined;
+    this.#channel.wake();
+  }
+
+  async detach(): Promise<{ state: SessionState; unread: Buffer }> {
+    if (!this.#backend || this.#termination) throw new Error("the session has ended");
+    const state = saveState(this.#backend);
+    const unread = this.#channel.detach();
+    this.#detaching = true;
+    this.#channel.wake();
+    await this.done;
+    return { state, unread };
+  }
+
   activity(): Activity {
     if (this.#backend) return this.#backend.activity();
     const { key, login, client } = this.start;
@@ -72,7 +102,7 @@ class StreamSession implements Session {
     // Locks and the transaction go first, so that a client that has seen the end can count on that.
     await this.#backend?.close().catch(observer.fault);
     this.#backend = undefined;
-    this.#channel.close();
+    if (!this.#detaching) this.#channel.close();
   }
 
   async #converse(): Promise<void> {
@@ -85,9 +115,13 @@ class StreamSession implements Session {
     });
     this.#backend = backend;
     const protocol: Protocol = new Protocol(backend, this.#channel);
-    protocol.sendSettings();
-    this.#channel.send(backendKeyData(this.start.key));
-    protocol.sendReady();
+    if (this.start.restore) {
+      await restoreState(backend, this.start.restore);
+    } else {
+      protocol.sendSettings();
+      this.#channel.send(backendKeyData(this.start.key));
+      protocol.sendReady();
+    }
     for (;;) {
       const frame = this.#take(backend, protocol) ?? (await this.#await(backend, protocol));
       if (!frame || frame.type === "X") return;
@@ -98,7 +132,12 @@ class StreamSession implements Session {
   /** The next message, if the session is to take one now. */
   #take({ transaction }: Backend, protocol: Protocol): Frame | undefined {
     if (this.#termination) throw this.#termination;
-    if (this.#draining && protocol.ready && transaction.state === "idle") throw shutDown();
+    const atRest = protocol.ready && transaction.state === "idle";
+    if (atRest && this.#draining) throw shutDown();
+    if (atRest && this.#onPause && !this.pinned) {
+      this.#onPause();
+      return undefined;
+    }
     return this.#channel.congested ? undefined : this.#channel.take();
   }
 
@@ -112,6 +151,7 @@ class StreamSession implements Session {
       for (;;) {
         if (channel.ended && !channel.peek()) return undefined;
         await channel.changed();
+        if (this.#detaching) return undefined;
         const frame = this.#take(backend, protocol);
         if (frame) return frame;
       }

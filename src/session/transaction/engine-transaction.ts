@@ -7,6 +7,7 @@ import { lockTimedOut, type Running } from "../running.js";
 import type { SchemaSession } from "../schema-stand-in.js";
 import type { Settings } from "../settings/settings.js";
 import { CommitLog, type DataKey } from "./commit-log.js";
+import { insertedRowsCheck } from "./inserted-rows.js";
 import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js";
 import { Recording, ReplayError } from "./recording.js";
 import { chanceShadow, clockShadow, type Shadow } from "./shadows.js";
@@ -52,6 +53,7 @@ export class EngineTransaction {
   readonly #log: CommitLog;
   #changes = new Set<DataKey>();
   readonly #repeatableReads = new Set<DataKey>();
+  readonly #filled = new Set<number>();
   /** By the commit log: when the snapshot was taken, and when the rows written were last known to be held. */
   #snapshotAt = 0;
   #heldAt = 0;
@@ -102,7 +104,7 @@ export class EngineTransaction {
   }
 
   write(work: Work, { retry, last }: WriteMode): Promise<void> {
-    return this.#retrying(retry, async () => {
+    return this.#retrying(retry && !work.once, async () => {
       const standalone = last && work.standalone && !this.#open && !this.parts.login.readOnly;
       if (!standalone) await this.#begin();
       this.#heldAt = this.#log.now;
@@ -110,9 +112,18 @@ export class EngineTransaction {
       const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
       const run = async () => this.#journal.add({ ...step, outcome: await this.#run(step) });
       for (const key of work.footprint.changes) this.#changes.add(key);
+      for (const oid of work.footprint.fills ?? []) this.#filled.add(oid);
       await (standalone ? this.#log.record(this.#changes, run) : run());
       if (last) await this.#commit();
     });
+  }
+
+  /** For a savepoint: adds a step that checks the rows which queries have inserted since the last one. */
+  async checkpoint(): Promise<void> {
+    const { connection, schema } = this.parts;
+    const check = this.replayable ? insertedRowsCheck(connection, schema.snapshot(), this.#filled) : undefined;
+    this.#filled.clear();
+    if (check) await this.write(check, { retry: false, last: false });
   }
 
   commit(retry: boolean): Promise<void> {
@@ -189,6 +200,7 @@ export class EngineTransaction {
     if (this.mark > 0) this.#journal = new Journal();
     if (this.#changes.size > 0) this.#changes = new Set();
     this.#repeatableReads.clear();
+    this.#filled.clear();
   }
 
   async #healthy(): Promise<boolean> {

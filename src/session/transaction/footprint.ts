@@ -11,6 +11,8 @@ export interface Footprint {
   /** Data that it read in the rows it wrote, which others can change only once DuckDB has let go of those. */
   readonly holds: readonly DataKey[];
   readonly changes: readonly DataKey[];
+  /** The tables that it inserts a query's rows into. A count does not show that those are the same rows. */
+  readonly fills?: readonly number[];
 }
 
 export const NO_FOOTPRINT: Footprint = { reads: [], holds: [], changes: [] };
@@ -20,7 +22,8 @@ export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot):
   const changes = plan.writes.flatMap((write) => writeKeys(write, snapshot));
   const [target] = plan.writes;
   if (!target || !staysInItsRows(node) || plan.dependencies.some(({ kind }) => kind === "routine")) {
-    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes };
+    const fills = plan.writes.flatMap(({ operation, relation }) => (operation === "insert" ? relation.oid : []));
+    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, fills };
   }
   // The rows that it matched cannot stop matching unless these columns change, and a new match changes the count.
   const { oid, columns } = target.relation;

@@ -12,6 +12,8 @@ export interface Work {
   run(): Promise<string>;
   /** The memory that `run` holds on to, once it has run. Infinite if it cannot run again. */
   bytes(): number;
+  /** An attempt uses up its input, so a conflict is not retried. */
+  readonly once?: boolean;
   /** DuckDB can run it outside a transaction, and some such statements only there. */
   readonly standalone?: boolean;
 }

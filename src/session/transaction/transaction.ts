@@ -124,8 +124,9 @@ export class Transaction {
     throw new PgError(SqlState.objectNotInPrerequisiteState, "prepared transactions are disabled");
   }
 
-  savepoint(name: string): void {
+  async savepoint(name: string): Promise<void> {
     if (this.status === "I") throw onlyInBlock("SAVEPOINT");
+    await this.engine.checkpoint();
     const { settings, portals, advisoryLocks } = this.owner;
     const marks = { journal: this.engine.mark, portals: portals.mark, locks: advisoryLocks.mark };
     this.#savepoints.push({ name, settings: settings.state, ...marks });

@@ -1,0 +1,49 @@
+import { bind, describePortal, execute, parse, run, sync } from "../messages.js";
+
+/** One Bind and Execute for each row, as drivers send a batch. */
+const batch = (statement, rows, ...between) => rows.flatMap((row) => [bind(row, { statement }), ...between, execute()]);
+const numbered = (from, to, row = (n) => [`${n}`]) =>
+  Array.from({ length: to - from + 1 }, (_, index) => row(from + index));
+
+export const batches = {
+  "a batch of inserts": [
+    "CREATE TABLE batched (id serial, n int, price numeric(8,2), s varchar(3), kind text DEFAULT 'plain', tags int[])",
+    [parse("INSERT INTO batched (n, price, s, kind, tags) VALUES ($1, $2, lower($3), DEFAULT, $4)", "add"), sync],
+    [
+      batch(
+        "add",
+        numbered(1, 20, (n) => [`${n}`, `${n / 8}`, n % 3 ? "Ab" : null, `{${n}}`]),
+        describePortal(),
+      ),
+      sync,
+    ],
+    "SELECT * FROM batched ORDER BY id",
+    [execute(), sync],
+  ],
+  "a batch fails at the row that PostgreSQL fails at": [
+    "CREATE TABLE keyed (n int PRIMARY KEY CHECK (n < 100))",
+    [parse("INSERT INTO keyed VALUES ($1)", "add"), sync],
+    [batch("add", [...numbered(1, 12), ["5"], ["100"], ["13"]]), sync],
+    [batch("add", [...numbered(1, 12), ["x"], ["13"]]), sync],
+    [run("BEGIN"), batch("add", numbered(1, 12)), run("SAVEPOINT s"), batch("add", numbered(90, 110)), sync],
+    "ROLLBACK TO s; COMMIT; SELECT count(*), max(n) FROM keyed",
+  ],
+  "a batch whose rows depend on each other": [
+    "CREATE TABLE tree (id int PRIMARY KEY, parent int REFERENCES tree, seen bigint)",
+    [parse("INSERT INTO tree VALUES ($1, $2)", "add"), sync],
+    [
+      batch(
+        "add",
+        numbered(1, 12, (n) => [`${n}`, n === 9 ? "10" : null]),
+      ),
+      sync,
+    ],
+    [
+      parse("INSERT INTO tree VALUES ($1, NULL, (SELECT count(*) FROM tree))", "count"),
+      batch("count", numbered(1, 12)),
+      sync,
+    ],
+    [parse("INSERT INTO tree VALUES ($1) ON CONFLICT DO NOTHING", "maybe"), batch("maybe", numbered(7, 18)), sync],
+    "SELECT count(*), sum(seen) FROM tree",
+  ],
+};
