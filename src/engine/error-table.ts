@@ -68,6 +68,38 @@ const constraints: ErrorRule[] = [
   ],
 ];
 
+const dates: ErrorRule[] = [
+  [
+    /^invalid (date|time|timestamp) field format: "(.*)", expected format/s,
+    SqlState.invalidDatetimeFormat,
+    invalidInput,
+  ],
+  [
+    /^(?:date|time|timestamp) field value out of range: "(.*?)"/s,
+    SqlState.datetimeFieldOverflow,
+    (text) => `date/time field value out of range: "${text}"`,
+  ],
+  [/^Could not parse string .* according to format specifier/s, SqlState.invalidDatetimeFormat],
+  [/^Unknown TimeZone '(.*?)'/, SqlState.invalidParameterValue, (zone) => `time zone "${zone}" not recognized`],
+  [
+    /^Overflow in \w+ of INTERVAL|^Interval value .*out of range/i,
+    SqlState.datetimeFieldOverflow,
+    says("interval out of range"),
+  ],
+  [
+    /^Date and time not in timestamp range|^Timestamp .*out of (?:range|bounds)|^Overflow in timestamp/i,
+    SqlState.datetimeFieldOverflow,
+    says("timestamp out of range"),
+  ],
+  [
+    /^Could not convert DATE .* to \w+seconds|^Type INT32 with value \d+-\d+-\d+/,
+    SqlState.datetimeFieldOverflow,
+    says("date out of range for timestamp"),
+  ],
+  [/^Date out of range/, SqlState.datetimeFieldOverflow, says("date out of range")],
+  [/^Interval (?:infinite bounds|with mix of negative).* not supported/, SqlState.featureNotSupported],
+];
+
 const conversions: ErrorRule[] = [
   [
     /^Could not convert string ['"](\s*[+-]?\d+\s*)['"] to (INT(?:16|32|64))\b/,
@@ -108,19 +140,6 @@ const conversions: ErrorRule[] = [
     SqlState.numericValueOutOfRange,
     (type) => `${typeName(type)} out of range`,
   ],
-  [
-    /^invalid (date|time|timestamp) field format: "(.*)", expected format/s,
-    SqlState.invalidDatetimeFormat,
-    invalidInput,
-  ],
-  [
-    /^(?:date|time|timestamp) field value out of range: "(.*?)"/s,
-    SqlState.datetimeFieldOverflow,
-    (text) => `date/time field value out of range: "${text}"`,
-  ],
-  [/^(?:Date|Time|Timestamp|Interval)\b.*out of range|^Overflow in timestamp/i, SqlState.datetimeFieldOverflow],
-  [/^Could not parse string .* according to format specifier/s, SqlState.invalidDatetimeFormat],
-  [/^Unknown TimeZone '(.*?)'/, SqlState.invalidParameterValue, (zone) => `time zone "${zone}" not recognized`],
   [
     /^Malformed JSON at byte \d+ of input: (.*?)\./,
     SqlState.invalidTextRepresentation,
@@ -266,6 +285,7 @@ const resources: ErrorRule[] = [
 /** The first match wins. Rules that match anywhere in a message come last, as users' text can appear in others. */
 export const errorRules: readonly ErrorRule[] = [
   ...constraints,
+  ...dates,
   ...conversions,
   ...evaluation,
   ...names,

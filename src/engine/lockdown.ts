@@ -1,3 +1,5 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
 import type { DatabaseTarget } from "../config/model.js";
 import { quoteText } from "../quote.js";
 import type { Connection } from "./connection.js";
@@ -38,7 +40,9 @@ export async function lockDown(connection: Connection, target: DatabaseTarget): 
     "SET GLOBAL autoload_known_extensions = false",
   ];
   if (target.sandboxed) {
-    const folders = [...target.allowedPaths, ...(target.lake ? [target.lake.dataPath] : [])];
+    // duckdb_extensions() lists this folder.
+    const extensions = connection.database.config.extensionDirectory ?? join(homedir(), ".duckdb", "extensions");
+    const folders = [extensions, ...target.allowedPaths, ...(target.lake ? [target.lake.dataPath] : [])];
     statements.push(
       `SET allowed_directories = ${list(folders)}`,
       `SET allowed_paths = ${list(target.allowedPaths.filter((path) => !path.endsWith("/")))}`,

@@ -1,5 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
+import bindings, { type Vector } from "@duckdb/node-bindings";
 
 /**
  * DuckDB's client library frees results and chunks only when their small JavaScript handles are collected, and the
@@ -9,17 +11,75 @@ import { runInNewContext } from "node:vm";
 setFlagsFromString("--expose-gc");
 const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
 
-const BYTES_PER_MINOR_COLLECTION = 16 * 1024 * 1024;
-/** A handle that is in use during two minor collections moves to where only a full one finds it. */
-const MINOR_COLLECTIONS_PER_FULL = 64;
+const MEGABYTE = 1024 * 1024;
+const BYTES_PER_MINOR_COLLECTION = 16 * MEGABYTE;
+const OLD_BYTES_PER_FULL_COLLECTION = 128 * MEGABYTE;
 
-let bytesSinceCollection = 0;
-let minorCollections = 0;
+/** A handle in use during two minor collections grows old, and only a full one finds it. A large chunk's always does. */
+const LARGE_CHUNK_BYTES = BYTES_PER_MINOR_COLLECTION / 4;
+const SMALL_CHUNKS_GROWING_OLD = 1 / 16;
 
-export function countNativeBytes(bytes: number): void {
-  bytesSinceCollection += bytes;
-  if (bytesSinceCollection < BYTES_PER_MINOR_COLLECTION) return;
-  bytesSinceCollection = 0;
-  if (++minorCollections % MINOR_COLLECTIONS_PER_FULL === 0) collect();
-  else collect({ type: "minor" });
+/** A vector has room for 2,048 values, of up to this size. A string's entry starts with its length. */
+const ENTRY_BYTES = 16;
+const VECTOR_BYTES = 2048 * ENTRY_BYTES;
+const INLINE_STRING_BYTES = 12;
+
+const CAN_OVERFLOW = new Set([DuckDBTypeId.VARCHAR, DuckDBTypeId.BLOB, DuckDBTypeId.LIST, DuckDBTypeId.STRUCT]);
+
+let youngBytes = 0;
+let oldBytes = 0;
+
+export function accountFor(chunk: DuckDBDataChunk, types: readonly DuckDBType[]): void {
+  let bytes = types.length * VECTOR_BYTES;
+  types.forEach((type, column) => {
+    if (CAN_OVERFLOW.has(type.typeId)) {
+      bytes += overflowBytes(bindings.data_chunk_get_vector(chunk.chunk, column), type, chunk.rowCount);
+    }
+  });
+  youngBytes += bytes;
+  oldBytes += bytes < LARGE_CHUNK_BYTES ? bytes * SMALL_CHUNKS_GROWING_OLD : bytes;
+  if (oldBytes >= OLD_BYTES_PER_FULL_COLLECTION) collectAll();
+  if (youngBytes < BYTES_PER_MINOR_COLLECTION) return;
+  youngBytes = 0;
+  collect({ type: "minor" });
+}
+
+export function collectAll(): void {
+  youngBytes = oldBytes = 0;
+  collect();
+}
+
+/** What a vector holds outside its own entries. */
+function overflowBytes(vector: Vector, type: DuckDBType, count: number): number {
+  switch (type.typeId) {
+    case DuckDBTypeId.VARCHAR:
+    case DuckDBTypeId.BLOB:
+      return stringBytes(vector, count);
+    case DuckDBTypeId.LIST: {
+      const size = bindings.list_vector_get_size(vector);
+      return size * ENTRY_BYTES + overflowBytes(bindings.list_vector_get_child(vector), type.valueType, size);
+    }
+    case DuckDBTypeId.STRUCT:
+      return type.entryTypes.reduce(
+        (sum, member, index) => sum + overflowBytes(bindings.struct_vector_get_child(vector, index), member, count),
+        0,
+      );
+    default:
+      return 0;
+  }
+}
+
+function stringBytes(vector: Vector, count: number): number {
+  if (count === 0) return 0;
+  const { buffer, byteOffset } = bindings.vector_get_data(vector, count * ENTRY_BYTES);
+  const entries = new DataView(buffer, byteOffset, count * ENTRY_BYTES);
+  // The entry of a NULL is left as it was.
+  const validity: Uint8Array | null = bindings.vector_get_validity(vector, Math.ceil(count / 64) * 8);
+  let bytes = 0;
+  for (let row = 0; row < count; row++) {
+    if (validity && !((validity[row >> 3] ?? 0) & (1 << (row & 7)))) continue;
+    const length = entries.getUint32(row * ENTRY_BYTES, true);
+    if (length > INLINE_STRING_BYTES) bytes += length;
+  }
+  return bytes;
 }

@@ -7,7 +7,7 @@ import {
   type StatementType,
 } from "@duckdb/node-api";
 import { PgError, SqlState } from "../errors.js";
-import { countNativeBytes } from "./native-memory.js";
+import { accountFor } from "./native-memory.js";
 
 export interface StreamOptions {
   /** Running it again has no effect. That is the only way to learn why a stream failed after its first rows. */
@@ -24,9 +24,6 @@ export interface StreamSource {
   fetch(): Promise<DuckDBDataChunk | null>;
   abandon(): Promise<void>;
 }
-
-/** A vector is allocated for 2,048 values, of up to 16 bytes. */
-const BYTES_PER_VECTOR = 2048 * 16;
 
 export class ResultStream {
   readonly names: readonly string[];
@@ -53,7 +50,7 @@ export class ResultStream {
     if (!this.#source) return null;
     try {
       const chunk = await this.#source.fetch();
-      if (chunk) countNativeBytes(this.types.length * BYTES_PER_VECTOR);
+      if (chunk) accountFor(chunk, this.types);
       else this.#source = undefined;
       return chunk;
     } catch (error) {
