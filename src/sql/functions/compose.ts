@@ -2,6 +2,7 @@
 
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { Datum, ValueType } from "../../types/model.js";
+import type { Expr } from "../expr.js";
 import type { Call, HelperScript, Translator } from "./table.js";
 
 /** A translation over the SQL of the arguments. */
@@ -22,6 +23,12 @@ export function filterList(translator: Translator, list: string, test: (item: st
 /** Names a value that `body` uses several times. DuckDB shares no common subexpression inside a CASE. */
 export function letValue(translator: Translator, value: string, body: (name: string) => string): string {
   return `${mapList(translator, `[${value}]`, body)}[1]`;
+}
+
+/** Names a value that is computed, so that `body` may read it many times at the cost of one. */
+export function once(translator: Translator, value: Expr, body: (value: Expr) => string): string {
+  const isComputed = value.constant === undefined && value.parameter === undefined && value.sql.includes("(");
+  return isComputed ? letValue(translator, value.sql, (sql) => body({ sql, type: value.type })) : body(value);
 }
 
 /** A helper script whose result depends on its arguments and the session's settings alone. */

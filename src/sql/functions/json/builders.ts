@@ -7,13 +7,13 @@ import { depthOf, flattened } from "../arrays/shape.js";
 import { joinTexts } from "../arrays/strings.js";
 import { mapList } from "../compose.js";
 import { aggregate, type Call, type FunctionTable, scalar, type Translator } from "../table.js";
+import { normalized } from "./casts.js";
 import {
   encode,
   encodeElements,
   encodeFields,
   encodeMember,
   isNumber,
-  normalized,
   objectText,
   PUNCTUATION,
   type Punctuation,
@@ -36,9 +36,9 @@ function pair(translator: Translator, key: Expr, value: Expr, nullKey: string): 
 const joinPairs = (pairs: string, source?: string): string => joinTexts(pairs, "', '", source);
 
 /** An object from the joined pairs, whose keys only the rows can tell. */
-function objectOf(translator: Translator, pairs: string, flavor: Flavor, padding = ""): string {
+function objectOf(pairs: string, flavor: Flavor, padding = ""): string {
   const text = `'{${padding}' || ${pairs} || '${padding}}'`;
-  return asJson(flavor === "json" ? text : normalized(translator, text));
+  return asJson(flavor === "json" ? text : normalized(text));
 }
 
 /** An object from an array whose elements are keys and values in turn. */
@@ -48,7 +48,7 @@ function alternating(call: Call, array: Expr, flavor: Flavor, errors: { odd: str
   const pairs = mapList(call, `range(1, len(${list}), 2)`, (index) =>
     pair(call, element(index), element(`${index} + 1`), errors.nullKey),
   );
-  return `CASE WHEN len(${list}) % 2 = 1 THEN ${errors.odd} ELSE ${objectOf(call, joinPairs(pairs, list), flavor)} END`;
+  return `CASE WHEN len(${list}) % 2 = 1 THEN ${errors.odd} ELSE ${objectOf(joinPairs(pairs, list), flavor)} END`;
 }
 
 function buildObject(call: Call, flavor: Flavor): string {
@@ -72,7 +72,7 @@ function buildObject(call: Call, flavor: Flavor): string {
     return asJson(objectText(known, flavor, BUILT[flavor]));
   }
   const pairs = members.map(({ key, value, index }) => pair(call, key, value, nullKey(`argument ${index + 1}`)));
-  return objectOf(call, `concat_ws(', ', ${pairs.join(", ")})`, flavor);
+  return objectOf(`concat_ws(', ', ${pairs.join(", ")})`, flavor);
 }
 
 function buildArray(call: Call, flavor: Flavor): string {
@@ -109,7 +109,7 @@ function objectOfArrays(call: Call, flavor: Flavor): string {
     pair(call, { sql: `${keys}[${index}]`, type: T.text }, { sql: `${values}[${index}]`, type: T.text }, NULL_KEY),
   );
   const mismatched = raise(SqlState.arraySubscriptError, "mismatched array dimensions");
-  return `CASE len(${keys}) = len(${values}) WHEN true THEN ${objectOf(call, joinPairs(pairs, keys), flavor)} WHEN false THEN ${mismatched} END`;
+  return `CASE len(${keys}) = len(${values}) WHEN true THEN ${objectOf(joinPairs(pairs, keys), flavor)} WHEN false THEN ${mismatched} END`;
 }
 
 /** `json_agg` starts a new line for each array or row but the first. */
@@ -135,7 +135,7 @@ function aggregateObject(call: Call, flavor: Flavor): string {
     const member = (name: string, { type }: Expr): Expr => ({ sql: `struct_extract(${row}, '${name}')`, type });
     return pair(call, member("k", key), member("v", value), invalid("field name must not be null"));
   });
-  return objectOf(call, joinPairs(pairs), flavor, " ");
+  return objectOf(joinPairs(pairs), flavor, " ");
 }
 
 /** The second argument asks for a line break between the outermost members. */

@@ -1,30 +1,63 @@
 import { SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
-import { raise } from "../../expr.js";
+import type { ValueType } from "../../../types/model.js";
+import { type Expr, raise } from "../../expr.js";
 import { inputScript } from "../conversions.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { documentText, kindOf } from "./syntax.js";
+import { kindOf, readDocument } from "./syntax.js";
 
 /** What DuckDB's reader lets through and JSON forbids: a trailing comma, NaN and the infinities. */
 const LAX = String.raw`,\s*[]}]|(?:^|[:,[])\s*[+-]?[nNiI][aAnN]`;
 
-function refusal({ value, target }: Cast): string {
-  const kind = `replace(${kindOf(documentText(value))}, 'number', 'numeric')`;
+/** The `Expr.call` of a cast to jsonb. Its argument is the same document as json. */
+export const CAST_TO_JSONB = "::jsonb";
+
+/** JSON text in jsonb's normal form. */
+export function normalized(text: string): string {
+  return `CAST(${inputScript(T.jsonb)}(CAST(${text} AS VARCHAR)) AS VARCHAR)`;
+}
+
+function toJsonb(conversion: Cast): Expr {
+  const { value } = conversion;
+  const sql = `${inputScript(T.jsonb)}(CAST(${value.sql} AS VARCHAR))`;
+  return { sql, type: T.jsonb, call: { name: CAST_TO_JSONB, args: [conversion.cast(value, T.json)] } };
+}
+
+function refusal(text: string, target: ValueType): string {
+  const kind = `replace(${kindOf(text)}, 'number', 'numeric')`;
   return raise(SqlState.invalidParameterValue, "cannot cast jsonb ", `${kind} || ' to type ${target.pg.sqlName}'`);
 }
 
-function toNumber(conversion: Cast): string {
-  const { value, target } = conversion;
-  const text = { sql: documentText(value), type: T.text };
-  const read = conversion.cast(text, { ...target, typmod: -1 }).sql;
-  const isWhole = target.duckdb.endsWith("INT") || target.duckdb === "INTEGER";
-  const rounded = isWhole ? conversion.cast(conversion.cast(text, T.numeric), target).sql : read;
-  return `CASE WHEN regexp_full_match(${text.sql}, '-?\\d{1,4}') THEN ${read}
-    WHEN regexp_matches(${text.sql}, '^[-\\d]') THEN ${rounded} ELSE ${refusal(conversion)} END`;
+function toBoolean(conversion: Cast): string {
+  return readDocument(
+    conversion,
+    conversion.value,
+    (text) => `CASE ${text} WHEN 'true' THEN true WHEN 'false' THEN false ELSE ${refusal(text, T.bool)} END`,
+  );
+}
+
+/** A fraction is rounded on its way to an integer, which that type's input function would refuse. */
+function toNumber(conversion: Cast, type: ValueType, rounds: boolean): string {
+  return readDocument(conversion, conversion.value, (sql) => {
+    const text = { sql, type: T.text };
+    const rounded = conversion.cast(conversion.cast(text, T.numeric), type).sql;
+    return `CASE WHEN NOT regexp_matches(${sql}, '^[-\\d]') THEN ${refusal(sql, type)}
+      ${rounds ? `WHEN contains(${sql}, '.') THEN ${rounded} ` : ""}ELSE ${conversion.cast(text, type).sql} END`;
+  });
+}
+
+function numberCasts(types: readonly ValueType[], rounds: boolean): CastTable {
+  return Object.fromEntries(
+    types.map((type) => [
+      `jsonb as ${type.pg.name}`,
+      cast("explicit", (conversion) => toNumber(conversion, type, rounds)),
+    ]),
+  );
 }
 
 export const jsonCasts: CastTable = {
-  "json as jsonb": cast("assignment", `${inputScript(T.jsonb)}(CAST($1 AS VARCHAR))`),
+  "json as jsonb": cast("assignment", toJsonb),
+  "text as jsonb": cast("explicit", toJsonb),
   "jsonb as json": cast("assignment", "$1"),
   "json as text": cast("assignment", "CAST($1 AS VARCHAR)"),
   "jsonb as text": cast("assignment", "CAST($1 AS VARCHAR)"),
@@ -32,14 +65,7 @@ export const jsonCasts: CastTable = {
     "explicit",
     `coalesce(CASE WHEN NOT regexp_matches($1, '${LAX}') THEN TRY_CAST($1 AS JSON) END, ${inputScript(T.json)}($1))`,
   ),
-  "jsonb as bool": cast("explicit", (conversion) => {
-    const text = documentText(conversion.value);
-    return `CASE ${text} WHEN 'true' THEN true WHEN 'false' THEN false ELSE ${refusal(conversion)} END`;
-  }),
-  ...Object.fromEntries(
-    ["int2", "int4", "int8", "float4", "float8", "numeric"].map((type) => [
-      `jsonb as ${type}`,
-      cast("explicit", toNumber),
-    ]),
-  ),
+  "jsonb as bool": cast("explicit", toBoolean),
+  ...numberCasts([T.int2, T.int4, T.int8], true),
+  ...numberCasts([T.float4, T.float8, T.numeric], false),
 };

@@ -6,10 +6,10 @@ import { type Json, JsonNumber, parseJson } from "../../../types/json/parse.js";
 import { trimScale } from "../../../types/numeric-text.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
-import { pureScript } from "../compose.js";
+import { once, pureScript } from "../compose.js";
 import type { Call, FunctionTable } from "../table.js";
 import { indexIn } from "./slices.js";
-import { documentText, pointerTo, topLevelStrings } from "./syntax.js";
+import { documentText, pointerTo, readDocument, topLevelStrings } from "./syntax.js";
 import { isContainer, orderKey, sameScalar, treeOf } from "./tree.js";
 
 /** Each test of a compiled pattern parses the document again. Past this many, one script is cheaper. */
@@ -20,8 +20,7 @@ const keyScript = pureScript("duckgres_jsonb_order", [T.text], T.text, ([text]) 
   text === "[]" ? "0" : orderKey(treeOf(text)),
 );
 
-function sortKey({ arg }: Call): string {
-  const text = documentText(arg(0));
+function sortKey(text: string): string {
   return `CASE WHEN starts_with(${text}, '"') THEN '2' || json_extract_string(${text}, '$') ELSE ${keyScript.name}(${text}) END`;
 }
 
@@ -84,18 +83,20 @@ function containment(whole: Expr, part: Expr): string {
   return `CASE WHEN ${tests.map(({ sql }) => sql).join(" AND ")} THEN ${passed} WHEN ${whole.sql} IS NOT NULL THEN false END`;
 }
 
-const exists = (call: Call): string =>
-  `list_contains(${topLevelStrings(call, documentText(call.arg(0)))}, ${call.arg(1).sql})`;
+const firstContains = (call: Call): string => once(call, call.arg(0), (whole) => containment(whole, call.arg(1)));
+const secondContains = (call: Call): string => once(call, call.arg(1), (whole) => containment(whole, call.arg(0)));
 
-const existing = (test: string) => (call: Call) =>
-  `${test}(${topLevelStrings(call, documentText(call.arg(0)))}, ${flattened(call.arg(1))})`;
+const strings = (call: Call): string => readDocument(call, call.arg(0), (text) => topLevelStrings(call, text));
+const exists = (call: Call): string => `list_contains(${strings(call)}, ${call.arg(1).sql})`;
+
+const existing = (test: string) => (call: Call) => `${test}(${strings(call)}, ${flattened(call.arg(1))})`;
 
 export const comparisonFunctions: FunctionTable = {
-  "sort_key(jsonb) text": sortKey,
-  "@>(jsonb, jsonb) bool": ({ arg }) => containment(arg(0), arg(1)),
-  "<@(jsonb, jsonb) bool": ({ arg }) => containment(arg(1), arg(0)),
-  "jsonb_contains(jsonb, jsonb) bool": ({ arg }) => containment(arg(0), arg(1)),
-  "jsonb_contained(jsonb, jsonb) bool": ({ arg }) => containment(arg(1), arg(0)),
+  "sort_key(jsonb) text": (call) => readDocument(call, call.arg(0), sortKey),
+  "@>(jsonb, jsonb) bool": firstContains,
+  "<@(jsonb, jsonb) bool": secondContains,
+  "jsonb_contains(jsonb, jsonb) bool": firstContains,
+  "jsonb_contained(jsonb, jsonb) bool": secondContains,
   "?(jsonb, text) bool": exists,
   "?|(jsonb, text[]) bool": existing("list_has_any"),
   "?&(jsonb, text[]) bool": existing("list_has_all"),

@@ -9,6 +9,7 @@ import { joinTexts } from "../arrays/strings.js";
 import { letValue, mapList, pureScript } from "../compose.js";
 import type { Translator } from "../table.js";
 import { schemaTexts } from "../time/text-casts.js";
+import { normalized } from "./casts.js";
 import { type Flavor, flavorOf } from "./syntax.js";
 
 export interface Punctuation {
@@ -31,17 +32,12 @@ export function quoted(text: string): string {
 
 const inQuotes = (text: string): string => `'"' || ${text} || '"'`;
 
-/** The text of a json value in jsonb's normal form. */
-export function normalized(translator: Translator, text: string): string {
-  return `CAST(${translator.cast({ sql: `(${text})`, type: T.text }, T.jsonb).sql} AS VARCHAR)`;
-}
-
 /** JSON has no NaN or infinity, and jsonb no exponent or negative zero. */
 function encodeNumber(translator: Translator, value: Expr, flavor: Flavor): string {
   const text = translator.output(value).sql;
   if (!/^(FLOAT|DOUBLE|VARCHAR)$/.test(value.type.duckdb)) return text;
   return letValue(translator, text, (number) => {
-    const plain = `WHEN contains(${number}, 'e') OR ${number} = '-0' THEN ${normalized(translator, number)} `;
+    const plain = `WHEN contains(${number}, 'e') OR ${number} = '-0' THEN ${normalized(number)} `;
     return `CASE WHEN ${number} IN ('NaN', 'Infinity', '-Infinity') THEN ${inQuotes(number)}
       ${flavor === "jsonb" ? plain : ""}ELSE ${number} END`;
   });
@@ -87,7 +83,7 @@ export function encode(translator: Translator, value: Expr, flavor: Flavor): str
   const own = flavorOf(type);
   if (own) {
     const text = `CAST(CAST(${sql} AS JSON) AS VARCHAR)`;
-    return own === "json" && flavor === "jsonb" ? normalized(translator, text) : text;
+    return own === "json" && flavor === "jsonb" ? normalized(text) : text;
   }
   if (type.element) return encodeElements(translator, value, flavor, PUNCTUATION[flavor].comma);
   if (type.fields) return encodeFields(translator, value, flavor, PUNCTUATION[flavor]);

@@ -6,16 +6,17 @@ import { parseText, T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
 import { joinTexts } from "../arrays/strings.js";
-import { filterList, letValue, mapList } from "../compose.js";
+import { filterList, letValue, mapList, once } from "../compose.js";
 import { type Call, type FunctionTable, scalar, type Translator } from "../table.js";
+import { CAST_TO_JSONB, normalized } from "./casts.js";
 import { descendScript, indexIn } from "./slices.js";
 import { asJson, documentText, flavorOf, forEachFlavor, partsOf, pointerTo, unquoted, VALUE } from "./syntax.js";
 
 /** Each element that is skipped makes the regular expression longer. */
 const MAX_SKIPPED_ELEMENTS = 3;
 
-/** What DuckDB's extraction may have printed otherwise than it was written: a container, or a number with a fraction. */
-const REPRINTED = String.raw`^(?:[[{]|-?\d+[.e])`;
+/** What DuckDB's extraction may have changed, a container or a fraction, and the NUL that no text may hold. */
+const REPRINTED = String.raw`^(?:[[{]|-?\d+[.e])|\x00`;
 
 /** A way into a document. */
 interface Route {
@@ -41,14 +42,15 @@ function notRepeated(text: string, quotedKey: string): string {
 }
 
 function constantRoute(document: Expr, path: readonly string[]): Route {
-  const text = documentText(document);
+  const text = `CAST(${document.sql} AS VARCHAR)`;
   const repeatedKeys = flavorOf(document.type) === "json";
   const scripted = `${descendScript.name}(${text}, [${path.map(quoteText).join(", ")}])`;
   const indexes = path.flatMap((step) => indexIn(step) ?? []);
   if (indexes.some((index) => index < 0 || index > MAX_SKIPPED_ELEMENTS)) return { slice: scripted };
 
   const rest = path.reduce(
-    (from, step) => `regexp_replace(${from}, ${quoteText(String.raw`(?s)^(?:${lead(step, repeatedKeys)}|.*)\s*`)}, '')`,
+    (from, step) =>
+      `regexp_replace(${from}, ${quoteText(String.raw`(?s)^\s*(?:${lead(step, repeatedKeys)}|.*)\s*`)}, '')`,
     text,
   );
   const pointer = pointerTo(path);
@@ -62,7 +64,7 @@ function constantRoute(document: Expr, path: readonly string[]): Route {
 }
 
 function computedRoute(translator: Translator, document: Expr, path: string): Route {
-  const text = documentText(document);
+  const text = `CAST(${document.sql} AS VARCHAR)`;
   const repeatedKeys = flavorOf(document.type) === "json";
   const steps = mapList(translator, path, (step) => `'/' || replace(replace(${step}, '~', '~0'), '/', '~1')`);
   const awkward = filterList(translator, path, (step) => {
@@ -91,8 +93,7 @@ function follow(translator: Translator, document: Expr, { slice, shortcut }: Rou
   const quick = letValue(
     translator,
     `json_extract_string(${document.sql}, ${pointer})`,
-    (text) =>
-      `CASE WHEN regexp_matches(${text}, '${REPRINTED}') OR contains(${text}, chr(0)) THEN ${exact} ELSE ${text} END`,
+    (text) => `CASE WHEN regexp_matches(${text}, '${REPRINTED}') THEN ${exact} ELSE ${text} END`,
   );
   return conditions.length === 0 ? quick : `CASE WHEN ${conditions.join(" AND ")} THEN ${quick} ELSE ${exact} END`;
 }
@@ -113,22 +114,29 @@ function fused(document: Expr, steps: readonly Expr[]): [Expr, ...Expr[]] {
   return source && key && isPlainKey(key) ? fused(source, [key, ...steps]) : [document, ...steps];
 }
 
+/** Of a document that is cast to jsonb on the spot, only the part that is found needs the normal form. */
 function descend(call: Call, steps: readonly Expr[], result: Result): string {
-  return call.share(fused(call.arg(0), steps), (document, ...path) =>
-    follow(call, document, routeOf(call, document, path), result),
+  const [start, ...keys] = fused(call.arg(0), steps);
+  const uncast = start.call?.name === CAST_TO_JSONB ? start.call.args[0] : undefined;
+  return call.share([uncast ?? start, ...keys], (shared, ...path) =>
+    once(call, shared, (document) => {
+      const route = routeOf(call, document, path);
+      return follow(call, document, uncast ? { ...route, slice: normalized(route.slice) } : route, result);
+    }),
   );
 }
 
 function byKey(call: Call, result: Result): string {
   const key = call.arg(1);
   if (isPlainKey(key)) return descend(call, [key], result);
-  const document = call.arg(0);
-  const found = follow(call, document, routeOf(call, document, [key]), result);
-  return `CASE WHEN starts_with(${documentText(document)}, '{') THEN ${found} END`;
+  return once(call, call.arg(0), (document) => {
+    const found = follow(call, document, routeOf(call, document, [key]), result);
+    return `CASE WHEN starts_with(${documentText(document)}, '{') THEN ${found} END`;
+  });
 }
 
-function byIndex(call: Call, result: Result): string {
-  const [document, index] = [call.arg(0), call.arg(1)];
+function elementAt(call: Call, document: Expr, result: Result): string {
+  const index = call.arg(1);
   const text = documentText(document);
   const skipped = Number(index.constant ?? -1);
   const element =
@@ -142,6 +150,10 @@ function byIndex(call: Call, result: Result): string {
   return `CASE ${ofArray} WHEN NOT starts_with(${text}, '{') AND ${index.sql} IN (0, -1) THEN ${itself} END`;
 }
 
+function byIndex(call: Call, result: Result): string {
+  return once(call, call.arg(0), (document) => elementAt(call, document, result));
+}
+
 function knownSteps(call: Call, path: Expr): readonly Expr[] | undefined {
   if (path.type.dimensions !== 1) return undefined;
   if (typeof path.constant !== "string") return path.members;
@@ -151,10 +163,12 @@ function knownSteps(call: Call, path: Expr): readonly Expr[] | undefined {
 }
 
 function byPath(call: Call, result: Result): string {
-  const [document, path] = [call.arg(0), call.arg(1)];
+  const path = call.arg(1);
   const steps = path.type.element ? knownSteps(call, path) : call.args.slice(1);
   if (steps) return descend(call, steps, result);
-  return follow(call, document, computedRoute(call, document, flattened(path)), result);
+  return once(call, call.arg(0), (document) =>
+    follow(call, document, computedRoute(call, document, flattened(path)), result),
+  );
 }
 
 export const navigationFunctions: FunctionTable = forEachFlavor((json) => ({

@@ -8,7 +8,7 @@ import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
-import { filterList, letValue, mapList } from "../compose.js";
+import { filterList, letValue, mapList, once } from "../compose.js";
 import type { FunctionTable, Translator } from "../table.js";
 import { partsScript } from "./slices.js";
 
@@ -39,7 +39,14 @@ export function flavorOf(type: ValueType): Flavor | undefined {
 /** The value's text, from its first token. */
 export function documentText({ sql, type }: Expr): string {
   const text = `CAST(${sql} AS VARCHAR)`;
-  return flavorOf(type) === "jsonb" ? text : `ltrim(${text}, E' \\t\\n\\r')`;
+  return flavorOf(type) === "jsonb"
+    ? text
+    : `(CASE WHEN ${text} >= '!' THEN ${text} ELSE ltrim(${text}, E' \\t\\n\\r') END)`;
+}
+
+/** Reads a document that may be costly to compute. */
+export function readDocument(translator: Translator, document: Expr, read: (text: string) => string): string {
+  return once(translator, document, (named) => read(documentText(named)));
 }
 
 export const asJson = (text: string): string => `CAST(${text} AS JSON)`;
