@@ -1,8 +1,10 @@
 import { PgError, SqlState } from "../../errors.js";
 import { checkJson, parseJson } from "../json/parse.js";
 import { printJsonb } from "../json/print.js";
+import { parseJsonPath } from "../jsonpath/parse.js";
+import { printJsonPath } from "../jsonpath/print.js";
 import type { Codec } from "./codec.js";
-import { text, textual } from "./strings.js";
+import { textual } from "./strings.js";
 
 export const JSONB_VERSION = 1;
 
@@ -26,4 +28,4 @@ export const json = textual((value) => {
 
 export const jsonb = versioned(textual((value) => printJsonb(parseJson(value))));
 
-export const jsonpath = versioned(text);
+export const jsonpath = versioned(textual((value) => printJsonPath(parseJsonPath(value))));
