@@ -32,6 +32,8 @@ export interface Relation {
   /** The columns that a foreign key points at. */
   readonly referencedColumns?: readonly string[];
   readonly temporary: boolean;
+  /** It never has a row: the catalog of a feature that the server lacks. */
+  readonly empty?: boolean;
   /** A DuckLake table: its writes take no RETURNING, and its keys are recorded but not enforced. */
   readonly inLake?: boolean;
   /** Made in DuckDB's syntax or by DuckDB itself, so its names match in any case. */

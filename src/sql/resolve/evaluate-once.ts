@@ -7,6 +7,9 @@ const LONG_SQL = 1200;
 /** DuckDB takes neither a subquery nor `unnest` inside a lambda. A false match costs only a needless binding. */
 const NOT_IN_LAMBDA = /\((?:SELECT|WITH) |\bunnest\(/;
 
+/** The part of a generated alias that tells its query. */
+const LEVEL_OF_ALIAS = /\bt\d+(?=_\d+\.)|\bq(?=\.)/g;
+
 export function hasSubquery(sql: string): boolean {
   return NOT_IN_LAMBDA.test(sql);
 }
@@ -17,7 +20,7 @@ export function hasSubquery(sql: string): boolean {
  */
 export function evaluateOnce(scope: Scope, args: readonly Expr[], build: (args: readonly Expr[]) => Expr): Expr {
   const direct = build(args);
-  if (!args.some((arg) => needsBinding(arg, direct.sql))) return direct;
+  if (!args.some((arg) => needsBinding(arg, direct.sql)) && !mixesLevels(args, direct.sql)) return direct;
 
   const variable = scope.variable();
   const members: string[] = [];
@@ -31,6 +34,12 @@ export function evaluateOnce(scope: Scope, args: readonly Expr[], build: (args: 
   if (hasSubquery(bound.sql)) return direct;
   const sql = `list_transform([struct_pack(${members.join(", ")})], lambda ${variable}: ${bound.sql})[1]`;
   return { sql, type: bound.type };
+}
+
+/** DuckDB looks for a lambda's columns only in the query that its list comes from. */
+function mixesLevels(args: readonly Expr[], sql: string): boolean {
+  if (!sql.includes("lambda ")) return false;
+  return new Set(args.flatMap((arg) => arg.sql.match(LEVEL_OF_ALIAS) ?? [])).size > 1;
 }
 
 function needsBinding(arg: Expr, sql: string): boolean {

@@ -22,7 +22,11 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
   const common = range.schemaname === undefined ? scope.commonTables.get(range.relname ?? "") : undefined;
   if (!common) {
     const relation = findRelation(scope, range);
-    return { sql: `${relation.sql} AS ${alias}`, sources: [withAlias(tableSource(relation, alias), range.alias)] };
+    return {
+      sql: `${relation.sql} AS ${alias}`,
+      sources: [withAlias(tableSource(relation, alias), range.alias)],
+      empty: relation.empty,
+    };
   }
   common.onUse?.();
   if (!common.columns) {

@@ -20,7 +20,7 @@ export function resolveFrom(scope: Scope, nodes: readonly Node[] = []): From {
   for (const node of nodes) {
     const [left, right] = resolveBeside(scope, [], from, node, "cross");
     const sql = [left.sql, right.sql].filter(Boolean).join(", ");
-    from = { sql, sources: joinSources(left.sources, right.sources) };
+    from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty };
   }
   return from;
 }
@@ -45,7 +45,7 @@ function resolveBeside(
   const carried = carry(left.sources, alias);
   const list = [...carried.list, rows.columns(merge === "left")].join(", ");
   return [
-    { sql: `(SELECT ${list} FROM ${left.sql}) AS ${alias}`, sources: carried.sources },
+    { sql: `(SELECT ${list} FROM ${left.sql}) AS ${alias}`, sources: carried.sources, empty: left.empty },
     { sql: "", sources: [rows.source(alias)] },
   ];
 }
@@ -78,7 +78,7 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): 
   const first = resolveItem(scope, visible, required(join.larg));
   const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join));
   const { condition, sources } = joinCondition(scope.with({ outOfReach: visible }), join, left.sources, right.sources);
-  if (!right.sql) return { sql: left.sql, sources };
+  if (!right.sql) return { ...left, sources };
   const kind = JOIN_WORDS[join.jointype ?? "JOIN_INNER"];
   const cross = condition === undefined && kind === "INNER";
   return {
@@ -86,6 +86,7 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): 
       ? `(${left.sql} CROSS JOIN ${right.sql})`
       : `(${left.sql} ${kind} JOIN ${right.sql} ON ${condition ?? "true"})`,
     sources,
+    empty: kind === "INNER" ? left.empty || right.empty : kind === "LEFT" && left.empty,
   };
 }
 

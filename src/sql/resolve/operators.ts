@@ -96,6 +96,12 @@ function joinWithArray(scope: Scope, name: string, left: Expr, array: Expr): Exp
 
 function scanArray(scope: Scope, name: string, left: Expr, array: Expr, any: boolean): Expr {
   const item: Expr = { sql: scope.variable(), type: elementType(array.type) };
+  const [probe, member] = (name === (any ? "=" : "<>") && comparable(scope, name, left, item)) || [];
+  if (probe && member?.sql === item.sql) {
+    const unknown = `${probe.sql} IS NULL OR list_count(${array.sql}) IS DISTINCT FROM coalesce(len(${array.sql}), -1)`;
+    const found = `list_contains(${array.sql}, ${probe.sql})`;
+    return predicate(`CASE WHEN ${found} THEN ${any} WHEN len(${array.sql}) = 0 OR NOT (${unknown}) THEN ${!any} END`);
+  }
   const test = applyOperator(scope, name, left, item);
   if (!is(test.type, T.bool))
     throw new PgError(SqlState.wrongObjectType, "op ANY/ALL (array) requires operator to yield boolean");

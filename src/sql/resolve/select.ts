@@ -17,7 +17,7 @@ import { type Clause, forgetUses, type Scope } from "./scope.js";
 import type { From } from "./source.js";
 import type { Target } from "./stars.js";
 import { findTarget, listTargets } from "./targets.js";
-import { isUnknown, unsupported } from "./values.js";
+import { isUnknown, nullOf, unsupported } from "./values.js";
 import { defineWindows } from "./windows.js";
 
 /** `from` stands in for the statement's own FROM clause. */
@@ -52,6 +52,14 @@ export function resolveSelect(
   const uses = forgetUses(base, since);
   const grouped = grouping.elements.length > 0 || scope.level.aggregated || having !== undefined;
   const keys = grouped ? [...grouping.elements, ...dependentColumns(scope, uses, grouping)] : [];
+  const columns = targets.map((target, index) => outputColumn(target, required(values[index])));
+  // Tools ask many long questions of catalogs that have no rows, and DuckDB would plan each in full.
+  if (from.empty && !grouped)
+    return {
+      sql: `SELECT ${selectList(values.map(({ type }) => nullOf(type).sql))} WHERE false`,
+      bounded: true,
+      columns,
+    };
   const sql = [
     `SELECT ${distinct}${selectList(values.map((value) => (value.parameter !== undefined && isUnknown(value) ? "NULL" : value.sql)))}`,
     printFrom(scope, from, grouping),
@@ -64,7 +72,7 @@ export function resolveSelect(
     limit.sql,
   ].join("");
   const bounded = isBounded(scope, select, grouped && keys.length === 0);
-  return { sql, bounded, columns: targets.map((target, index) => outputColumn(target, required(values[index]))) };
+  return { sql, bounded, columns };
 }
 
 const HAVING: Clause = { name: "HAVING", aggregates: true };

@@ -36,6 +36,8 @@ export interface SourceColumn {
 export interface From {
   readonly sql: string;
   readonly sources: readonly Source[];
+  /** It is known to give no row. */
+  readonly empty?: boolean;
 }
 
 export function storedName(column: Column): string {
