@@ -29,6 +29,8 @@ export function loadConfig(flags: ReadonlyMap<string, string>, environment: Envi
   const yaml = YamlNode.read(named || (existsSync(DEFAULT_FILE) ? DEFAULT_FILE : undefined), environment);
   const options = readOptions(OPTIONS, [flagSource(flags), environmentSource(environment), yamlSource(yaml)]);
   checkWorkerCounts(options);
+  if (options.mode === "duckdb-service")
+    throw yaml.get("mode").error("a worker takes its mode from a flag or a variable");
 
   const warnings = [
     ...unknownKeys(yaml, [...Object.keys(OPTIONS), "users", "databases"]),
@@ -42,6 +44,16 @@ export function loadConfig(flags: ReadonlyMap<string, string>, environment: Envi
   }
   const access = new Access(options, users, readDatabases(yaml.get("databases"), users, warnings));
   return { options, host, engine: engineConfig(options), access, hasUsers: listed.length > 0, warnings };
+}
+
+/**
+ * Undefined unless the flags or the environment ask for a worker. A worker reads no file: it has no use for
+ * passwords, and must start while the file is being edited.
+ */
+export function loadWorkerOptions(flags: ReadonlyMap<string, string>, environment: Environment): Options | undefined {
+  const sources = [flagSource(flags), environmentSource(environment)];
+  const { mode } = readOptions({ mode: OPTIONS.mode }, sources);
+  return mode === "duckdb-service" ? readOptions(OPTIONS, sources) : undefined;
 }
 
 function defaultUser(host: string, environment: Environment): User {

@@ -1,4 +1,4 @@
-import { closest } from "fastest-levenshtein";
+import { distance } from "fastest-levenshtein";
 import { ConfigError } from "./error.js";
 import { flagNames, type Option, type OptionTable, type Values, variableNames } from "./options.js";
 import type { Environment, YamlNode } from "./yaml-file.js";
@@ -59,7 +59,10 @@ function check({ kind }: Option, { value, key, origin }: Written): unknown {
 }
 
 export function suggestion(name: string, known: readonly string[]): string {
-  return `the nearest known one is ${closest(name, known)}`;
+  // Comparing the sorted letters too makes two swapped letters count for less than two wrong ones.
+  const letters = (word: string) => [...word].sort().join("");
+  const score = (other: string) => distance(name, other) + distance(letters(name), letters(other));
+  return `the nearest known one is ${known.toSorted((one, other) => score(one) - score(other))[0]}`;
 }
 
 /** A warning for each key under `block` that is neither one of the dotted `known` keys nor on the way to one. */

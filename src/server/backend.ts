@@ -3,7 +3,7 @@ import type { Session, SessionStart } from "../session/start.js";
 import type { BackendKey } from "../wire/index.js";
 
 /** A client that has logged in, as plain data. */
-export type Arrival = Pick<SessionStart, "login" | "parameters" | "key" | "client">;
+export type Arrival = Pick<SessionStart, "login" | "parameters" | "key" | "client" | "serverSettings">;
 
 export type Served = Pick<Session, "done" | "drain" | "terminate">;
 

@@ -38,8 +38,8 @@ async function generatedSecret(user: string, file: string): Promise<string> {
     if (!existsSync(file)) {
       const password = randomBytes(GENERATED_PASSWORD_BYTES).toString("hex");
       await writeFile(file, `${await hashPassword(password)}\n`, { mode: 0o600, flag: "wx" });
-      process.stdout.write(`Generated password for user ${user}: ${password}\n`);
-      process.stdout.write(`It is shown only this once. Delete ${file} to get a new one.\n`);
+      console.log(`Generated password for user ${user}: ${password}`);
+      console.log(`It is shown only this once. Delete ${file} to get a new one.`);
     }
     const verifier = (await readFile(file, "utf8")).trim();
     if (parseVerifier(verifier) === undefined) throw new Error("it holds no verifier; delete it to get a new password");

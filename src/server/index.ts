@@ -7,3 +7,4 @@ export { hangUp } from "./hang-up.js";
 export { addressOf, type Ingress, type IngressContext } from "./ingress.js";
 export type { InheritedPorts, Ports } from "./ports.js";
 export { Server } from "./server.js";
+export { windDown } from "./wind-down.js";

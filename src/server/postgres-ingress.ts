@@ -107,10 +107,13 @@ export class PostgresIngress implements Ingress {
   }
 
   #startSession(socket: Socket, address: string, login: Login, parameters: Record<string, string>): void {
-    const { gate, log } = this.#context;
+    const { config, gate, log } = this.#context;
+    const client = describeClient(socket, address);
     const freeSlot = gate.takeSlot(address);
     const key = this.#newKey();
-    const served = this.#backend.serve(socket, { login, parameters, key, client: describeClient(socket, address) });
+    const limit = config.options["rate_limit.max_connections"] || INT32_LIMIT - 1;
+    const serverSettings = { port: String(socket.localPort), max_connections: String(limit) };
+    const served = this.#backend.serve(socket, { login, parameters, key, client, serverSettings });
     const who = { address, user: login.user, database: login.database, session: key.processId };
     this.#sessions.set(key.processId, { login, served });
     metrics.connectionsOpen.inc();

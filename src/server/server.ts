@@ -3,16 +3,13 @@ import { type Config, ConfigError, messageOf } from "../config/index.js";
 import { type Log, metrics } from "../telemetry/index.js";
 import type { Backend } from "./backend.js";
 import { ensureCertificate, readCertificate } from "./certificate.js";
-import { endsWithin } from "./deadline.js";
 import { Gate } from "./gate.js";
 import { loadIdentity } from "./identity.js";
 import type { Ingress, IngressContext } from "./ingress.js";
 import { type InheritedPorts, type PortName, Ports } from "./ports.js";
 import { PostgresIngress } from "./postgres-ingress.js";
 import { serveStatus } from "./status.js";
-
-/** How long sessions that were told to end now get to roll back, before the databases close under them. */
-const TERMINATE_GRACE_MS = 5000;
+import { windDown } from "./wind-down.js";
 
 /** The front of the server in every mode: its ports, who gets through them, and how it stops. */
 export class Server {
@@ -20,7 +17,7 @@ export class Server {
   readonly #backend: Backend;
   readonly #ingresses = new Map<PortName, Ingress>();
   #ports: Ports | undefined;
-  #stopping: Promise<void> | undefined;
+  #isStopping = false;
 
   private constructor(context: IngressContext, backend: Backend) {
     this.context = context;
@@ -36,7 +33,7 @@ export class Server {
   }
 
   get isStopping(): boolean {
-    return this.#stopping !== undefined;
+    return this.#isStopping;
   }
 
   add(port: PortName, ingress: Ingress): void {
@@ -70,19 +67,10 @@ export class Server {
   }
 
   /** The ports stay open meanwhile, to take cancel requests and to tell new clients why not. */
-  stop(): Promise<void> {
-    this.#stopping ??= this.#stop();
-    return this.#stopping;
-  }
-
-  async #stop(): Promise<void> {
+  async stop(): Promise<void> {
     const { config, log } = this.context;
-    for (const ingress of this.#ingresses.values()) ingress.drain();
-    if (!(await endsWithin(config.options.shutdown_timeout, this.emptied()))) {
-      log.warn("shutdown_timeout has passed; ending the sessions that are left");
-      for (const ingress of this.#ingresses.values()) ingress.terminate();
-      await endsWithin(TERMINATE_GRACE_MS, this.emptied());
-    }
+    this.#isStopping = true;
+    await windDown([...this.#ingresses.values()], config.options.shutdown_timeout, log);
     await this.#backend.close();
     this.#ports?.close();
   }

@@ -2,7 +2,7 @@ import type { Duplex } from "node:stream";
 import type { EngineConfig } from "../config/index.js";
 import { DatabasePool } from "../engine/index.js";
 import { type SessionContext, serveSession, sessionScripts, sessionTables } from "../session/index.js";
-import type { Activity, Backends, Session, SessionObserver } from "../session/start.js";
+import type { Activity, Backends, Session, SessionObserver, SessionStart } from "../session/start.js";
 import type { Log } from "../telemetry/index.js";
 import type { BackendKey } from "../wire/index.js";
 import type { Arrival, Backend } from "./backend.js";
@@ -19,12 +19,12 @@ export interface HostOptions {
   readonly settings: HostSettings;
   readonly log: Log;
   readonly onQuery: SessionObserver["query"];
-  readonly onDatabaseClosed?: (id: string) => void;
+  readonly onDatabasesChanged?: () => void;
   /** All the server's sessions, where there are more than this process's. */
   readonly backends?: Backends;
 }
 
-export interface Hosted {
+interface Hosted {
   readonly session: Session;
   readonly arrival: Arrival;
 }
@@ -42,16 +42,18 @@ export class SessionHost implements Backend, Backends {
       scripts: sessionScripts,
       tables: sessionTables,
       log: options.log,
-      onClose: options.onDatabaseClosed,
+      onOpen: options.onDatabasesChanged,
+      onClose: options.onDatabasesChanged,
     });
   }
 
-  serve(stream: Duplex, arrival: Arrival): Session {
+  serve(stream: Duplex, arrival: Arrival, restore?: SessionStart["restore"]): Session {
     const { settings, log, onQuery, backends = this } = this.#options;
     const { login, key } = arrival;
     const who = { user: login.user, database: login.target.name };
     const session = serveSession(stream, {
       ...arrival,
+      restore,
       backends,
       idleTimeoutMs: settings.idleTimeoutMs || undefined,
       serverStart: settings.serverStart,
@@ -70,6 +72,10 @@ export class SessionHost implements Backend, Backends {
     return session;
   }
 
+  find(processId: number): Session | undefined {
+    return this.#sessions.get(processId)?.session;
+  }
+
   cancel({ processId, secretKey }: BackendKey): void {
     const hosted = this.#sessions.get(processId);
     if (hosted?.arrival.key.secretKey === secretKey) hosted.session.cancel();
@@ -80,7 +86,7 @@ export class SessionHost implements Backend, Backends {
   }
 
   signal(processId: number, signal: "cancel" | "terminate"): void {
-    this.#sessions.get(processId)?.session[signal]();
+    this.find(processId)?.[signal]();
   }
 
   close(): Promise<void> {

@@ -1,0 +1,48 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { test } from "node:test";
+import { startServer, waitFor } from "../support/index.js";
+
+test("logs reach stderr and every collector, and one that never answers holds nothing up", async (t) => {
+  const received = new Map();
+  const collector = createServer(async (request, response) => {
+    const key = `${request.url} ${request.headers.authorization}`;
+    if (key.endsWith("stuck")) return;
+    assert.equal(request.headers["content-type"], "application/x-protobuf");
+    const body = await buffer(request);
+    received.set(key, `${received.get(key) ?? ""}${body}`);
+    response.end();
+  });
+  await once(collector.listen(0, "127.0.0.1"), "listening");
+  t.after(() => collector.close().closeAllConnections());
+  const url = `http://127.0.0.1:${collector.address().port}`;
+
+  const server = await startServer({
+    env: {
+      POSTHOG_HOST: url,
+      POSTHOG_API_KEY: "main",
+      ADDITIONAL_POSTHOG_API_KEYS: "extra, stuck",
+      OTEL_EXPORTER_OTLP_ENDPOINT: url,
+      OTEL_EXPORTER_OTLP_HEADERS: "authorization=standard",
+      DUCKGRES_IDENTIFIER: "acme",
+    },
+  });
+  t.after(() => server.stop());
+  await assert.rejects(server.connect("mallory", { password: "hunter2" }), { code: "28P01" });
+  await server.waitForLog(({ user }) => user === "mallory");
+  await waitFor(() => [...received.values()].filter((body) => body.includes("mallory")).length === 3, "the export");
+  assert.equal(await server.stop(), 0);
+
+  assert.deepEqual([...received.keys()].sort(), [
+    "/i/v1/logs Bearer extra",
+    "/i/v1/logs Bearer main",
+    "/v1/logs standard",
+  ]);
+  for (const body of received.values()) {
+    for (const text of ["duckgres-acme", "listening", "password authentication failed", "WARN"])
+      assert.ok(body.includes(text), text);
+    assert.ok(!body.includes("hunter2"));
+  }
+});
