@@ -4,7 +4,7 @@ import { arrayOf, T } from "../../../types/index.js";
 import { type Expr, raise, type SortKey } from "../../expr.js";
 import { mapList } from "../compose.js";
 import { type Call, type FunctionTable, orderedSet } from "../table.js";
-import { forEach, withValues } from "../text/helper.js";
+import { forEach, pipeline } from "../text/helper.js";
 
 /** SQL for the percentile of the sorted list `v.items` at a fraction. */
 type Percentile = (call: Call, fraction: string) => string;
@@ -34,7 +34,7 @@ function percentile(pick: Percentile): (call: Call) => Expr {
     const depth = call.arg(0).type.dimensions ?? 0;
     const nested = (sql: string, left: number): string => (left === 0 ? at(sql) : mapList(call, sql, (item) => nested(item, left - 1)));
     const items = call.template("list_filter(@list($2), lambda item: item IS NOT NULL)");
-    const sql = withValues({ items, wanted: call.arg(0).sql }, `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`);
+    const sql = pipeline([{ items, wanted: call.arg(0).sql }], `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`);
     const type = { ...call.arg(1).type, typmod: -1 };
     return { sql, type: depth === 0 ? type : arrayOf(type, depth) };
   };

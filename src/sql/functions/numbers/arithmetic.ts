@@ -2,8 +2,8 @@
 import type { DecimalShape } from "../../../types/model.js";
 import type { Expr } from "../../expr.js";
 import type { Call } from "../table.js";
-import { withValues } from "../text/helper.js";
-import { DIVISION_BY_ZERO, TOO_SMALL } from "./division.js";
+import { pipeline } from "../text/helper.js";
+import { DIVISION_BY_ZERO, TOO_SMALL } from "./errors.js";
 import { fold, inText } from "./evaluate.js";
 import { signOf } from "./exact.js";
 import { narrowProduct, wideProduct } from "./narrow-product.js";
@@ -82,7 +82,7 @@ function roundedProduct(a: Decimal, b: Decimal): Expr {
   const least = `0.${"1".padStart(scale - KEPT_DIGITS + 1, "0")}`;
   const vanishes = `v.coarse = 0 AND abs(v.fine) < ${least} AND v.fine <> round(v.fine, ${scale})`;
   const checked = shape.quotient === undefined ? `CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE ${total} END` : total;
-  const sql = withValues({ a: operand(a), b: operand(b) }, withValues(parts, withValues(terms, checked)));
+  const sql = pipeline([{ a: operand(a), b: operand(b) }, parts, terms], checked);
   return decimalExpr(sql, { ...shape, floating: true });
 }
 

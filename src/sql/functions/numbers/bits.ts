@@ -4,6 +4,7 @@ import { formatType, modifiersOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { type Call, type Cast, type CastTable, cast, type FunctionTable } from "../table.js";
 import { alike, forEach, guarded, readChecked } from "../text/helper.js";
+import { outOfRange } from "./errors.js";
 import { integerTypes } from "./integers.js";
 
 const DIGITS = "CAST($1 AS VARCHAR)";
@@ -97,7 +98,7 @@ export const bitCasts: CastTable = {
     [`${name} as bit`]: cast("explicit", fromInteger),
     [`bit as ${name}`]: cast(
       "explicit",
-      `CASE WHEN length($1) > ${bits} THEN ${raise(SqlState.numericValueOutOfRange, `${type.pg.sqlName} out of range`)}
+      `CASE WHEN length($1) > ${bits} THEN ${outOfRange(type.pg.sqlName)}
         ELSE CAST(bitstring($1, ${bits}) AS $type) END`,
     ),
   })),

@@ -5,16 +5,12 @@ import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { type Cast, type CastTable, cast } from "../table.js";
 import { forEach, readChecked } from "../text/helper.js";
-import { OVERFLOW, UNDERFLOW } from "./floats.js";
+import { OVERFLOW, outOfRange, UNDERFLOW } from "./errors.js";
 import { type IntegerType, integerTypes } from "./integers.js";
 
 /** A cast that changes no value, so a constant stays one. */
 function widen({ value, target }: Cast): Expr {
   return { sql: `CAST(${value.sql} AS ${target.duckdb})`, type: target, constant: value.constant };
-}
-
-function outOfRange(name: string): string {
-  return raise(SqlState.numericValueOutOfRange, `${name} out of range`);
 }
 
 /** DuckDB checks the range before it rounds, so 2147483647.5 would wrap around. */

@@ -18,6 +18,8 @@ export const MAX_RESULT_SCALE = 1000;
 export const MAX_INTEGER_DIGITS = 131_072;
 const MAX_SCALE = 16_383;
 
+const SMALL_POWERS = Array.from({ length: 100 }, (_, exponent) => 10n ** BigInt(exponent));
+
 export const ZERO = whole(0);
 export const ONE = whole(1);
 
@@ -26,7 +28,7 @@ export function whole(value: number | bigint): Finite {
 }
 
 export function tenTo(exponent: number): bigint {
-  return 10n ** BigInt(exponent);
+  return SMALL_POWERS[exponent] ?? 10n ** BigInt(exponent);
 }
 
 export function magnitude(value: bigint): bigint {

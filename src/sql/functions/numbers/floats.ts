@@ -4,11 +4,9 @@ import { T } from "../../../types/index.js";
 import { raise } from "../../expr.js";
 import { type Call, type FunctionTable, scalar } from "../table.js";
 import { alike, forEach, guarded, numberConstant } from "../text/helper.js";
-import { DIVISION_BY_ZERO } from "./division.js";
+import { DIVISION_BY_ZERO, OVERFLOW, outOfRange, UNDERFLOW } from "./errors.js";
 
-export const OVERFLOW = raise(SqlState.numericValueOutOfRange, "value out of range: overflow");
-export const UNDERFLOW = raise(SqlState.numericValueOutOfRange, "value out of range: underflow");
-const OUT_OF_RANGE = raise(SqlState.numericValueOutOfRange, "input is out of range");
+const OUT_OF_RANGE = outOfRange("input is");
 
 type Operator = "+" | "-" | "*" | "/";
 

@@ -2,7 +2,7 @@
 import { T } from "../../../types/index.js";
 import type { Call, FunctionTable } from "../table.js";
 import { alike, forEach, numberConstant } from "../text/helper.js";
-import { DIVISION_BY_ZERO } from "./division.js";
+import { DIVISION_BY_ZERO } from "./errors.js";
 
 export const integerTypes = [
   { name: "int2", type: T.int2, bits: 16 },

@@ -8,10 +8,11 @@ import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { type Expr, raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { forEach, integerLiteral, numberConstant, withValues } from "../text/helper.js";
-import { TOO_SMALL } from "./division.js";
+import { forEach, integerLiteral, numberConstant } from "../text/helper.js";
+import { TOO_SMALL } from "./errors.js";
 import { fold, inText } from "./evaluate.js";
 import { parseNumeric, toDouble, trimScale } from "./exact.js";
+import { FLOATS, type Float, floatAsDecimal, floatConstant, toFloat } from "./float-conversion.js";
 import { type IntegerType, integerTypes } from "./integers.js";
 import { toPlaces } from "./numeric.js";
 import {
@@ -24,6 +25,7 @@ import {
   isRounded,
   KEPT_DIGITS,
   MAX_WIDTH,
+  NARROW_WIDTH,
   numericConstant,
   numericLiteral,
   numericText,
@@ -32,13 +34,6 @@ import {
   UNCONSTRAINED,
 } from "./shape.js";
 
-/** The digits that each float always holds. PostgreSQL keeps this many when it casts one to numeric. */
-const FLOATS = [
-  { name: "float4", type: T.float4, digits: 6 },
-  { name: "float8", type: T.float8, digits: 15 },
-] as const;
-
-type Float = (typeof FLOATS)[number];
 
 function targetShape(conversion: Cast): DecimalShape {
   return (keepsShape(conversion) ? undefined : conversion.target.decimal) ?? UNCONSTRAINED;
@@ -110,44 +105,18 @@ function fromInteger(conversion: Cast): Expr {
   return toNumeric(value ?? numericLiteral(constant ?? Number.NaN), conversion);
 }
 
-/** DuckDB's own cast would show the binary fraction: 0.1 with a tail of digits. */
-function floatAsDecimal(sql: string, { digits }: Float, scale: number): string {
-  const special = raise(SqlState.featureNotSupported, "NaN and infinity cannot be cast to numeric here");
-  const text = `CASE WHEN NOT isfinite(v.x) THEN ${special} ELSE printf('%.${digits - 1}e', v.x) END`;
-  const parts = {
-    units: "CAST(replace(split_part(v.text, 'e', 1), '.', '') AS BIGINT)",
-    shift: `CAST(split_part(v.text, 'e', 2) AS INTEGER) + ${scale - digits + 1}`,
-  };
-  // Two factors, because a double holds no power of ten past 1e22 exactly.
-  const grown =
-    "v.units * CAST(power(10, v.shift // 2) AS HUGEINT) * CAST(power(10, v.shift - v.shift // 2) AS HUGEINT)";
-  const units = `CASE WHEN v.shift >= 0 THEN ${grown} ELSE CAST(round(v.units / power(10, -v.shift)) AS BIGINT) END`;
-  const total = withValues({ x: sql }, withValues({ text }, withValues(parts, units)));
-  if (scale === 0) return castDecimal(total, shapeOf(MAX_WIDTH, 0));
-  const unit = castDecimal(quoteText(`0.${"1".padStart(scale, "0")}`), shapeOf(1, scale));
-  return `(${castDecimal(total, shapeOf(MAX_WIDTH, 0))} * ${unit})`;
-}
 
-function floatConstant(value: Expr, float: Float): Expr | undefined {
-  const special = numericConstant(value);
-  if (typeof special === "number") return numericLiteral(special);
-  const number = numberConstant(value);
-  if (number === undefined) return undefined;
-  const rounded = parseNumeric(
-    (float.name === "float4" ? Math.fround(number) : number).toExponential(float.digits - 1),
-  );
-  return numericLiteral(typeof rounded === "number" ? rounded : trimScale(rounded));
-}
 
 function fromFloat(float: Float): (conversion: Cast) => Expr {
   return (conversion) => {
-    const { value, target, context } = conversion;
+    const { value, target } = conversion;
     const constant = floatConstant(value, float);
     if (constant) return toNumeric(constant, conversion);
     const shape = targetShape(conversion);
     const declared = declaredSize(target);
     const exact = decimalExpr(floatAsDecimal(value.sql, float, shape.scale), { ...shape, width: MAX_WIDTH });
-    if (declared || context !== "assignment") return toNumeric(exact, conversion);
+    if (keepsShape(conversion)) return { ...exact, call: { name: float.name, args: [value] } };
+    if (declared) return toNumeric(exact, conversion);
     const vanishes = `$1 <> 0 AND abs($1) < 1e${KEPT_DIGITS - 1 - shape.scale} AND CAST($2 AS DOUBLE) <> $1`;
     const checked = conversion.template(`CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE $2 END`, [value, exact]);
     return toNumeric({ ...exact, sql: `(${checked})` }, conversion);
@@ -166,7 +135,9 @@ function fromText(conversion: Cast): Expr {
     shape,
   );
   const plain = quoteText(`-?[0-9]+(\\.[0-9]{0,${declared ? MAX_WIDTH : shape.scale}})?`);
-  const fast = `CASE WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS ${type.duckdb}) END`;
+  // DuckDB reads a DECIMAL of 64 bits some fifty times as fast as a wider one.
+  const narrow = `WHEN regexp_full_match($1, '-?[0-9]{1,12}(\\.[0-9]{0,6})?') THEN TRY_CAST(CAST($1 AS DECIMAL(18,6)) AS ${type.duckdb})`;
+  const fast = `CASE ${shape.width > NARROW_WIDTH && shape.scale > 0 ? narrow : ""} WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS ${type.duckdb}) END`;
   return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type };
 }
 
@@ -178,25 +149,6 @@ function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {
   };
 }
 
-/** DuckDB's cast rounds correctly only while the digits fit the float; through text it always does. */
-function decimalAsFloat({ shape }: Decimal, { digits }: Float): string {
-  const [direct, throughText] = ["CAST($1 AS $type)", "CAST(CAST($1 AS VARCHAR) AS $type)"];
-  if (shape.width <= digits) return direct;
-  if (shape.scale >= digits || integerDigits(shape) === 0) return throughText;
-  return `CASE WHEN abs($1) < ${10 ** (digits - shape.scale)} THEN ${direct} ELSE ${throughText} END`;
-}
-
-function toFloat(float: Float): (conversion: Cast) => Expr | string {
-  return (conversion) => {
-    const { value, target } = conversion;
-    const constant = numericConstant(value);
-    const decimal = asDecimal(value);
-    if (!decimal) return conversion.cast({ sql: value.sql, type: T.text }, target);
-    if (constant === undefined) return conversion.template(decimalAsFloat(decimal, float));
-    const text = String(toDouble(constant));
-    return { sql: `CAST(${quoteText(text)} AS ${target.duckdb})`, type: target, constant: text };
-  };
-}
 
 export const numericCasts: CastTable = {
   "numeric as numeric": cast("implicit", (conversion) => toNumeric(conversion.value, conversion)),

@@ -4,7 +4,8 @@ import type { Expr } from "../../expr.js";
 import type { Call, FunctionTable } from "../table.js";
 import { alike, integerLiteral, numberConstant } from "../text/helper.js";
 import { product, remainder, sum } from "./arithmetic.js";
-import { divide } from "./division.js";
+import { divide, divideRounded } from "./division.js";
+import { FLOATS, floatAsDecimal } from "./float-conversion.js";
 import { fold, inScript, inText } from "./evaluate.js";
 import { SIGNIFICANT_DIGITS } from "./exact.js";
 import type { Operation } from "./operations.js";
@@ -31,11 +32,23 @@ function toWhole(name: "ceil" | "floor"): (call: Call) => Expr {
   return unary(name, ({ sql, shape }) => decimalExpr(`${name}(${sql})`, shapeOf(shape.width, 0)));
 }
 
+/** Rounds a quotient, or a float that was cast to numeric, as it is computed. A wide DECIMAL is slow to round. */
+function roundAtSource({ call }: Expr, places: number): Expr | undefined {
+  const [first, second] = call?.args ?? [];
+  if (!first) return undefined;
+  if (call?.name === "/" && second) return divideRounded(first, second, places);
+  const float = FLOATS.find(({ name }) => name === call?.name);
+  if (!float || places < 0 || places > ROOMY_SCALE) return undefined;
+  return decimalExpr(floatAsDecimal(first.sql, float, places), shapeOf(MAX_WIDTH, places));
+}
+
 export function toPlaces(name: "round" | "trunc", value: Expr, placesArg: Expr): Expr {
   const args = [value, placesArg];
   const decimal = asDecimal(value);
   const places = numberConstant(placesArg);
   if (!decimal || places === undefined || value.constant !== undefined) return inScript(name, args);
+  const atSource = name === "round" ? roundAtSource(value, places) : undefined;
+  if (atSource) return atSource;
   const digits = integerDigits(decimal.shape) + Number(name === "round" && places < decimal.shape.scale);
   if (places < -MAX_WIDTH || (places > ROOMY_SCALE && digits + places > MAX_WIDTH)) return inText(name, args);
   const shape = shapeOf(digits, Math.max(places, 0));

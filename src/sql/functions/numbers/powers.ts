@@ -23,7 +23,7 @@ import {
 } from "./exact.js";
 
 /** Carried beyond the result's scale, so that its last digit is rounded correctly. */
-const GUARD_DIGITS = 24;
+const GUARD_DIGITS = 16;
 /** PostgreSQL refuses to raise e to more than this. */
 const MAX_EXPONENT = 6000;
 /** Logarithms of longer values would hold the event loop. */
@@ -31,7 +31,8 @@ const MAX_WORKING_DIGITS = 5000;
 
 function wholeRoot(value: bigint): bigint {
   if (value < 2n) return value;
-  let root = 1n << BigInt(value.toString(16).length * 2);
+  const estimate = Math.sqrt(Number(value)) * (1 + 1e-15);
+  let root = Number.isFinite(estimate) ? BigInt(Math.ceil(estimate)) : 1n << BigInt(value.toString(16).length * 2);
   for (let next = (root + value / root) >> 1n; next < root; next = (root + value / root) >> 1n) root = next;
   return root;
 }

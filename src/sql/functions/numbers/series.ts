@@ -3,7 +3,7 @@ import { SqlState } from "../../../errors.js";
 import { decimalOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { type Call, type Definition, type FunctionTable, scalar } from "../table.js";
-import { forEach, integerLiteral, numberConstant, withValues } from "../text/helper.js";
+import { forEach, integerLiteral, numberConstant, pipeline } from "../text/helper.js";
 import { castDecimal, commonNumeric, integerDigits, MAX_WIDTH, shapeOf, UNCONSTRAINED } from "./shape.js";
 
 const ZERO_STEP = raise(SqlState.invalidParameterValue, "step size cannot equal zero");
@@ -36,7 +36,7 @@ function numericSeries(call: Call): Expr {
   const result = shapeOf(integerDigits(shape), scale, floating);
   const item = castDecimal(`v.start + ${castDecimal("v.step", shapeOf(MAX_WIDTH, shape.scale))} * i`, result);
   const values = { start: held(start), stop: held(call.arg(1)), step: held(step) };
-  const sql = withValues(values, `list_transform(generate_series(0, ${last}), lambda i: ${item})`);
+  const sql = pipeline([values], `list_transform(generate_series(0, ${last}), lambda i: ${item})`);
   return { sql, type: decimalOf(result) };
 }
 

@@ -2,8 +2,10 @@
 import { quoteText } from "../../../quote.js";
 import { decimalOf, heldAsText, MAX_DECIMAL_WIDTH, modifiersOf, T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
+import { formatScaled } from "../../../types/numeric-text.js";
+import { pipeline } from "../text/helper.js";
 import type { Expr } from "../../expr.js";
-import { formatNumeric, magnitude, type Numeric, parseNumeric } from "./exact.js";
+import { formatNumeric, magnitude, type Numeric, parseNumeric, SIGNIFICANT_DIGITS } from "./exact.js";
 
 export const MAX_WIDTH = MAX_DECIMAL_WIDTH;
 /** DuckDB computes in 64 bits up to this width, about ten times as fast as beyond it. */
@@ -49,6 +51,12 @@ export function castDecimal(sql: string, { width, scale }: Pick<DecimalShape, "w
   return `CAST(${sql} AS DECIMAL(${width},${scale}))`;
 }
 
+/** A DECIMAL of full width from a whole number of its last places. */
+export function fromUnits(units: string, scale: number): string {
+  const whole = castDecimal(units, shapeOf(MAX_WIDTH, 0));
+  return scale === 0 ? whole : `(${whole} * ${castDecimal(quoteText(formatScaled(1n, scale)), shapeOf(0, scale))})`;
+}
+
 export function decimalExpr(sql: string, shape: DecimalShape): Expr {
   return { sql, type: decimalOf(shape) };
 }
@@ -90,7 +98,18 @@ export function numericText(value: Expr): string {
   // DuckDB leaves out the zero before the point when the type has no digit there.
   const text =
     integerDigits(shape) > 0 ? `CAST(${value.sql} AS VARCHAR)` : `replace(CAST(${value.sql} AS VARCHAR), '.', '0.')`;
-  return shape.floating ? `rtrim(rtrim(${text}, '0'), '.')` : text;
+  if (!shape.floating) return text;
+  return shape.quotient === undefined ? `rtrim(rtrim(${text}, '0'), '.')` : quotientText(text, shape.quotient);
+}
+
+/** A quotient has the places that give it 16 significant digits, counted in groups of four. */
+function quotientText(text: string, leastScale: number): string {
+  const parts = { whole: "split_part(v.text, '.', 1)", fraction: "rtrim(split_part(v.text, '.', 2), '0')" };
+  const isSmall = "ltrim(v.whole, '-') = '0' OR (ltrim(v.whole, '-') = '1' AND v.fraction = '')";
+  const weight = `CASE WHEN ${isSmall} THEN -1 ELSE (length(ltrim(v.whole, '-')) - 1) // 4 END`;
+  const places = `CAST(greatest(length(v.fraction), ${leastScale}, ${SIGNIFICANT_DIGITS} - 4 * ${weight}) AS INTEGER)`;
+  const result = `CASE WHEN v.whole <> '' THEN rtrim(v.whole || '.' || rpad(v.fraction, ${places}, '0'), '.') END`;
+  return pipeline([{ text }, parts], result);
 }
 
 /** The type in which numerics and integers of these types meet: in a comparison, a CASE or a UNION. */

@@ -38,13 +38,17 @@ export function textLiteral(text: string): Expr {
   return { sql: quoteText(text), type: T.text, constant: text };
 }
 
+/** SQL for some values, by name. */
+export type Step = Readonly<Record<string, string>>;
+
 /**
- * Evaluates each value once, for a body that names them `v.name`. Nothing else is in scope for the body, so
- * uses of this nest freely.
+ * Evaluates each value once. Each step, and then the result, reads the values of the step before it as `v.name`.
+ * They see nothing else, so pipelines nest freely.
  */
-export function withValues(values: Readonly<Record<string, string>>, body: string): string {
-  const members = Object.entries(values).map(([name, sql]) => `${name}: ${sql}`);
-  return `list_transform([{${members.join(", ")}}], lambda v: ${body})[1]`;
+export function pipeline(steps: readonly Step[], result: string): string {
+  const record = (step: Step) => `{${Object.entries(step).map(([name, sql]) => `${name}: ${sql}`).join(", ")}}`;
+  const [first, ...bodies] = [...steps.map(record), result];
+  return `${bodies.reduce((list, body) => `list_transform(${list}, lambda v: ${body})`, `[${first}]`)}[1]`;
 }
 
 /**
