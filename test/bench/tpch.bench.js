@@ -39,7 +39,8 @@ async function checkAnswers(bench) {
     const [expected, actual] = await Promise.all(clients.map((client) => client.query(query)));
     assert.ifError(expected.error ?? actual.error);
     // A numeric may differ in its trailing zeros.
-    const trimmed = (value, column) => (column.dataTypeID === NUMERIC ? value?.replace(/\.0*$|(?<=\.\d*[1-9])0+$/, "") : value);
+    const trimmed = (value, column) =>
+      column.dataTypeID === NUMERIC ? value?.replace(/\.0*$|(?<=\.\d*[1-9])0+$/, "") : value;
     const values = ({ rows, columns }) => rows.map((row) => row.map((value, at) => trimmed(value, columns[at])));
     assert.deepEqual(values(actual), values(expected), `TPC-H query ${index + 1}`);
   }
@@ -72,7 +73,10 @@ function report(scale, times) {
   console.log(`\nTPC-H at scale factor ${scale} (target: the rewrites cost under 5%)`);
   line("", ["rewritten", "passthrough", "in process", "cost"]);
   for (const [index, best] of times.entries()) row(`Q${index + 1}`, best);
-  row("all", times.reduce((total, best) => total.map((sum, index) => sum + best[index])));
+  row(
+    "all",
+    times.reduce((total, best) => total.map((sum, index) => sum + best[index])),
+  );
 }
 
 /** The 22 queries through the PostgreSQL tier, against the same text in passthrough and in DuckDB alone. */
@@ -81,7 +85,10 @@ export default async function tpch(bench) {
   const { duckdb, tables, queries } = await generate(bench.scale, "parquet");
   const users = [REWRITTEN, PASSTHROUGH];
   const server = await startServer({
-    config: { users: Object.fromEntries(users.map((user) => [user, { password: user, superuser: true }])), passthrough_users: [PASSTHROUGH] },
+    config: {
+      users: Object.fromEntries(users.map((user) => [user, { password: user, superuser: true }])),
+      passthrough_users: [PASSTHROUGH],
+    },
   });
   try {
     const clients = await Promise.all(users.map((user) => server.connect(user)));

@@ -1,6 +1,21 @@
 // Random expressions that are well typed, and random queries over them.
 import fc from "fast-check";
-import { between, binary, call, cast, choose, extract, integer, list, ref, select, string, subscript, table, unary } from "./nodes.js";
+import {
+  between,
+  binary,
+  call,
+  cast,
+  choose,
+  extract,
+  integer,
+  list,
+  ref,
+  select,
+  string,
+  subscript,
+  table,
+  unary,
+} from "./nodes.js";
 
 export const SETUP = String.raw`
   create table facts (id int primary key, s smallint, i int, b bigint, n numeric(9,2), u numeric, f float8, ok bool,
@@ -104,7 +119,12 @@ const PRODUCTIONS = {
     [named, word("reverse", "btrim", "ltrim", "md5", "quote_literal", "quote_ident"), "text"],
     [named, word("btrim", "rtrim", "concat"), "text", "text"],
     [named, word("replace", "translate", "concat_ws"), "text", "text", "text"],
-    [(name, text, n) => call(name, text, bounded(n)), word("left", "right", "substr", "repeat", "lpad", "rpad"), "text", "int"],
+    [
+      (name, text, n) => call(name, text, bounded(n)),
+      word("left", "right", "substr", "repeat", "lpad", "rpad"),
+      "text",
+      "int",
+    ],
     [(text, from, count) => call("substr", text, bounded(from), call("abs", bounded(count))), "text", "int", "int"],
     [(text, by, n) => call("split_part", text, by, nonZero(bounded(n))), "text", "text", "int"],
     [named, word("substring", "regexp_substr"), "text", quoted(...PATTERNS)],
@@ -115,7 +135,10 @@ const PRODUCTIONS = {
     [named, word("to_char"), "timestamp", quoted("YYYY-MM-DD HH24:MI", "FMDay IW")],
     [(value) => cast(rounded(value), "text"), "numeric"],
     [(value) => cast(cast(value, "varchar", 3), "text"), "text"],
-    ...["int", "bool", "date", "timestamp", "interval", "array", "jsonb"].map((type) => [(value) => cast(value, "text"), type]),
+    ...["int", "bool", "date", "timestamp", "interval", "array", "jsonb"].map((type) => [
+      (value) => cast(value, "text"),
+      type,
+    ]),
   ],
   date: [
     [(op, date, days) => binary(date, op, bounded(days)), word("+", "-"), "date", "int"],
@@ -190,8 +213,12 @@ const modifiedAggregate = fc.oneof(
   aggregate,
   aggregate.map((node) => ({ ...node, distinct: "distinct" })),
   fc.tuple(aggregate, expression("bool", 1)).map(([node, filter]) => ({ ...node, filter })),
-  fc.tuple(expression("text", 1), sortKey).map(([text, key]) => ({ ...call("string_agg", text, string("|")), orderBy: [key, { by: ID }] })),
-  fc.tuple(expression("numeric", 1), word("0", "0.3", "0.5")).map(([by, at]) => ({ ...call("percentile_cont", string(at)), withinGroup: { by } })),
+  fc
+    .tuple(expression("text", 1), sortKey)
+    .map(([text, key]) => ({ ...call("string_agg", text, string("|")), orderBy: [key, { by: ID }] })),
+  fc
+    .tuple(expression("numeric", 1), word("0", "0.3", "0.5"))
+    .map(([by, at]) => ({ ...call("percentile_cont", string(at)), withinGroup: { by } })),
 );
 
 const windowCall = fc.oneof(
@@ -205,7 +232,9 @@ export const QUERIES = {
   expressions: anyOf(TYPES, 3).map((value) => select([ID, value], { from: FACTS, orderBy: ascending(ID) })),
   "filters and sorts": fc
     .tuple(expression("bool", 2), sortKey, fc.integer({ min: 1, max: 6 }))
-    .map(([where, key, count]) => select([ID], { from: FACTS, where, orderBy: [key, { by: ID }], limit: { limit: integer(count) } })),
+    .map(([where, key, count]) =>
+      select([ID], { from: FACTS, where, orderBy: [key, { by: ID }], limit: { limit: integer(count) } }),
+    ),
   groups: fc
     .tuple(sortable, modifiedAggregate)
     .map(([key, value]) => select([key, value], { from: FACTS, groupBy: [key], orderBy: ascending(integer(1)) })),
@@ -214,10 +243,19 @@ export const QUERIES = {
     return select([ID, { ...node, over }], { from: FACTS, orderBy: ascending(ID) });
   }),
   "joins and subqueries": fc
-    .tuple(word("INNER JOIN", "LEFT JOIN"), COMPARISONS, expression("int", 1), expression("numeric", 1), word("IN", "NOT IN"))
+    .tuple(
+      word("INNER JOIN", "LEFT JOIN"),
+      COMPARISONS,
+      expression("int", 1),
+      expression("numeric", 1),
+      word("IN", "NOT IN"),
+    )
     .map(([type, op, key, value, membership]) => {
       const inner = select([ref("n", "z")], { from: [table("facts", "z")], where: binary(ref("id", "z"), "<", ID) });
       const from = [...FACTS, table("facts", "y", { type, on: binary(ref("i", "y"), op, key) })];
-      return select([ID, ref("id", "y"), binary(value, membership, inner)], { from, orderBy: ascending(ID, ref("id", "y")) });
+      return select([ID, ref("id", "y"), binary(value, membership, inner)], {
+        from,
+        orderBy: ascending(ID, ref("id", "y")),
+      });
     }),
 };

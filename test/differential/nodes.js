@@ -3,7 +3,11 @@
 export const ref = (name, table) => ({ type: "ref", name, ...(table && { table: { name: table } }) });
 export const integer = (value) => ({ type: "integer", value });
 export const string = (value) => ({ type: "string", value });
-export const cast = (operand, name, ...config) => ({ type: "cast", operand, to: { name, ...(config.length && { config }) } });
+export const cast = (operand, name, ...config) => ({
+  type: "cast",
+  operand,
+  to: { name, ...(config.length && { config }) },
+});
 export const call = (name, ...args) => ({ type: "call", function: { name }, args });
 export const binary = (left, op, right) => ({ type: "binary", left, op, right });
 export const unary = (op, operand) => ({ type: "unary", op, operand });

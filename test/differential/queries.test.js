@@ -33,7 +33,9 @@ function assertSame(expected, actual) {
   const rows = actual.rows.map((row, index) =>
     row.map((value, column) => {
       const wanted = expected.rows[index]?.[column];
-      return [FLOAT8, NUMERIC].includes(expected.columns[column].dataTypeID) && isSameNumber(wanted, value) ? wanted : value;
+      return [FLOAT8, NUMERIC].includes(expected.columns[column].dataTypeID) && isSameNumber(wanted, value)
+        ? wanted
+        : value;
     }),
   );
   assert.deepEqual(rows, expected.rows);

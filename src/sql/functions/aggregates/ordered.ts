@@ -14,7 +14,10 @@ const discrete: Percentile = (_, fraction) => `v.items[greatest(CAST(ceil(${frac
 /** DuckDB's `quantile_cont` needs a constant fraction, and rounds differently. */
 const continuous: Percentile = (call, fraction) => {
   const place = `(${fraction} * (len(v.items) - 1))`;
-  const item = (side: string): Expr => ({ sql: `v.items[CAST(${side}(${place}) AS BIGINT) + 1]`, type: call.arg(1).type });
+  const item = (side: string): Expr => ({
+    sql: `v.items[CAST(${side}(${place}) AS BIGINT) + 1]`,
+    type: call.arg(1).type,
+  });
   const [low, high] = [item("floor"), item("ceil")];
   const share = { sql: `(${place} - floor(${place}))`, type: T.float8 };
   const between =
@@ -28,13 +31,21 @@ function percentile(pick: Percentile): (call: Call) => Expr {
   return (call) => {
     const at = (fraction: string) => {
       const text = call.cast({ sql: fraction, type: T.float8 }, T.text).sql;
-      const invalid = raise(SqlState.numericValueOutOfRange, "percentile value ", `${text} || ' is not between 0 and 1'`);
+      const invalid = raise(
+        SqlState.numericValueOutOfRange,
+        "percentile value ",
+        `${text} || ' is not between 0 and 1'`,
+      );
       return `CASE WHEN ${fraction} BETWEEN 0 AND 1 THEN ${pick(call, fraction)} WHEN ${fraction} IS NOT NULL THEN ${invalid} END`;
     };
     const depth = call.arg(0).type.dimensions ?? 0;
-    const nested = (sql: string, left: number): string => (left === 0 ? at(sql) : mapList(call, sql, (item) => nested(item, left - 1)));
+    const nested = (sql: string, left: number): string =>
+      left === 0 ? at(sql) : mapList(call, sql, (item) => nested(item, left - 1));
     const items = call.template("list_filter(@list($2), lambda item: item IS NOT NULL)");
-    const sql = pipeline([{ items, wanted: call.arg(0).sql }], `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`);
+    const sql = pipeline(
+      [{ items, wanted: call.arg(0).sql }],
+      `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`,
+    );
     const type = { ...call.arg(1).type, typmod: -1 };
     return { sql, type: depth === 0 ? type : arrayOf(type, depth) };
   };
@@ -44,7 +55,10 @@ function percentile(pick: Percentile): (call: Call) => Expr {
 function sortsAhead(call: Call, orTied: boolean): string {
   const { order } = call;
   if (call.args.length !== 2 * order.length) {
-    throw new PgError(SqlState.undefinedFunction, "the number of hypothetical arguments must match the number of ordering columns");
+    throw new PgError(
+      SqlState.undefinedFunction,
+      "the number of hypothetical arguments must match the number of ordering columns",
+    );
   }
   const ahead = ({ value, descending, nullsFirst }: SortKey, given: Expr, rest: string): string => {
     const [missing, present] = nullsFirst ? [value, given] : [given, value];
@@ -67,7 +81,8 @@ function denseRank(call: Call): string {
 const HYPOTHETICAL: Readonly<Record<string, (call: Call) => string>> = {
   "rank(variadic any) int8": (call) => `${countAhead(call, false)} + 1`,
   "dense_rank(variadic any) int8": denseRank,
-  "percent_rank(variadic any) float8": (call) => `${countAhead(call, false)} / greatest(${call.aggregate("count", "1")}, 1)`,
+  "percent_rank(variadic any) float8": (call) =>
+    `${countAhead(call, false)} / greatest(${call.aggregate("count", "1")}, 1)`,
   "cume_dist(variadic any) float8": (call) => `(${countAhead(call, true)} + 1) / (${call.aggregate("count", "1")} + 1)`,
 };
 

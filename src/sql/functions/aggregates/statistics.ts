@@ -58,6 +58,8 @@ export const statisticalAggregates: FunctionTable = {
       ...alike([`${name}(float4) float8`, `${name}(float8) float8`], aggregate(floatSpread(spread))),
     })),
   ),
-  ...forEach(Object.entries(PAIRS), ([name, template]) => ({ [`${name}(float8, float8) float8`]: aggregate(template) })),
+  ...forEach(Object.entries(PAIRS), ([name, template]) => ({
+    [`${name}(float8, float8) float8`]: aggregate(template),
+  })),
   "regr_count(float8, float8) int8": aggregate("CAST(@regr_count($1, $2) AS BIGINT)"),
 };

@@ -30,7 +30,8 @@ type InDecimal = (a: Decimal, b: Decimal, overflowsToText: boolean) => Expr | un
 
 /** A declared precision past 38 digits, or a constant past any bigint, says that the client needs a long result. */
 function expectsManyDigits({ type, constant }: Expr): boolean {
-  const isLarge = typeof constant === "string" && type.decimal !== undefined && integerDigits(type.decimal) > NARROW_WIDTH + 1;
+  const isLarge =
+    typeof constant === "string" && type.decimal !== undefined && integerDigits(type.decimal) > NARROW_WIDTH + 1;
   return isLarge || (declaredSize(type)?.precision ?? 0) > MAX_WIDTH;
 }
 

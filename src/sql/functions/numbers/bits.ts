@@ -63,7 +63,11 @@ export const bitFunctions: FunctionTable = {
 function applyFixedLength({ target, context, template }: Cast): string {
   const [length] = modifiersOf(target);
   if (context === "explicit") return template(`CAST(rpad(${DIGITS}, ${length}, '0') AS BIT)`);
-  const mismatch = raise(SqlState.stringDataLengthMismatch, "bit string length ", `length($1) || ' does not match type bit(${length})'`);
+  const mismatch = raise(
+    SqlState.stringDataLengthMismatch,
+    "bit string length ",
+    `length($1) || ' does not match type bit(${length})'`,
+  );
   return template(`CASE WHEN length($1) <> ${length} THEN ${mismatch} ELSE CAST($1 AS BIT) END`);
 }
 

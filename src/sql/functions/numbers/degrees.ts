@@ -40,6 +40,8 @@ const FUNCTIONS: Readonly<Record<string, (x: number) => number>> = {
 };
 
 export const degreeFunctions: FunctionTable = {
-  ...forEach(Object.entries(FUNCTIONS), ([name, run]) => ({ [`${name}(float8) float8`]: script(([x]) => run(Number(x))) })),
+  ...forEach(Object.entries(FUNCTIONS), ([name, run]) => ({
+    [`${name}(float8) float8`]: script(([x]) => run(Number(x))),
+  })),
   "atan2d(float8, float8) float8": "atan2($1, $2) / atan(1) * 45",
 };

@@ -36,7 +36,9 @@ function exactReciprocal({ shape }: Decimal, divisor: Expr, digits: number): Exp
   const fewestPlaces = SIGNIFICANT_DIGITS - 4 * Math.max(Math.floor((digits - 1) / 4), 0);
   const reciprocal = trimScale(divideTo(ONE, constant, Math.max(fewestPlaces - shape.scale, 0)));
   // One more place shows that the quotient was not cut short, so it is printed with PostgreSQL's trailing zeros.
-  return compare(multiply(reciprocal, constant), ONE) === 0 ? numericLiteral(rescale(reciprocal, reciprocal.scale + 1)) : undefined;
+  return compare(multiply(reciprocal, constant), ONE) === 0
+    ? numericLiteral(rescale(reciprocal, reciprocal.scale + 1))
+    : undefined;
 }
 
 /** Undefined where an operand needs more than a DECIMAL. */
@@ -44,7 +46,8 @@ function planDivision(a: Expr, b: Expr, knownDigits?: number): Division | undefi
   const [dividend, divisor] = [asDecimal(a), asDecimal(b)];
   if (!dividend || !divisor || dividend.shape.scale > ROOMY_SCALE) return undefined;
   const constant = numericConstant(b);
-  const digits = knownDigits ?? (typeof constant === "object" ? integerDigits(dividend.shape) - orderOf(constant) + 1 : 0);
+  const digits =
+    knownDigits ?? (typeof constant === "object" ? integerDigits(dividend.shape) - orderOf(constant) + 1 : 0);
   // Give up the last places where that makes room for any bigint.
   const room = MAX_WIDTH - digits >= UNCONSTRAINED.scale ? MAX_WIDTH - digits : QUOTIENT_SCALE;
   return {

@@ -8,6 +8,7 @@ import { numericFunctions } from "./numeric.js";
 import { numericCasts, numericInput } from "./numeric-casts.js";
 import { operationScripts } from "./operations.js";
 import { pictureFunctions, pictureScripts } from "./pictures/functions.js";
+import { orderingFunctions, sortKeyScript } from "./ordering.js";
 import { seriesFunctions } from "./series.js";
 
 export const numbers: Library = {
@@ -16,10 +17,11 @@ export const numbers: Library = {
     ...floatFunctions,
     ...degreeFunctions,
     ...numericFunctions,
+    ...orderingFunctions,
     ...bitFunctions,
     ...seriesFunctions,
     ...pictureFunctions,
   },
   casts: { ...scalarCasts, ...numericCasts, ...bitCasts },
-  scripts: [...operationScripts, numericInput, ...pictureScripts],
+  scripts: [...operationScripts, numericInput, sortKeyScript, ...pictureScripts],
 };

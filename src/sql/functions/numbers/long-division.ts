@@ -72,7 +72,12 @@ function divisionSteps(dividend: Decimal, divisor: Decimal, scale: number): Step
       shift: "v.b_scale - v.a_scale",
     },
     { ...same, a: "v.a", early: `${zeros} - ${late}`, late },
-    { ...same, q: ZERO, r: `v.a * ${tenTo("floor(v.early / 2)")} * ${tenTo("ceil(v.early / 2)")}`, late: tenTo("v.late") },
+    {
+      ...same,
+      q: ZERO,
+      r: `v.a * ${tenTo("floor(v.early / 2)")} * ${tenTo("ceil(v.early / 2)")}`,
+      late: tenTo("v.late"),
+    },
     ...refinements(2, ["sign", "places", "late"]),
     { ...same, q: "v.q * v.late", r: "v.r * v.late" },
     ...refinements(2, ["sign", "places"]),

@@ -25,12 +25,15 @@ function factorsOf(value: Expr): readonly Expr[] {
 }
 
 export function wideProduct([first, ...others]: readonly Decimal[]): string {
-  const widened = first && castDecimal(first.sql, { ...first.shape, width: Math.max(first.shape.width, NARROW_WIDTH + 1) });
+  const widened =
+    first && castDecimal(first.sql, { ...first.shape, width: Math.max(first.shape.width, NARROW_WIDTH + 1) });
   return [widened, ...others.map(({ sql }) => sql)].join(" * ");
 }
 
 function isSimple(factor: Expr): boolean {
-  return !factor.volatile && factor.sql.length <= MAX_FACTOR_SQL && (factor.type.decimal?.width ?? Infinity) <= NARROW_WIDTH;
+  return (
+    !factor.volatile && factor.sql.length <= MAX_FACTOR_SQL && (factor.type.decimal?.width ?? Infinity) <= NARROW_WIDTH
+  );
 }
 
 /** Undefined unless the values are a product of two or three narrow factors that might not be narrow itself. */
@@ -50,5 +53,9 @@ export function narrowProduct(values: readonly Expr[]): NarrowProduct | undefine
       const limit = castDecimal(`'${formatScaled(tenTo(digits) - 1n, shape.scale)}'`, shape);
       return `${sql} BETWEEN -${limit} AND ${limit}`;
     });
-  return { fits: `(${tests.join(" AND ")})`, narrow: factors.map(({ sql }) => sql).join(" * "), wide: wideProduct(factors) };
+  return {
+    fits: `(${tests.join(" AND ")})`,
+    narrow: factors.map(({ sql }) => sql).join(" * "),
+    wide: wideProduct(factors),
+  };
 }

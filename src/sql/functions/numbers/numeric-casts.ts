@@ -8,20 +8,17 @@ import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { type Expr, raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { forEach, integerLiteral, numberConstant } from "../text/helper.js";
+import { forEach, integerLiteral } from "../text/helper.js";
 import { TOO_SMALL } from "./errors.js";
 import { fold, inText } from "./evaluate.js";
-import { parseNumeric, toDouble, trimScale } from "./exact.js";
 import { FLOATS, type Float, floatAsDecimal, floatConstant, toFloat } from "./float-conversion.js";
 import { type IntegerType, integerTypes } from "./integers.js";
 import { toPlaces } from "./numeric.js";
 import {
   asDecimal,
   castDecimal,
-  type Decimal,
   decimalExpr,
   declaredSize,
-  integerDigits,
   isRounded,
   KEPT_DIGITS,
   MAX_WIDTH,
@@ -29,11 +26,9 @@ import {
   numericConstant,
   numericLiteral,
   numericText,
-  shapeOf,
   TEXT_NUMERIC,
   UNCONSTRAINED,
 } from "./shape.js";
-
 
 function targetShape(conversion: Cast): DecimalShape {
   return (keepsShape(conversion) ? undefined : conversion.target.decimal) ?? UNCONSTRAINED;
@@ -57,8 +52,7 @@ function toUndeclared(value: Expr, conversion: Cast): Expr {
   if (value.type.duckdb === type.duckdb) return { sql: value.sql, type };
   const plain = castDecimal(source.sql, shape);
   const mayRound = isRounded(source.shape);
-  if (source.shape.scale <= shape.scale)
-    return { sql: plain, type };
+  if (source.shape.scale <= shape.scale) return { sql: plain, type };
   const error = mayRound
     ? TOO_SMALL
     : raise(
@@ -105,8 +99,6 @@ function fromInteger(conversion: Cast): Expr {
   return toNumeric(value ?? numericLiteral(constant ?? Number.NaN), conversion);
 }
 
-
-
 function fromFloat(float: Float): (conversion: Cast) => Expr {
   return (conversion) => {
     const { value, target } = conversion;
@@ -128,7 +120,8 @@ function fromText(conversion: Cast): Expr {
   const { target } = conversion;
   const shape = targetShape(conversion);
   const declared = declaredSize(target);
-  if (declared && (declared.scale !== shape.scale || declared.precision > MAX_WIDTH)) return toNumeric(read, conversion);
+  if (declared && (declared.scale !== shape.scale || declared.precision > MAX_WIDTH))
+    return toNumeric(read, conversion);
   const type = { ...decimalOf(shape), typmod: target.typmod };
   const slow = fromHeldText(
     declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read,
@@ -148,7 +141,6 @@ function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {
     return { sql: `CAST(${exact.sql} AS ${type.duckdb})`, type, constant: exact.constant };
   };
 }
-
 
 export const numericCasts: CastTable = {
   "numeric as numeric": cast("implicit", (conversion) => toNumeric(conversion.value, conversion)),

@@ -5,9 +5,9 @@ import type { Call, FunctionTable } from "../table.js";
 import { alike, integerLiteral, numberConstant } from "../text/helper.js";
 import { product, remainder, sum } from "./arithmetic.js";
 import { divide, divideRounded } from "./division.js";
-import { FLOATS, floatAsDecimal } from "./float-conversion.js";
 import { fold, inScript, inText } from "./evaluate.js";
 import { SIGNIFICANT_DIGITS } from "./exact.js";
+import { FLOATS, floatAsDecimal } from "./float-conversion.js";
 import type { Operation } from "./operations.js";
 import {
   asDecimal,

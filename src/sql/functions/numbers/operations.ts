@@ -1,9 +1,10 @@
 /** Every exact operation by name. Stored SQL passes these names to the scripts below, so they never change. */
-import { pureScript } from "../compose.js";
+
 import { DuckDBDecimalValue, DuckDBListValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../../errors.js";
 import { arrayOf, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
+import { pureScript } from "../compose.js";
 import * as exact from "./exact.js";
 import { type Finite, type Numeric, ONE, ZERO } from "./exact.js";
 import * as powers from "./powers.js";

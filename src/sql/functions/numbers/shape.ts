@@ -3,8 +3,8 @@ import { quoteText } from "../../../quote.js";
 import { decimalOf, heldAsText, MAX_DECIMAL_WIDTH, modifiersOf, T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
 import { formatScaled } from "../../../types/numeric-text.js";
-import { pipeline } from "../text/helper.js";
 import type { Expr } from "../../expr.js";
+import { pipeline } from "../text/helper.js";
 import { formatNumeric, magnitude, type Numeric, parseNumeric, SIGNIFICANT_DIGITS } from "./exact.js";
 
 export const MAX_WIDTH = MAX_DECIMAL_WIDTH;

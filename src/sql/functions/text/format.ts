@@ -40,13 +40,15 @@ function parseFormat(format: string, count: number): (string | Specifier)[] {
   const take = (position: string | undefined): number => {
     if (position !== undefined) next = readNumber(position) - 1;
     if (next >= 0 && next < count) return next++;
-    const message = next < 0 ? "format specifies argument 0, but arguments are numbered from 1" : "too few arguments for format()";
+    const message =
+      next < 0 ? "format specifies argument 0, but arguments are numbered from 1" : "too few arguments for format()";
     throw new PgError(SqlState.invalidParameterValue, message);
   };
   return [...format.matchAll(PIECE)].map(([text, position, minus, star, starPosition, dollar, width = "0", type]) => {
     if (type === undefined) return text === "%%" ? "%" : text;
     if (type === "") throw invalidFormat("unterminated format() type specifier");
-    if (dollar === "") throw new PgError(SqlState.invalidParameterValue, 'width argument position must be ended by "$"');
+    if (dollar === "")
+      throw new PgError(SqlState.invalidParameterValue, 'width argument position must be ended by "$"');
     if (!"sIL".includes(type)) throw invalidFormat(`unrecognized format() type specifier "${type}"`);
     const widthArgument = star ? take(starPosition) : undefined;
     return { type, argument: take(position), leftAligned: minus !== "", width: readNumber(width), widthArgument };
@@ -82,7 +84,10 @@ export const formatScript = pureScript(
 /** A list of the texts of the variadic arguments, which begin at that index. */
 function textList(call: Call, from: number): string {
   if (!call.variadicArray) {
-    return `CAST([${call.args.slice(from).map((arg) => call.output(arg).sql).join(", ")}] AS VARCHAR[])`;
+    return `CAST([${call.args
+      .slice(from)
+      .map((arg) => call.output(arg).sql)
+      .join(", ")}] AS VARCHAR[])`;
   }
   const { sql, type } = call.arg(from);
   const flat = `${"flatten(".repeat((type.dimensions ?? 1) - 1)}${sql}${")".repeat((type.dimensions ?? 1) - 1)}`;
@@ -98,7 +103,8 @@ function specifierSql(call: Call, { type, argument }: Specifier): string {
 
 function format(call: Call): string {
   const { sql, constant } = call.arg(0);
-  const pieces = typeof constant === "string" && !call.variadicArray ? parseFormat(constant, call.args.length - 1) : undefined;
+  const pieces =
+    typeof constant === "string" && !call.variadicArray ? parseFormat(constant, call.args.length - 1) : undefined;
   if (pieces?.every((piece) => typeof piece === "string" || (piece.width === 0 && piece.widthArgument === undefined))) {
     const parts = pieces.map((piece) => (typeof piece === "string" ? quoteText(piece) : specifierSql(call, piece)));
     return `concat(${["''", ...parts].join(", ")})`;
@@ -134,7 +140,10 @@ function parseIdentifier([text, strict]: readonly Datum[]): Datum {
   const last = matches.find(([, , , dot]) => dot === "");
   const parts = matches
     .slice(0, last && matches.indexOf(last) + 1)
-    .map(([, quoted, plain = ""]) => quoted?.replaceAll('""', '"') ?? plain.replace(/[A-Z]/g, (letter) => letter.toLowerCase()));
+    .map(
+      ([, quoted, plain = ""]) =>
+        quoted?.replaceAll('""', '"') ?? plain.replace(/[A-Z]/g, (letter) => letter.toLowerCase()),
+    );
   if (!last || parts.includes("") || (strict && last.index + last[0].length < source.length)) {
     throw new PgError(SqlState.invalidParameterValue, `string is not a valid identifier: "${source}"`);
   }

@@ -46,7 +46,10 @@ export type Step = Readonly<Record<string, string>>;
  * They see nothing else, so pipelines nest freely.
  */
 export function pipeline(steps: readonly Step[], result: string): string {
-  const record = (step: Step) => `{${Object.entries(step).map(([name, sql]) => `${name}: ${sql}`).join(", ")}}`;
+  const record = (step: Step) =>
+    `{${Object.entries(step)
+      .map(([name, sql]) => `${name}: ${sql}`)
+      .join(", ")}}`;
   const [first, ...bodies] = [...steps.map(record), result];
   return `${bodies.reduce((list, body) => `list_transform(${list}, lambda v: ${body})`, `[${first}]`)}[1]`;
 }
@@ -75,6 +78,8 @@ export function byScript({ name, run }: HelperScript): (call: Call) => Expr {
       return { sql: `${name}(${args.map(({ sql }) => sql).join(", ")})`, type: T.text };
     }
     const result = run(constants, { environment, settings: environment.settings });
-    return result === null ? { sql: "CAST(NULL AS VARCHAR)", type: T.text, constant: null } : textLiteral(String(result));
+    return result === null
+      ? { sql: "CAST(NULL AS VARCHAR)", type: T.text, constant: null }
+      : textLiteral(String(result));
   };
 }

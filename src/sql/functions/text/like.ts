@@ -1,8 +1,9 @@
 /** LIKE and ILIKE. The backslash is PostgreSQL's default escape character, where DuckDB has none. */
-import { pureScript } from "../compose.js";
+
 import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
+import { pureScript } from "../compose.js";
 import type { Call, FunctionTable } from "../table.js";
 import { alike, byScript, forEach } from "./helper.js";
 

@@ -30,7 +30,11 @@ export const pictureFunctions: FunctionTable = {
     ["int4", "int8", "numeric"].map((type) => `to_char(${type}, text) text`),
     (call) => `duckgres_numeric_to_char(${numericText(call.arg(0))}, ${call.arg(1).sql})`,
   ),
-  "to_char(float4, text) text": script(([value, picture]) => writeFloat(Number(value), 6, parsePicture(String(picture)))),
-  "to_char(float8, text) text": script(([value, picture]) => writeFloat(Number(value), 15, parsePicture(String(picture)))),
+  "to_char(float4, text) text": script(([value, picture]) =>
+    writeFloat(Number(value), 6, parsePicture(String(picture))),
+  ),
+  "to_char(float8, text) text": script(([value, picture]) =>
+    writeFloat(Number(value), 15, parsePicture(String(picture))),
+  ),
   "to_number(text, text) numeric": toNumber,
 };

@@ -3,7 +3,8 @@ import { LRUCache } from "lru-cache";
 import { PgError, SqlState } from "../../../../errors.js";
 
 /** A pattern in capitals, or one character to copy. */
-export type Part = { readonly key: string; readonly lowerCase: boolean } | { readonly key?: undefined; readonly text: string };
+export type Part =
+  { readonly key: string; readonly lowerCase: boolean } | { readonly key?: undefined; readonly text: string };
 
 export interface Picture {
   readonly parts: readonly Part[];
@@ -20,7 +21,8 @@ export interface Picture {
   readonly signLeads: boolean;
 }
 
-const TOKEN = /(EEEE|FM|MI|PL|PR|RN|SG|SP|TH|eeee|fm|mi|pl|pr|rn|sg|sp|th|[,.09BCDGLSVbcdglsv])|"((?:\\.|[^"])*)"?|\\(")|(.)/gsu;
+const TOKEN =
+  /(EEEE|FM|MI|PL|PR|RN|SG|SP|TH|eeee|fm|mi|pl|pr|rn|sg|sp|th|[,.09BCDGLSVbcdglsv])|"((?:\\.|[^"])*)"?|\\(")|(.)/gsu;
 
 const SIGNS = ["S", "PL", "MI", "PR"];
 const WITH_V = 'cannot use "V" and decimal point together';
@@ -56,7 +58,8 @@ function checkConflicts(key: string, keys: ReadonlySet<string>): void {
 
 function tokenize(source: string): Part[] {
   return [...source.matchAll(TOKEN)].flatMap(([, key, quoted, quote, other]): Part[] => {
-    if (key) return [{ key: key.toUpperCase().replace("D", ".").replace(/^G$/, ","), lowerCase: key !== key.toUpperCase() }];
+    if (key)
+      return [{ key: key.toUpperCase().replace("D", ".").replace(/^G$/, ","), lowerCase: key !== key.toUpperCase() }];
     return [...(quoted?.replace(/\\(.)/gsu, "$1") ?? quote ?? other ?? "")].map((text) => ({ text }));
   });
 }
@@ -81,7 +84,11 @@ function parse(source: string): Picture {
   return { parts, keys, ...digits, zerosFrom, zerosTo, signLeads: signAt < digits.before + digits.shift };
 }
 
-const pictures = new LRUCache<string, Picture>({ maxSize: 20_000, sizeCalculation: (_, key) => key.length + 20, memoMethod: parse });
+const pictures = new LRUCache<string, Picture>({
+  maxSize: 20_000,
+  sizeCalculation: (_, key) => key.length + 20,
+  memoMethod: parse,
+});
 
 export function parsePicture(source: string): Picture {
   return pictures.memo(source);

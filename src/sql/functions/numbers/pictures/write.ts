@@ -17,7 +17,21 @@ import {
 } from "../exact.js";
 import type { Picture } from "./picture.js";
 
-const ROMAN = Object.entries({ M: 1000, CM: 900, D: 500, CD: 400, C: 100, XC: 90, L: 50, XL: 40, X: 10, IX: 9, V: 5, IV: 4, I: 1 });
+const ROMAN = Object.entries({
+  M: 1000,
+  CM: 900,
+  D: 500,
+  CD: 400,
+  C: 100,
+  XC: 90,
+  L: 50,
+  XL: 40,
+  X: 10,
+  IX: 9,
+  V: 5,
+  IV: 4,
+  I: 1,
+});
 const ROMAN_WIDTH = 15;
 
 function roman(value: number): string {
@@ -126,7 +140,9 @@ class Layout {
       case "RN":
         return this.#digits.padStart(this.#fill ? 0 : ROMAN_WIDTH);
       case "TH":
-        return isRoman || keys.has(".") || this.sign === "-" || this.#digits.startsWith("#") ? "" : ordinalSuffix(this.#digits);
+        return isRoman || keys.has(".") || this.sign === "-" || this.#digits.startsWith("#")
+          ? ""
+          : ordinalSuffix(this.#digits);
       case "MI":
         return this.sign === "-" ? "-" : this.#blank;
       case "PL":

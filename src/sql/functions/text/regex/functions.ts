@@ -90,7 +90,9 @@ function substr(text: Expr, source: Expr, flags: Expr, numbers: readonly Expr[])
   const [start, n, group = Infinity] = numbers.map(numberConstant);
   const found = extracting(source, flags, { groups: group !== 0 });
   const simple = found && !found.global && start === 1 && n === 1 && (group === 0 || group === 1);
-  return simple ? ifMatches(text, found, extract(text, found, group)) : scriptCall("regexp_substr", text, source, flags, ...numbers);
+  return simple
+    ? ifMatches(text, found, extract(text, found, group))
+    : scriptCall("regexp_substr", text, source, flags, ...numbers);
 }
 
 function firstGroup(text: Expr, source: Expr): string {
@@ -119,7 +121,8 @@ function replace(call: Call): string {
 function count(call: Call): string {
   const [text, source, start, flags] = [call.arg(0), call.arg(1), call.arg(2), call.arg(3)];
   const found = extracting(source, flags, { groups: false, repeatedly: true });
-  if (!found || found.global || numberConstant(start) !== 1) return scriptCall("regexp_count", text, source, flags, start);
+  if (!found || found.global || numberConstant(start) !== 1)
+    return scriptCall("regexp_count", text, source, flags, start);
   return `CAST(len(regexp_extract_all(${text.sql}, ${found.sql})) AS INTEGER)`;
 }
 

@@ -75,7 +75,9 @@ export class Matcher {
       case "reference":
         return this.#sameText(spans[node.index], span) ? spans : undefined;
       case "choice":
-        return first(node.items, (item) => (this.#ends(item, span[0]).has(span[1]) ? this.#divide(item, span, spans) : undefined));
+        return first(node.items, (item) =>
+          this.#ends(item, span[0]).has(span[1]) ? this.#divide(item, span, spans) : undefined,
+        );
       case "sequence": {
         const [only, ...others] = node.items;
         if (only && others.length === 0) return this.#divide(only, span, spans);
@@ -116,12 +118,19 @@ export class Matcher {
 
   /** Takes the repetitions from left to right, going back where a back reference fails. */
   #divideInTurn({ item, min, max, preference }: Repeat, [start, end]: Span, spans: Spans): Spans | undefined {
-    const remainder = (done: number): Repeat => ({ kind: "repeat", item, min: Math.max(min - done, 0), max: max - done, preference });
+    const remainder = (done: number): Repeat => ({
+      kind: "repeat",
+      item,
+      min: Math.max(min - done, 0),
+      max: max - done,
+      preference,
+    });
     const open = [{ from: start, cuts: this.#cuts(item, remainder(1), [start, end], preferenceOf(item)) }];
     for (let turn = open.at(-1); turn; turn = open.at(-1)) {
       const cut = turn.cuts.shift();
       if (cut === undefined) open.pop();
-      const found = cut !== undefined && (cut > turn.from || open.length < min) && this.#divide(item, [turn.from, cut], spans);
+      const found =
+        cut !== undefined && (cut > turn.from || open.length < min) && this.#divide(item, [turn.from, cut], spans);
       if (!found) continue;
       if (cut === end) return found;
       open.push({ from: cut, cuts: this.#cuts(item, remainder(open.length + 1), [cut, end], preferenceOf(item)) });

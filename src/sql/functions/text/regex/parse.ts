@@ -21,7 +21,11 @@ const ANCHORS: Readonly<Record<string, Anchor>> = {
   "[[:>:]]": "wordEnd",
 };
 
-const SIGNS: Readonly<Record<string, readonly [number, number]>> = { "*": [0, Infinity], "+": [1, Infinity], "?": [0, 1] };
+const SIGNS: Readonly<Record<string, readonly [number, number]>> = {
+  "*": [0, Infinity],
+  "+": [1, Infinity],
+  "?": [0, 1],
+};
 
 const literal = (code: number): Node => setOf(member(code));
 
@@ -63,7 +67,8 @@ class Parser {
     const lines = reader.flags.anchorsAtNewline;
     if (reader.take(/\^/y)) return { kind: "anchor", anchor: lines ? "lineStart" : "start" };
     if (reader.take(/\$/y)) return { kind: "anchor", anchor: lines ? "lineEnd" : "end" };
-    const anchor = ANCHORS[(reader.take(/\[\[:[<>]:]]/y) ?? (this.#advanced ? reader.take(/\\[AZmMyY]/y) : null))?.[0] ?? ""];
+    const anchor =
+      ANCHORS[(reader.take(/\[\[:[<>]:]]/y) ?? (this.#advanced ? reader.take(/\\[AZmMyY]/y) : null))?.[0] ?? ""];
     if (anchor) return { kind: "anchor", anchor };
     const look = this.#advanced && reader.take(/\(\?(<?)([=!])/y);
     if (!look) return undefined;
@@ -168,7 +173,10 @@ function parse(source: string, letters: string): Pattern {
   return { root, groups: parser.groups.length, ignoreCase };
 }
 
-const patterns = new LRUCache<string, Pattern>({ maxSize: 2 * MAX_LENGTH, sizeCalculation: (_, key) => key.length + 100 });
+const patterns = new LRUCache<string, Pattern>({
+  maxSize: 2 * MAX_LENGTH,
+  sizeCalculation: (_, key) => key.length + 100,
+});
 
 export function parsePattern(source: string, flags: string): Pattern {
   const key = `${flags}\0${source}`;

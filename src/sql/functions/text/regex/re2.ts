@@ -30,7 +30,8 @@ function flattened(node: Node): readonly Node[] {
 /** DuckDB rewrites a simple pattern as LIKE, and then takes any anchor to stand at an end of the pattern. */
 function hasInnerAnchor(root: Node): boolean {
   return flattened(root).some(
-    (node, at, { length }) => node.kind === "anchor" && ((node.anchor === "start" && at > 0) || (node.anchor === "end" && at < length - 1)),
+    (node, at, { length }) =>
+      node.kind === "anchor" && ((node.anchor === "start" && at > 0) || (node.anchor === "end" && at < length - 1)),
   );
 }
 
@@ -66,7 +67,9 @@ function print(node: Node): string {
 export function toRe2({ root, ignoreCase }: Pattern): string | undefined {
   const instructions = ({ members }: CharacterSet) => (members.includes("\\p") ? PROPERTY_SIZE : 10);
   const tooLarge = size(root, () => 1, Math.max) > MAX_COPIES || size(root, instructions, (a, b) => a + b) > MAX_SIZE;
-  return tooLarge || hasInnerAnchor(root) || contains(root, isForeign) ? undefined : `(?s${ignoreCase ? "i" : ""})${print(root)}`;
+  return tooLarge || hasInnerAnchor(root) || contains(root, isForeign)
+    ? undefined
+    : `(?s${ignoreCase ? "i" : ""})${print(root)}`;
 }
 
 export function matchesEmpty(node: Node): boolean {
@@ -89,7 +92,10 @@ function firstSets(node: Node): CharacterSet[] {
 }
 
 /** ASCII, and one character from each Unicode class that a pattern can name. */
-const SAMPLES = [...Array.from({ length: 128 }, (_, code) => String.fromCharCode(code)), ..."éÉ中٣«€\u0301\u0085\u00a0\uffff"];
+const SAMPLES = [
+  ...Array.from({ length: 128 }, (_, code) => String.fromCharCode(code)),
+  ..."éÉ中٣«€\u0301\u0085\u00a0\uffff",
+];
 
 /** Two ranges that overlap share an end of one of them, or a neighbour of an end. */
 function overlap(a: CharacterSet, b: CharacterSet, ignoreCase: boolean): boolean {
@@ -112,7 +118,11 @@ function isDeterministic(node: Node, next: readonly CharacterSet[], ignoreCase: 
   if (node.kind === "repeat") {
     const again = firstSets(node.item);
     const decided = node.min === node.max || (node.preference === "longest" && apart(again, next));
-    return decided && !matchesEmpty(node.item) && isDeterministic(node.item, node.max > 1 ? [...again, ...next] : next, ignoreCase);
+    return (
+      decided &&
+      !matchesEmpty(node.item) &&
+      isDeterministic(node.item, node.max > 1 ? [...again, ...next] : next, ignoreCase)
+    );
   }
   if (node.kind === "choice") {
     const differ = (a: Node, b: Node) =>
@@ -129,7 +139,8 @@ function isDeterministic(node: Node, next: readonly CharacterSet[], ignoreCase: 
 
 /** A row of single characters, repeated all greedily or all lazily. There the first way found is the best one. */
 function isLinear(root: Node): boolean {
-  const prefers = (preference: string) => contains(root, (node) => node.kind === "repeat" && node.preference === preference);
+  const prefers = (preference: string) =>
+    contains(root, (node) => node.kind === "repeat" && node.preference === preference);
   const branches = (node: Node) => node.kind === "choice" || (node.kind === "repeat" && node.item.kind !== "set");
   return !contains(root, branches) && !(prefers("longest") && prefers("shortest"));
 }
@@ -139,6 +150,7 @@ const MAX_ANALYSED_SETS = 200;
 
 /** Whether RE2 matches the same text as PostgreSQL, and gives each group the same part of it. */
 export function matchesSameText({ root, ignoreCase }: Pattern): boolean {
-  const sets = (node: Node): number => childrenOf(node).reduce((total, child) => total + sets(child), Number(node.kind === "set"));
+  const sets = (node: Node): number =>
+    childrenOf(node).reduce((total, child) => total + sets(child), Number(node.kind === "set"));
   return isLinear(root) || (sets(root) <= MAX_ANALYSED_SETS && isDeterministic(root, [], ignoreCase));
 }

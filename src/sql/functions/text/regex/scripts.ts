@@ -1,9 +1,10 @@
 /** The regular-expression functions in JavaScript, for the calls that RE2 cannot answer. */
-import { pureScript } from "../../compose.js";
+
 import { listValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../../../errors.js";
 import { arrayOf, T } from "../../../../types/index.js";
 import type { Datum, ValueType } from "../../../../types/model.js";
+import { pureScript } from "../../compose.js";
 import type { HelperScript } from "../../table.js";
 import { type Match, Matcher, type Span } from "./match.js";
 import { parsePattern } from "./parse.js";
@@ -25,13 +26,18 @@ function regexScript(
   returns: ValueType,
   run: (matcher: Matcher, args: readonly Datum[], global: boolean) => Datum,
 ): HelperScript {
-  return pureScript(`duckgres_${name}`, [T.text, T.text, T.text, ...more], returns, ([text, pattern, flags, ...args]) => {
-    const global = String(flags).includes("g");
-    if (global && !TAKE_GLOBAL.includes(name)) {
-      throw new PgError(SqlState.invalidParameterValue, `${name}() does not support the "global" option`);
-    }
-    return run(new Matcher(parsePattern(String(pattern), String(flags)), String(text)), args, global);
-  });
+  return pureScript(
+    `duckgres_${name}`,
+    [T.text, T.text, T.text, ...more],
+    returns,
+    ([text, pattern, flags, ...args]) => {
+      const global = String(flags).includes("g");
+      if (global && !TAKE_GLOBAL.includes(name)) {
+        throw new PgError(SqlState.invalidParameterValue, `${name}() does not support the "global" option`);
+      }
+      return run(new Matcher(parsePattern(String(pattern), String(flags)), String(text)), args, global);
+    },
+  );
 }
 
 function nthMatch(matcher: Matcher, start = 1, n = 1): Match | undefined {
@@ -110,7 +116,9 @@ export const regexScripts: readonly HelperScript[] = [
     const matches = global ? [...matcher.matches()] : [nthMatch(matcher)];
     return listValue(matches.flatMap((match) => (match ? [groupTexts(matcher, match)] : [])));
   }),
-  regexScript("regexp_replace", [T.text, T.int4], T.text, (matcher, args, global) => replace(matcher, args, Number(!global))),
+  regexScript("regexp_replace", [T.text, T.int4], T.text, (matcher, args, global) =>
+    replace(matcher, args, Number(!global)),
+  ),
   regexScript("regexp_replace_nth", [T.text, T.int4, T.int4], T.text, (matcher, args) => {
     return replace(matcher, args, parameter("n", args[2], 0));
   }),

@@ -1,7 +1,8 @@
 /** SIMILAR TO, by way of a regular expression. */
-import { pureScript } from "../../compose.js";
+
 import { PgError, SqlState } from "../../../../errors.js";
 import { T } from "../../../../types/index.js";
+import { pureScript } from "../../compose.js";
 import { escapeCharacter } from "../like.js";
 
 const WILDCARDS: Readonly<Record<string, string>> = {

@@ -96,7 +96,10 @@ export const CLASSES: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** Tests one character. */
-export function setTest({ negated, members, complements }: CharacterSet, ignoreCase: boolean): (character: string) => boolean {
+export function setTest(
+  { negated, members, complements }: CharacterSet,
+  ignoreCase: boolean,
+): (character: string) => boolean {
   const source = [`[${members}]`, ...complements.map((others) => `[^${others}]`)].join("|");
   const expression = new RegExp(source, ignoreCase ? "iu" : "u");
   return (character) => expression.test(character) !== negated;
