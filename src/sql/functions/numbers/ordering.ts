@@ -20,22 +20,23 @@ function sortKey(value: Numeric): string {
   return value.units > 0n ? `D${key}` : `B${key.replace(/\d/g, (digit) => String(9 - Number(digit)))}~`;
 }
 
-export const sortKeyScript = pureScript("duckgres_numeric_key", [T.text], T.text, ([text]) => sortKey(parseNumeric(String(text))));
+export const sortKeyScript = pureScript("duckgres_numeric_key", [T.text], T.text, ([text]) =>
+  sortKey(parseNumeric(String(text))),
+);
 
-function keyOf(value: Expr): string {
-  return `duckgres_numeric_key(${numericText(value)})`;
+export function numericSortKey(value: Expr): Expr {
+  return { sql: `duckgres_numeric_key(${numericText(value)})`, type: T.text };
 }
 
 function compare(operator: string): (call: Call) => string {
   return ({ args }) => {
     const withSpecial = args.every((arg) => asDecimal(arg) || typeof numericConstant(arg) === "number");
     // A double orders NaN and the infinities as numeric does.
-    const operand = withSpecial ? ({ sql }: Expr) => `CAST(${sql} AS DOUBLE)` : keyOf;
+    const operand = (arg: Expr) => (withSpecial ? `CAST(${arg.sql} AS DOUBLE)` : numericSortKey(arg).sql);
     return (args.every(asDecimal) ? args.map(({ sql }) => sql) : args.map(operand)).join(` ${operator} `);
   };
 }
 
-export const orderingFunctions: FunctionTable = {
-  ...forEach(COMPARISONS, (operator) => ({ [`${operator}(numeric, numeric) bool`]: compare(operator) })),
-  "sort_key(numeric) numeric": (call) => (asDecimal(call.arg(0)) ? call.arg(0) : { sql: keyOf(call.arg(0)), type: T.text }),
-};
+export const orderingFunctions: FunctionTable = forEach(COMPARISONS, (operator) => ({
+  [`${operator}(numeric, numeric) bool`]: compare(operator),
+}));
