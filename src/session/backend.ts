@@ -1,6 +1,7 @@
 import { schemaOf } from "../catalog/index.js";
 import type { Snapshot } from "../catalog/model.js";
 import type { Login } from "../config/model.js";
+import { openSchemaSession, type SchemaSession } from "../ddl/index.js";
 import type { Connection } from "../engine/index.js";
 import { type Notice, PgError, SqlState } from "../errors.js";
 import { confine, readOnlyRefusal, type Sandbox } from "../sandbox/index.js";
@@ -12,7 +13,6 @@ import { EngineSettings } from "./engine-settings.js";
 import { Portals } from "./portals.js";
 import { PreparedStatements } from "./prepared.js";
 import { Running } from "./running.js";
-import { openSchemaSession, type SchemaSession } from "./schema-stand-in.js";
 import { type EffectiveSettings, Settings } from "./settings/settings.js";
 import { startupSettings } from "./settings/startup-options.js";
 import type { Activity, SessionStart } from "./start.js";
@@ -78,7 +78,6 @@ export class Backend {
     try {
       const backend = new Backend(start, client, settings, connection);
       backend.#schema = await openSchemaSession({
-        database: connection.database,
         connection,
         environment: () => backend.environment,
         notice: (notice) => backend.notice(notice),

@@ -1,13 +1,13 @@
 import { catalogScripts, catalogTables } from "../catalog/index.js";
 import type { CatalogContext } from "../catalog/live.js";
 import { copyRows } from "../copy/index.js";
+import type { SchemaSession } from "../ddl/index.js";
 import type { ScriptFunction, TableScript } from "../engine/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { CallingSession, SessionScriptContext } from "../sql/functions/session.js";
 import { scriptFunctions } from "../sql/index.js";
 import type { Backend } from "./backend.js";
 import { liveState, mayAccess } from "./live.js";
-import type { SchemaSession } from "./schema-stand-in.js";
 import type { Recording } from "./transaction/recording.js";
 
 /** What JavaScript functions are given when a session's SQL calls them. */

@@ -1,6 +1,14 @@
 import type { Dependency } from "../../sql/plan.js";
 import type { ValueType } from "../../types/model.js";
-import type { Expression, IndexDef, SchemaObject, TableDef } from "../model.js";
+import {
+  type ColumnDef,
+  type Expression,
+  type IndexDef,
+  type SchemaObject,
+  type Snapshot,
+  type TableDef,
+  TEMP_SCHEMA,
+} from "../model.js";
 
 /** The OID of the enum that a type is, or is an array of. */
 export function enumOidOf(type: ValueType): number | undefined {
@@ -24,6 +32,15 @@ export function expressionsOf(table: TableDef): Expression[] {
     ...table.constraints.flatMap((constraint) => (constraint.kind === "check" ? constraint.expression : [])),
     ...table.indexes.flatMap(indexExpressions),
   ];
+}
+
+/** The columns that an enforced foreign key points at, in the order that a `Write`'s transition table has them. */
+export function referencedColumns(snapshot: Snapshot, table: TableDef): ColumnDef[] {
+  if (snapshot.lake && table.schema !== TEMP_SCHEMA) return [];
+  const keys = snapshot.references(table.oid).filter(({ constraint }) => !constraint.inEngine);
+  return table.columns.filter(({ number }) =>
+    keys.some(({ constraint }) => constraint.referencedColumns.includes(number)),
+  );
 }
 
 const needed = new WeakMap<SchemaObject, ReadonlySet<number>>();

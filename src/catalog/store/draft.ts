@@ -25,6 +25,18 @@ export class Draft {
     return this.#snapshot;
   }
 
+  get temporary(): SchemaObject[] {
+    if (this.#temporary.size + this.#pending.size === 0) return [];
+    return [...new Map([...this.#temporary, ...this.#pending]).values()].flatMap((object) =>
+      object && isTemporary(object) ? object : [],
+    );
+  }
+
+  /** Without the session's own changes. */
+  get committed(): SchemaSnapshot {
+    return this.#base.snapshot;
+  }
+
   /** Someone has committed a definition of the object that this transaction does not see. */
   isStale(oid: number): boolean {
     return this.#base.snapshot.objects.get(oid) !== this.store.latest.snapshot.objects.get(oid);

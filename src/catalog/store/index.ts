@@ -1,10 +1,11 @@
 export { concurrentChange } from "./conflicts.js";
 export { type Counters, LocalCounters } from "./counters.js";
 export { columnDefaultSql } from "./defaults.js";
-export { enumOidOf, expressionsOf, indexColumns, indexExpressions, needs } from "./dependencies.js";
+export { enumOidOf, expressionsOf, indexColumns, indexExpressions, needs, referencedColumns } from "./dependencies.js";
 export { Draft } from "./draft.js";
 export { ALL_KINDS, type Entry, listEntries } from "./inventory.js";
 export * from "./names.js";
+export { nativeExpression } from "./native-relation.js";
 export { isEngineKey, uniqueIndexOn } from "./native-table.js";
 export { reconcile } from "./reconcile.js";
 export { enumType } from "./records.js";

@@ -46,7 +46,7 @@ export function labelled<Def extends TableDef | ViewDef>(def: Def, entry: Entry)
 
 export function mergeView(found: Found, known: ViewDef | undefined): ViewDef {
   const { entry, oidOf } = found;
-  if (known && !known.native && entry.sql.endsWith(`AS ${VIEW_MARK};`)) return labelled(known, entry);
+  if (known && !known.native && entry.sql.includes(`) AS ${VIEW_MARK}(`)) return labelled(known, entry);
   const identity = identityOf(found, known);
   const ruleOid = known?.query.ruleOid ?? oidOf(identity.oid, "rule");
   const columns = found.columns.map((column, index) => ({ ...nativeColumn(found, column, index + 1), notNull: false }));

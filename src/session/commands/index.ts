@@ -1,8 +1,8 @@
 import { isCopy } from "../../copy/index.js";
+import { isDdl } from "../../ddl/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
 import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
-import { isDdl } from "../schema-stand-in.js";
 import type { Command, Handlers, Request } from "./command.js";
 import { copyCommand } from "./copy.js";
 import { cursorHandlers } from "./cursors.js";

@@ -1,10 +1,10 @@
 import { timestampTZValue } from "@duckdb/node-api";
+import type { SchemaSession } from "../../ddl/index.js";
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
 import type { Datum } from "../../types/index.js";
 import { lockTimedOut, type Running } from "../running.js";
-import type { SchemaSession } from "../schema-stand-in.js";
 import type { Settings } from "../settings/settings.js";
 import { CommitLog, type DataKey } from "./commit-log.js";
 import { insertedRowsCheck } from "./inserted-rows.js";

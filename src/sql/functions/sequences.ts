@@ -37,12 +37,13 @@ export function relationNamed(text: string, { schema, searchPath }: Environment)
   return name === undefined ? undefined : schema.relation({ schema: schemaName, name }, searchPath);
 }
 
-/** One that DuckDB made is advanced by DuckDB, which takes only a constant name. */
-function ownOrNative(name: "nextval" | "currval") {
+/** Takes the name before it becomes an OID: DuckDB advances the sequences that it made, by a constant name. */
+function byName(name: "nextval" | "currval") {
   const translate = (call: Call): string => {
     const { constant } = call.arg(0);
     const relation = constant ? relationNamed(constant, call.environment) : undefined;
-    if (!relation?.native || relation.kind !== "sequence") return call.template(`duckgres_${name}($1)`);
+    if (!relation?.native || relation.kind !== "sequence")
+      return `duckgres_${name}(${call.cast(call.arg(0), T.regclass).sql})`;
     const schema = ["public", "pg_temp"].includes(relation.schema) ? "main" : relation.schema;
     return `${name}(${quoteText(`${quoteName(schema)}.${quoteName(relation.name)}`)})`;
   };
@@ -71,8 +72,10 @@ function helper(
 
 export const sequenceLibrary: Library = {
   functions: {
-    "nextval(regclass) int8": ownOrNative("nextval"),
-    "currval(regclass) int8": ownOrNative("currval"),
+    "nextval(regclass) int8": scalar("duckgres_nextval($1)", { volatile: true }),
+    "nextval(text) int8": byName("nextval"),
+    "currval(regclass) int8": scalar("duckgres_currval($1)", { volatile: true }),
+    "currval(text) int8": byName("currval"),
     "lastval() int8": scalar("duckgres_lastval()", { volatile: true }),
     "setval(regclass, int8) int8": scalar("duckgres_setval($1, $2, true)", { volatile: true }),
     "setval(regclass, int8, bool) int8": scalar("duckgres_setval($1, $2, $3)", { volatile: true }),

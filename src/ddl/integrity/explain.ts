@@ -1,0 +1,118 @@
+/** DuckDB enforces unique keys and NOT NULL, but knows no constraint by name. This puts the names into its errors. */
+
+import type { IndexDef, IndexKey, Snapshot, TableDef } from "../../catalog/model.js";
+import { storedName } from "../../catalog/store/index.js";
+import { EngineError } from "../../engine/index.js";
+import { PgError, SqlState } from "../../errors.js";
+import { type FormatSettings, formatText, parseText } from "../../types/index.js";
+import { columnAt } from "../lookup.js";
+import { identifier, render } from "../text/sql-text.js";
+import { naming } from "./rows.js";
+
+/** An index's keys as an error's detail lists them. */
+export function shownKeys(snapshot: Snapshot, table: TableDef, index: IndexDef): string {
+  const show = ({ column, expression }: IndexKey) => {
+    if (!expression) return identifier(columnAt(table, column).name);
+    const text = render(expression.pretty, snapshot, table);
+    return /^[\w."]+\(.*\)$/s.test(text) ? text : `(${text})`;
+  };
+  return index.keys.map(show).join(", ");
+}
+
+export function explainError(
+  error: unknown,
+  tables: readonly TableDef[],
+  snapshot: Snapshot,
+  settings: FormatSettings,
+) {
+  if (!(error instanceof EngineError)) return error;
+  switch (error.code) {
+    case SqlState.uniqueViolation:
+      return duplicateKey(error, tables, snapshot, settings) ?? error;
+    case SqlState.notNullViolation:
+      return nullValue(error, tables) ?? error;
+    case SqlState.checkViolation:
+      return failedCheck(error, tables) ?? error;
+    default:
+      return error;
+  }
+}
+
+function nullValue({ duckdb, code }: EngineError, tables: readonly TableDef[]): PgError | undefined {
+  for (const table of tables) {
+    const column = table.columns.find((each) => duckdb.message.endsWith(`: ${storedName(table)}.${storedName(each)}`));
+    if (!column) continue;
+    const message = `null value in column "${column.name}" of relation "${table.name}" violates not-null constraint`;
+    return new PgError(code, message, { schema: table.schema, table: table.name, column: column.name });
+  }
+  return undefined;
+}
+
+function failedCheck({ duckdb, code }: EngineError, tables: readonly TableDef[]): PgError | undefined {
+  for (const table of tables) {
+    const check = table.constraints.find(
+      (c) => c.kind === "check" && duckdb.message.includes(`CHECK(${c.expression.sql})`),
+    );
+    if (!check) continue;
+    return new PgError(
+      code,
+      `new row for relation "${table.name}" violates check constraint "${check.name}"`,
+      naming(table, check),
+    );
+  }
+  return undefined;
+}
+
+interface Suspect {
+  readonly table: TableDef;
+  readonly index: IndexDef;
+  readonly values: readonly string[];
+}
+
+function duplicateKey(error: EngineError, tables: readonly TableDef[], snapshot: Snapshot, settings: FormatSettings) {
+  const [, labelled, bare] = /^Duplicate key "(.*)" violates|duplicate key "(.*)"/s.exec(error.duckdb.message) ?? [];
+  const suspects = tables.flatMap((table) =>
+    table.indexes.flatMap((index): Suspect | [] => {
+      const texts = index.unique ? keyPattern(table, index, labelled !== undefined).exec(labelled ?? bare ?? "") : null;
+      const values = texts?.slice(1).map((text, position) => reprinted(text, index, position, settings));
+      return values?.every((value) => value !== undefined) ? { table, index, values } : [];
+    }),
+  );
+  // Of a clash between the statement's own rows DuckDB gives only the values. A sequence's values seldom clash.
+  const counted = ({ table, index }: Suspect) =>
+    index.keys.some(({ column }) => table.columns.some((c) => c.number === column && (c.identity || c.default)));
+  const weight = (suspect: Suspect) => Number(counted(suspect)) * 100 - suspect.values.length;
+  const [found] = suspects.toSorted((a, b) => weight(a) - weight(b));
+  if (!found) return undefined;
+  const { table, index, values } = found;
+  return new PgError(error.code, `duplicate key value violates unique constraint "${index.name}"`, {
+    detail: `Key (${shownKeys(snapshot, table, index)})=(${values.join(", ")}) already exists.`,
+    ...naming(table, index),
+  });
+}
+
+/** DuckDB writes `a: 1, b: 2`, with an expression's SQL in the place of a name, or else only `1, 2`. */
+function keyPattern(table: TableDef, index: IndexDef, labelled: boolean): RegExp {
+  const escaped = (text: string) => text.replace(/[^\w]/g, "\\$&");
+  const label = ({ column, expression }: IndexKey) => {
+    const read = (expression?.columns ?? [column]).map((number) => escaped(storedName(columnAt(table, number))));
+    if (index.storedName === undefined || (index.keys.every((key) => key.column) && table.native))
+      return `"?${read[0]}"?: `;
+    return `${index.predicate ? "CASE" : "(?!CASE +WHEN)"}${read.map((name) => `(?=.*\\b${name}\\b)`).join("")}.*?: `;
+  };
+  return new RegExp(`^${index.keys.map((key) => `${labelled ? label(key) : ""}(.*)`).join(", ")}$`, "s");
+}
+
+/** The value as PostgreSQL prints it, or nothing if it cannot be of the key's type. */
+function reprinted(text: string, index: IndexDef, position: number, settings: FormatSettings): string | undefined {
+  if (index.nullsNotDistinct) return text === "" ? "null" : text.slice(1);
+  const type = index.keys[position]?.type;
+  if (!type || type.native || type.element) return text;
+  try {
+    const parsed = parseText(text, type, settings);
+    return formatText(parsed.datum, parsed.type, settings);
+  } catch (error) {
+    if (error instanceof PgError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,80 @@
+/** Finding the rows to check, and showing them in errors. */
+
+import type { ColumnDef, TableDef } from "../../catalog/model.js";
+import { PgError } from "../../errors.js";
+import { type Datum, formatText } from "../../types/index.js";
+import { columnAt } from "../lookup.js";
+import { columnList, columnName, inLake } from "../table/storage-sql.js";
+import { identifier } from "../text/sql-text.js";
+import type { Transaction } from "../transaction.js";
+
+/** DuckDB numbers the rows that a transaction has inserted from here (MAX_ROW_ID), and finds them without a scan. */
+export const FIRST_NEW_ROW = 36_028_797_018_960_000n;
+
+/** PostgreSQL cuts each value of a failing row to this many bytes. */
+const MAX_SHOWN = 64;
+
+/** The condition for the rows that the transaction has inserted and not yet checked. */
+export function uncheckedRows(transaction: Transaction, table: TableDef): string {
+  return `rowid >= ${transaction.unchecked.get(table.oid) ?? FIRST_NEW_ROW}`;
+}
+
+/** For after the rows were copied into a new DuckDB table, where they all look new. */
+export async function markRowsChecked(transaction: Transaction, table: TableDef): Promise<void> {
+  transaction.unchecked.delete(table.oid);
+  if (inLake(transaction.snapshot, table)) return;
+  const [[last] = []] = await transaction.connection.rows(
+    `SELECT max(rowid) FROM ${transaction.snapshot.sqlName(table)}`,
+  );
+  if (typeof last === "bigint") transaction.unchecked.set(table.oid, last + 1n);
+}
+
+export function columnsAt(table: TableDef, numbers: readonly number[]): ColumnDef[] {
+  return numbers.map((number) => columnAt(table, number));
+}
+
+export function qualified(alias: string, columns: readonly ColumnDef[]): string[] {
+  return columns.map((column) => `${alias}.${columnName(column)}`);
+}
+
+export function showValues(
+  transaction: Transaction,
+  typed: readonly Pick<ColumnDef, "type">[],
+  values: readonly Datum[],
+) {
+  const { settings } = transaction.host.environment();
+  return typed.map(({ type }, index) => {
+    const value = values[index] ?? null;
+    return value === null ? "null" : formatText(value, type, settings);
+  });
+}
+
+/** `(a, b)=(1, 2)`. */
+export function showKey(transaction: Transaction, columns: readonly ColumnDef[], values: readonly Datum[]): string {
+  return `(${columns.map(({ name }) => name).join(", ")})=(${showValues(transaction, columns, values).join(", ")})`;
+}
+
+export function quotedNames(columns: readonly { readonly name: string }[]): string {
+  return columns.map(({ name }) => identifier(name)).join(", ");
+}
+
+/** The error with the first row that meets the condition in its detail. */
+export async function withFailingRow(transaction: Transaction, table: TableDef, condition: string, error: PgError) {
+  if (table.columns.length === 0) return error;
+  const from = transaction.snapshot.sqlName(table);
+  const [row = []] = await transaction.connection.rows(
+    `SELECT ${columnList(table.columns)} FROM ${from} WHERE ${condition} LIMIT 1`,
+  );
+  const shown = showValues(transaction, table.columns, row).map((text) => {
+    const { read } = new TextEncoder().encodeInto(text, new Uint8Array(MAX_SHOWN));
+    return read < text.length ? `${text.slice(0, read)}...` : text;
+  });
+  return new PgError(error.code, error.message, {
+    ...error.fields,
+    detail: `Failing row contains (${shown.join(", ")}).`,
+  });
+}
+
+export function naming(table: TableDef, constraint: { readonly name: string }) {
+  return { schema: table.schema, table: table.name, constraint: constraint.name };
+}

@@ -1,0 +1,169 @@
+/** What surrounds every statement that writes rows: locks before it, and the server's constraints after it. */
+
+import type { ColumnDef, ForeignKeyDef, Snapshot, TableDef } from "../../catalog/model.js";
+import { concurrentChange, referencedColumns } from "../../catalog/store/index.js";
+import type { Write } from "../../sql/index.js";
+import { columnList, columnName, inLake } from "../table/storage-sql.js";
+import type { Transaction } from "../transaction.js";
+import { applyActions, type Consequences, type Departure, requireNoOrphans } from "./actions.js";
+import { checkRows, checksOf, foreignKeysOf } from "./checks.js";
+import { explainError } from "./explain.js";
+import { linkOf, requireParents } from "./foreign-keys.js";
+import { computeGenerated, requireDeclaredLengths } from "./repairs.js";
+import { uncheckedRows } from "./rows.js";
+
+export interface TableWrite {
+  readonly table: TableDef;
+  /** `unknown`: it may insert, update and delete. */
+  readonly operation: "insert" | Departure["operation"];
+  /** The columns that it may update. */
+  readonly columns: readonly ColumnDef[];
+  /** See `Departure`. Without one, the referenced keys are copied beforehand to see which go. */
+  readonly transition?: string | undefined;
+  /** Written in DuckDB's syntax. */
+  readonly native?: boolean;
+}
+
+export function tableWrites({ objects }: Snapshot, writes: readonly Write[]): TableWrite[] {
+  return writes.flatMap(({ relation, operation, columns = [], transition }) => {
+    const table = objects.get(relation.oid);
+    if (table?.kind !== "table") return [];
+    return { table, operation, columns: table.columns.filter(({ name }) => columns.includes(name)), transition };
+  });
+}
+
+export async function lockForWriting(transaction: Transaction, table: TableDef): Promise<void> {
+  await transaction.lock(table, "RowExclusive");
+  transaction.footprint.written.add(table.oid);
+}
+
+/** Throws if the table has, or is pointed at by, constraints that the transaction is too old to see. */
+export function requireCurrentRules({ draft }: Transaction, table: TableDef): void {
+  const latest = draft.store.latest.snapshot;
+  const unseen = latest
+    .references(table.oid)
+    .some(
+      ({ constraint }) => !draft.committed.references(table.oid).some((seen) => seen.constraint.oid === constraint.oid),
+    );
+  if (unseen || draft.isStale(table.oid)) throw concurrentChange(table.name);
+}
+
+/** One statement's writes, from just before it runs until they are checked. */
+export class Writing {
+  readonly #keysBefore = new Map<TableWrite, string>();
+  readonly #excused = new Map<number, string>();
+  readonly #updated = new Map<TableDef, Set<number>>();
+
+  /** Rows that were written without regard to generated columns and declared lengths: by table, their condition. */
+  readonly #unconformed = new Map<TableDef, string>();
+
+  private constructor(
+    private readonly transaction: Transaction,
+    private readonly writes: readonly TableWrite[],
+  ) {}
+
+  /** The tables must be locked already. */
+  static async begin(transaction: Transaction, writes: readonly TableWrite[]): Promise<Writing> {
+    const writing = new Writing(transaction, writes);
+    await writing.#before();
+    return writing;
+  }
+
+  async #before(): Promise<void> {
+    const { transaction, writes } = this;
+    for (const write of writes) {
+      const { table, operation, columns } = write;
+      if (operation !== "insert") transaction.modified.add(table.oid);
+      const lake = inLake(transaction.snapshot, table);
+      if (write.native && operation !== "delete") {
+        this.#unconformed.set(table, operation === "insert" && !lake ? uncheckedRows(transaction, table) : "true");
+      }
+      if (lake) continue;
+      await this.#touch(table, operation === "delete" ? undefined : columns);
+      const held = referencedColumns(transaction.snapshot, table);
+      if (write.transition || !held.some((column) => operation === "delete" || columns.includes(column))) continue;
+      this.#keysBefore.set(write, await transaction.scratchTable(this.#keysSql(table)));
+    }
+  }
+
+  async after(): Promise<void> {
+    const { transaction, writes } = this;
+    const out: Consequences = {
+      departures: [],
+      vacancies: [],
+      writing: (table, columns) => this.#cascade(table, columns),
+    };
+    for (const { table, operation, transition } of writes) {
+      if (transition && operation !== "insert") out.departures.push({ table, operation, transition });
+    }
+    for (const [{ table, operation }, keys] of this.#keysBefore) {
+      const transition = await transaction.scratchTable(`FROM ${keys} EXCEPT ${this.#keysSql(table)}`);
+      out.departures.push({ table, operation: operation === "delete" ? operation : "unknown", transition });
+    }
+    // The list grows as actions reach further tables.
+    for (const departure of out.departures) {
+      await applyActions(transaction, departure, out).catch((error) => {
+        const { settings } = transaction.host.environment();
+        throw explainError(error, [...this.#updated.keys()], transaction.snapshot, settings);
+      });
+    }
+    for (const [table, rows] of this.#unconformed) {
+      await computeGenerated(transaction, table, rows);
+      await requireDeclaredLengths(transaction, table, rows);
+    }
+    for (const vacancy of out.vacancies) await requireNoOrphans(transaction, vacancy);
+    for (const [table, updated] of this.#updated) await checkRows(transaction, { table, updated }, this.#excused);
+    const transitions = writes.flatMap(({ transition }) => transition ?? []);
+    await transaction.dropScratchTables(transitions);
+  }
+
+  #keysSql(table: TableDef): string {
+    const { snapshot } = this.transaction;
+    const list = referencedColumns(snapshot, table).map((column, index) => `${columnName(column)} AS old_${index}`);
+    return `SELECT ${list.join(", ")} FROM ${snapshot.sqlName(table)}`;
+  }
+
+  async #cascade(table: TableDef, columns: readonly ColumnDef[]): Promise<void> {
+    await lockForWriting(this.transaction, table);
+    requireCurrentRules(this.transaction, table);
+    this.transaction.modified.add(table.oid);
+    await this.#touch(table, columns.length > 0 ? columns : undefined);
+    if (columns.length > 0) this.#unconformed.set(table, "true");
+  }
+
+  /** Notes that rows will be inserted or, in these columns, updated. */
+  async #touch(table: TableDef, columns: readonly ColumnDef[] | undefined): Promise<void> {
+    if (!columns) return;
+    const updated = this.#updated.get(table) ?? new Set();
+    this.#updated.set(table, updated);
+    for (const { number } of columns) updated.add(number);
+    for (const constraint of [...checksOf(table), ...foreignKeysOf(table)]) {
+      const reached = constraint.notValid && constraint.columns.some((number) => updated.has(number));
+      if (reached && !this.#excused.has(constraint.oid)) await this.#excuse(table, constraint.oid, constraint.columns);
+    }
+  }
+
+  /** Old rows need not keep a NOT VALID constraint, so a row is checked only if its values in those columns are new. */
+  async #excuse(table: TableDef, oid: number, numbers: readonly number[]): Promise<void> {
+    const { transaction } = this;
+    const values = `[CAST(rowid AS UBIGINT), hash(${columnList(table.columns.filter(({ number }) => numbers.includes(number)))})]`;
+    const old = await transaction.scratchTable(`SELECT ${values} AS known FROM ${transaction.snapshot.sqlName(table)}`);
+    this.#excused.set(oid, `${values} IN (SELECT known FROM ${old})`);
+  }
+}
+
+/** The foreign keys that were deferred, or some of them. */
+export async function checkPostponed(transaction: Transaction, due: (key: ForeignKeyDef) => boolean): Promise<void> {
+  const { postponed, snapshot } = transaction;
+  if (postponed.size === 0) return;
+  for (const table of [...snapshot.objects.values()].filter((object) => object.kind === "table")) {
+    for (const key of foreignKeysOf(table).filter((each) => postponed.has(each.oid) && due(each))) {
+      const { removed, rows } = postponed.get(key.oid) ?? {};
+      const link = linkOf(snapshot, table, key);
+      if (removed) await requireNoOrphans(transaction, { link, keys: `FROM ${removed}` });
+      if (rows) await requireParents(transaction, link, { rows, written: true });
+      postponed.delete(key.oid);
+    }
+  }
+  await transaction.dropScratchTables();
+}

@@ -1,0 +1,163 @@
+/** DuckDB holds compiled SQL, with names and types written out. When those change, it is compiled again. */
+
+import type { Node } from "@pgsql/types";
+import type { Expression, SchemaObject, TableDef, ViewDef } from "../catalog/model.js";
+import { needs } from "../catalog/store/index.js";
+import { PgError, SqlState } from "../errors.js";
+import { rewrite } from "../sql/index.js";
+import { type DdlContext, unsupported } from "./context.js";
+import { withStorage } from "./table/indexes.js";
+import { alterStorage } from "./table/storage.js";
+import { defineExpression, type Place, withoutLocation } from "./text/expressions.js";
+import { compileQuery, parseQuery, type Revision, reviseQuery, storeQuery } from "./text/queries.js";
+import { parseExpression, render } from "./text/sql-text.js";
+import { storeView } from "./views.js";
+
+/** ALTER TYPE … RENAME VALUE, which stored text has yet to follow. */
+export interface Relabeling {
+  readonly from: string;
+  readonly to: string;
+}
+
+export function dependentsOf({ snapshot }: DdlContext, oid: number): SchemaObject[] {
+  return [...snapshot.objects.values()].filter((object) => object.oid !== oid && needs(object).has(oid));
+}
+
+/** The views and materialized views that read a relation. */
+export function readersOf(context: DdlContext, oid: number): (TableDef | ViewDef)[] {
+  return dependentsOf(context, oid).filter(
+    (object): object is TableDef | ViewDef =>
+      (object.kind === "view" || object.kind === "table") &&
+      !!object.query?.dependencies.some((used) => used.oid === oid),
+  );
+}
+
+/** Changes the text of the queries that read a relation, ahead of a change to it. */
+export function reviseReaders(
+  context: DdlContext,
+  oid: number,
+  revision: Revision,
+  except: readonly SchemaObject[] = [],
+): void {
+  for (const reader of readersOf(context, oid)) {
+    if (reader.query && !except.includes(reader))
+      context.put({ ...reader, query: reviseQuery(context, reader.query, revision) });
+  }
+}
+
+/** Only the resolver knows which literals are of the enum: it refuses those, one at a time. */
+async function relabeled<Result>(
+  node: Node,
+  relabeling: Relabeling | undefined,
+  attempt: (node: Node) => Promise<Result>,
+) {
+  for (let current = node; ; ) {
+    try {
+      return await attempt(current);
+    } catch (error) {
+      const at =
+        error instanceof PgError && error.code === SqlState.invalidTextRepresentation
+          ? error.fields.location
+          : undefined;
+      const next = rewrite(current, [
+        {
+          A_Const: ({ sval, location }) =>
+            relabeling && location === at && sval?.sval === relabeling.from
+              ? { A_Const: { sval: { sval: relabeling.to }, location } }
+              : undefined,
+        },
+      ]);
+      if (next === current) throw withoutLocation(error);
+      current = next;
+    }
+  }
+}
+
+/** The table with some of its expressions compiled again. Only the definition changes. */
+export async function recompiledTable(
+  context: DdlContext,
+  table: TableDef,
+  affected: (expression: Expression) => boolean,
+  relabeling?: Relabeling,
+): Promise<TableDef> {
+  const redo = async <Old extends Expression>(old: Old, place: Place): Promise<Old> => {
+    if (!old.source || !affected(old)) return old;
+    const node = parseExpression(render(old.source, context.snapshot, table));
+    const [expression] = await relabeled(node, relabeling, (tree) => defineExpression(context, table, tree, place));
+    return { ...old, ...expression };
+  };
+  const columns = await inTurn(table.columns, async (column) => {
+    const value =
+      column.default && (await redo(column.default, { kind: column.generated ? "generated" : "default", column }));
+    return value === column.default ? column : { ...column, default: value };
+  });
+  const constraints = await inTurn(table.constraints, async (constraint) =>
+    constraint.kind === "check"
+      ? { ...constraint, expression: await redo(constraint.expression, { kind: "check" }) }
+      : constraint,
+  );
+  const indexes = await inTurn(table.indexes, async (index) => {
+    const keys = await inTurn(index.keys, async (key) => ({
+      ...key,
+      type: columns.find(({ number }) => number === key.column)?.type ?? key.type,
+      expression: key.expression && (await redo(key.expression, { kind: "indexKey" })),
+    }));
+    const predicate = index.predicate && (await redo(index.predicate, { kind: "indexPredicate" }));
+    const retyped = keys.some(({ type }, position) => type.duckdb !== index.keys[position]?.type.duckdb);
+    return retyped ? withStorage(context, table, { ...index, keys, predicate }) : { ...index, keys, predicate };
+  });
+  return { ...table, columns, constraints, indexes };
+}
+
+async function inTurn<From, To>(items: readonly From[], work: (item: From) => Promise<To>): Promise<To[]> {
+  const results: To[] = [];
+  for (const item of items) results.push(await work(item));
+  return results;
+}
+
+export async function recompileView(context: DdlContext, view: ViewDef, relabeling?: Relabeling): Promise<boolean> {
+  const { node, text } = parseQuery(context, view.query.text);
+  const [tree, query] = await relabeled(
+    node,
+    relabeling,
+    async (tree) => [tree, await compileQuery(context, tree, text)] as const,
+  );
+  const same = ({ type }: ViewDef["columns"][number], index: number) =>
+    type.pg.oid === query.fields[index]?.type.pg.oid;
+  if (query.fields.length !== view.columns.length || !view.columns.every(same)) {
+    throw unsupported(
+      `a change that alters the columns of view "${view.name}" is`,
+      "Drop the view, and create it again afterwards.",
+    );
+  }
+  const columns = view.columns.map((column, index) => ({ ...column, type: query.fields[index]?.type ?? column.type }));
+  const stored = storeQuery(context, tree, query.plan.dependencies, view.query.ruleOid);
+  await storeView(context, { ...view, columns, query: stored }, query.sql);
+  return columns.some(({ type }, index) => type.duckdb !== view.columns[index]?.type.duckdb);
+}
+
+/** Compiles again the views that use any of the objects, each after those that it reads. */
+export async function recompileViews(context: DdlContext, oids: readonly number[], relabeling?: Relabeling) {
+  const changed = new Set(oids);
+  const visited = new Set<number>();
+  const visit = async (view: SchemaObject | undefined): Promise<void> => {
+    if (view?.kind !== "view" || view.native || visited.has(view.oid)) return;
+    visited.add(view.oid);
+    for (const oid of needs(view)) await visit(context.snapshot.objects.get(oid));
+    if (![...needs(view)].some((oid) => changed.has(oid))) return;
+    await context.lock(view);
+    if (await recompileView(context, view, relabeling)) changed.add(view.oid);
+  };
+  for (const object of context.snapshot.objects.values()) await visit(object);
+}
+
+/** After a routine's body has changed: everything that has the old one written in. */
+export async function recompileCallers(context: DdlContext, oid: number): Promise<void> {
+  for (const table of dependentsOf(context, oid)) {
+    if (table.kind !== "table") continue;
+    await context.lock(table);
+    const calls = ({ dependencies }: Expression) => dependencies.some((used) => used.oid === oid);
+    await alterStorage(context, table, await recompiledTable(context, table, calls));
+  }
+  await recompileViews(context, [oid]);
+}

@@ -1,0 +1,203 @@
+/** `LANGUAGE sql` functions. The resolver writes the body in place of each call. */
+
+import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from "@pgsql/types";
+import type { RoutineDef, RoutineParameterDef } from "../catalog/model.js";
+import { PgError, SqlState } from "../errors.js";
+import { compile, isQuery, parse, parseStored, resolveType } from "../sql/index.js";
+import { items, names, required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
+import { arrayOf, builtinTypeByOid, recordOf, T, type ValueType } from "../types/index.js";
+import { type DdlContext, type Handlers, unsupported } from "./context.js";
+import { creationSchema, nameOfParts } from "./lookup.js";
+import { findRoutine, found, tagFor } from "./objects.js";
+import { optionsByName, optionText } from "./options.js";
+import { recompileCallers } from "./recompile.js";
+import { withoutLocation } from "./text/expressions.js";
+import { deparse, identifier } from "./text/sql-text.js";
+
+const ONE_SELECT = "Write the function in LANGUAGE sql, with one SELECT as its body.";
+
+function invalid(message: string, hint?: string): PgError {
+  return new PgError(SqlState.invalidFunctionDefinition, message, { hint });
+}
+
+/** A function's types have no length or precision. */
+function plainType(context: DdlContext, typeName: TypeName | undefined): ValueType {
+  const type = resolveType(required(typeName), context.environment);
+  const element = builtinTypeByOid((type.element ?? type).pg.oid);
+  if (type.typmod < 0 || !element) return type;
+  return type.element ? arrayOf(element, type.dimensions) : element;
+}
+
+function inputsOf(context: DdlContext, parameters: readonly FunctionParameter[]): RoutineParameterDef[] {
+  if (parameters.some(({ mode }) => mode === "FUNC_PARAM_VARIADIC")) {
+    throw unsupported("VARIADIC parameters are", "Take an array instead.");
+  }
+  const inputs = parameters
+    .filter(({ mode }) => mode !== "FUNC_PARAM_OUT" && mode !== "FUNC_PARAM_TABLE")
+    .map(({ name, argType, defexpr }) => ({
+      name,
+      type: plainType(context, argType),
+      default: defexpr && deparse(defexpr),
+    }));
+  const twice = inputs.find(({ name }, index) => name && inputs.findIndex((other) => other.name === name) < index);
+  if (twice) throw invalid(`parameter name "${twice.name}" used more than once`);
+  if (inputs.some((input, index) => input.default === undefined && inputs[index - 1]?.default !== undefined)) {
+    throw invalid("input parameters after one with a default value must also have defaults");
+  }
+  return inputs;
+}
+
+function resultOf(context: DdlContext, parameters: readonly FunctionParameter[], returnType: TypeName | undefined) {
+  const outputs = parameters.filter(({ mode = "" }) => /OUT$|TABLE$/.test(mode));
+  const fields = outputs.map(({ name, argType }, index) => ({
+    name: name ?? `column${index + 1}`,
+    type: plainType(context, argType),
+  }));
+  const returnsSet = returnType?.setof ?? false;
+  const [first, second] = fields;
+  if (first) {
+    const kind = outputs[0]?.mode === "FUNC_PARAM_TABLE" ? "table" : "out";
+    // One output gives a plain value, but names the column of a set.
+    return second || returnsSet
+      ? ({ returns: recordOf(fields), returnsSet, outputs: kind } as const)
+      : { returns: first.type, returnsSet };
+  }
+  if (!returnType) throw invalid("function result type must be specified");
+  return { returns: plainType(context, returnType), returnsSet };
+}
+
+async function bodyOf({ sql_body }: CreateFunctionStmt, written: string | undefined) {
+  if (sql_body && written !== undefined) throw invalid("duplicate function body specified");
+  const returned = unwrap(sql_body, "ReturnStmt")?.returnval;
+  if (returned)
+    return { source: `RETURN ${deparse(returned)}`, body: `SELECT ${deparse(returned)}`, standardBody: true };
+  if (sql_body) {
+    const body = deparse(onlySelect(items(items(sql_body)[0])));
+    return { source: `BEGIN ATOMIC\n ${body};\nEND`, body, standardBody: true };
+  }
+  if (written === undefined) throw invalid("no function body specified");
+  const statements = await parse(written).catch((error) => Promise.reject(withoutLocation(error)));
+  const nodes = statements.map((statement) => {
+    if (statement.tier === "postgres") return statement.node;
+    throw withoutLocation(
+      statement.syntaxError ?? unsupported("DuckDB's syntax in a function is", "Use CREATE MACRO."),
+    );
+  });
+  onlySelect(nodes);
+  return { source: written, body: required(statements[0]).text };
+}
+
+function onlySelect([node, second]: readonly Node[]): Node {
+  const returned = unwrap(node, "ReturnStmt")?.returnval;
+  if (returned && !second) return parseStored(`SELECT ${deparse(returned)}`);
+  if (node && !second && "SelectStmt" in node && isQuery(node)) return node;
+  throw unsupported("a function whose body is not one SELECT is", ONE_SELECT);
+}
+
+function behaviorOf(context: DdlContext, options: ReadonlyMap<string, DefElem>, old?: RoutineDef) {
+  const text = (name: string) => optionText(options.get(name) ?? {});
+  if (options.has("window")) throw unsupported("window functions in SQL are", ONE_SELECT);
+  if (options.has("set")) context.warn("a function's SET clause has no effect");
+  return {
+    strict: options.has("strict") ? text("strict") === "true" : (old?.strict ?? false),
+    volatility: (text("volatility")?.[0] ?? old?.volatility ?? "v") as RoutineDef["volatility"],
+  };
+}
+
+function namesake(
+  { snapshot }: DdlContext,
+  { schema, name, parameters }: Pick<RoutineDef, "schema" | "name" | "parameters">,
+) {
+  const signature = (list: readonly RoutineParameterDef[]) => String(list.map(({ type }) => type.pg.oid));
+  return snapshot.routines(schema, name).find((other) => signature(other.parameters) === signature(parameters));
+}
+
+export function requireFreeSignature(context: DdlContext, routine: RoutineDef): void {
+  if (!namesake(context, routine)) return;
+  const types = routine.parameters.map(({ type }) => type.pg.sqlName).join(", ");
+  throw new PgError(
+    SqlState.duplicateFunction,
+    `function ${routine.name}(${types}) already exists in schema "${routine.schema}"`,
+  );
+}
+
+function checkReplacement(old: RoutineDef, next: RoutineDef): void {
+  const hint = `Use DROP FUNCTION ${identifier(old.name)}(${old.parameters.map(({ type }) => type.pg.sqlName)}) first.`;
+  const result = ({ returns, returnsSet }: RoutineDef) =>
+    JSON.stringify([returnsSet, returns.pg.oid, returns.fields?.map(({ name, type }) => [name, type.pg.oid])]);
+  if (result(old) !== result(next)) throw invalid("cannot change return type of existing function", hint);
+  for (const [index, { name, default: fallback }] of old.parameters.entries()) {
+    const parameter = next.parameters[index];
+    if (name !== undefined && name !== parameter?.name)
+      throw invalid(`cannot change name of input parameter "${name}"`, hint);
+    if (fallback && !parameter?.default) throw invalid("cannot remove parameter defaults from existing function", hint);
+  }
+}
+
+/** Compiles a call, which finds the faults that PostgreSQL finds with `check_function_bodies`. */
+async function checkBody(context: DdlContext, { schema, name, parameters, returnsSet }: RoutineDef): Promise<void> {
+  if (context.transaction.host.checksBodies?.() === false) return;
+  const call = `${identifier(schema)}.${identifier(name)}(${parameters.map((_, index) => `$${index + 1}`).join(", ")})`;
+  const text = returnsSet ? `SELECT 1 FROM ${call}` : `SELECT ${call} IS NULL`;
+  const types = parameters.map(({ type }) => type);
+  const plan = await compile({ node: parseStored(text), text }, types, context.environment).catch((error) =>
+    Promise.reject(withoutLocation(error)),
+  );
+  if (plan.kind === "duckdb") throw unsupported("DuckDB's syntax in a function is", "Use CREATE MACRO.");
+  if (plan.writes.length > 0) throw unsupported("a function that writes is", ONE_SELECT);
+}
+
+export const routineHandlers: Handlers = {
+  async CreateFunctionStmt(context, statement) {
+    if (statement.is_procedure)
+      throw unsupported("procedures are", "Send the statements from the client, in a transaction.");
+    const options = optionsByName(
+      statement.options?.filter((option, index, all) => !isSet(option) || all.findIndex(isSet) === index),
+    );
+    const language = optionText(options.get("language") ?? {}) ?? (statement.sql_body && "sql");
+    if (language === undefined) throw invalid("no language specified");
+    if (language.toLowerCase() !== "sql") throw unsupported(`language "${language}" is`, ONE_SELECT);
+    const written = nameOfParts(names(statement.funcname));
+    const schema = await creationSchema(context, written);
+    const declared = unwrapAll(statement.parameters, "FunctionParameter");
+    const signature = { schema, name: written.name, parameters: inputsOf(context, declared) };
+    const old = namesake(context, signature);
+    if (old && !statement.replace) {
+      throw new PgError(SqlState.duplicateFunction, `function "${old.name}" already exists with same argument types`);
+    }
+    const routine: RoutineDef = {
+      kind: "routine",
+      oid: old?.oid ?? context.newOid(),
+      comment: old?.comment,
+      ...signature,
+      ...resultOf(context, declared, statement.returnType),
+      ...behaviorOf(context, options),
+      ...(await bodyOf(statement, names(items(options.get("as")?.arg))[0])),
+    };
+    if (routine.returns.pg.oid === T.record.pg.oid && !routine.returns.fields) {
+      throw unsupported(
+        "a function that returns record without naming its columns is",
+        "Use OUT parameters or RETURNS TABLE.",
+      );
+    }
+    if (old) {
+      checkReplacement(old, routine);
+      await context.lock(old);
+    }
+    await checkBody(context, context.put(routine));
+    if (old) await recompileCallers(context, routine.oid);
+    return "CREATE FUNCTION";
+  },
+
+  async AlterFunctionStmt(context, { objtype, func, actions }) {
+    const old = found(findRoutine(context, func));
+    await context.lock(old);
+    context.put({ ...old, ...behaviorOf(context, optionsByName(actions), old) });
+    await recompileCallers(context, old.oid);
+    return tagFor("ALTER", objtype);
+  },
+};
+
+function isSet(option: Node): boolean {
+  return unwrap(option, "DefElem")?.defname === "set";
+}

@@ -1,0 +1,179 @@
+import type { StatementType } from "@duckdb/node-api";
+import type { Row } from "../catalog/live.js";
+import type { SchemaObject, Snapshot } from "../catalog/model.js";
+import { Draft, storeOf } from "../catalog/store/index.js";
+import type { PostgresStatement, Write } from "../sql/index.js";
+import { required } from "../sql/tree/nodes.js";
+import type { TypedDatum } from "../types/index.js";
+import { DdlContext, StartOver } from "./context.js";
+import { dropItems } from "./drop.js";
+import { handle } from "./handlers.js";
+import { explainError } from "./integrity/explain.js";
+import { checkPostponed, lockForWriting, requireCurrentRules, tableWrites, Writing } from "./integrity/writes.js";
+import { emptyTable } from "./maintenance.js";
+import { runNative } from "./native.js";
+import { SessionSequences } from "./session-sequences.js";
+import { type Host, sharedBy, Transaction } from "./transaction.js";
+
+/** The OIDs that one statement drew. Run again with its tape, the statement gets the same. */
+export type Tape = number[];
+
+export async function openSchemaSession(host: Host): Promise<SchemaSession> {
+  const store = await storeOf(host.connection.database);
+  return new SchemaSession(host, new Draft(store, host.connection));
+}
+
+/** A session's dealings with the schema: its DDL, its sequences, and the constraints on its writes. */
+export class SchemaSession {
+  readonly sequences: SessionSequences;
+  #current: Transaction | undefined;
+  #tape: Tape = [];
+  #drawn = 0;
+  #writing: Writing | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly draft: Draft,
+  ) {
+    this.sequences = new SessionSequences(draft, () => host.readOnly?.() ?? false);
+  }
+
+  /** With the transaction's own DDL and the session's temporary objects. */
+  snapshot(): Snapshot {
+    return this.draft.snapshot;
+  }
+
+  /** Before a statement is compiled. It costs nothing unless another session has changed the schema. */
+  refresh(): Promise<void> {
+    return this.#transaction.refresh();
+  }
+
+  /** Before each statement that writes. To replay one, give the tape that it got the first time. */
+  beginStatement(tape: Tape = []): Tape {
+    this.#tape = tape;
+    this.#drawn = 0;
+    return tape;
+  }
+
+  /** Runs DDL in DuckDB's open transaction, and gives the command tag. May throw `DuckDbSyntax`. */
+  async execute(statement: PostgresStatement, parameters: readonly TypedDatum[] = []): Promise<string> {
+    for (;;) {
+      await this.refresh();
+      try {
+        return await handle(this.#context(statement, parameters), statement.node);
+      } catch (error) {
+        if (!(error instanceof StartOver)) throw error;
+      }
+    }
+  }
+
+  /** For a statement in DuckDB's syntax that is not a query. */
+  runNative<Result>(text: string, type: StatementType, run: () => Promise<Result>): Promise<Result> {
+    return runNative(this.#context(), text, type, run);
+  }
+
+  /** False if the schema changed during the wait for the locks, so that the statement must be compiled again. */
+  async beforeWrites(planned: readonly Write[]): Promise<boolean> {
+    const transaction = this.#transaction;
+    const { snapshot } = transaction;
+    const writes = tableWrites(snapshot, planned);
+    for (const { table } of writes) await lockForWriting(transaction, table);
+    await transaction.refresh();
+    if (transaction.snapshot !== snapshot) return false;
+    for (const { table } of writes) requireCurrentRules(transaction, table);
+    this.#writing = await Writing.begin(transaction, writes);
+    return true;
+  }
+
+  /** Enforces checks and foreign keys, and carries out the keys' actions. */
+  async afterWrites(planned: readonly Write[]): Promise<void> {
+    if (planned.length > 0) await required(this.#writing).after();
+  }
+
+  /** A write's error, with the name of the constraint that DuckDB enforced. */
+  explain(error: unknown, planned: readonly Write[]): unknown {
+    const { snapshot } = this.draft;
+    const tables = tableWrites(snapshot, planned).map(({ table }) => table);
+    return explainError(error, tables, snapshot, this.host.environment().settings);
+  }
+
+  /** Ends every transaction, also one that only read. After an error the caller rolls back. */
+  async commit(commit: () => Promise<void>): Promise<void> {
+    const transaction = this.#transaction;
+    if (transaction.postponed.size > 0) await checkPostponed(transaction, () => true);
+    if (this.draft.temporary.length > 0) await this.#endTemporaryRows(transaction);
+    if (this.sequences.moved) await this.sequences.flush();
+    await transaction.commit(() => this.draft.commit(commit));
+    this.#end();
+  }
+
+  rollback(): void {
+    this.draft.rollback();
+    this.#end();
+  }
+
+  /** After DuckDB has rolled back, for a replay of the transaction's statements. The locks stay. */
+  restart(): void {
+    this.draft.rollback();
+    this.#current = new Transaction(this.host, this.draft);
+  }
+
+  /** DISCARD TEMP. */
+  discardTemp(): Promise<void> {
+    return this.#drop(this.draft.temporary.filter(({ kind }) => kind !== "schema"));
+  }
+
+  /** For `pg_locks`. */
+  locks(): Row[] {
+    const held = sharedBy(this.draft.store).locks.of(this.host);
+    return held.map(({ oid, mode, granted }) => ({
+      locktype: "relation",
+      relation: oid,
+      mode,
+      granted,
+      fastpath: false,
+    }));
+  }
+
+  close(): void {
+    this.#end();
+  }
+
+  get #transaction(): Transaction {
+    this.#current ??= new Transaction(this.host, this.draft);
+    return this.#current;
+  }
+
+  #context(statement?: PostgresStatement, parameters?: readonly TypedDatum[]): DdlContext {
+    const newOid = () => {
+      const oid = this.#tape[this.#drawn] ?? this.draft.store.newOid();
+      this.#tape[this.#drawn++] = oid;
+      return oid;
+    };
+    return new DdlContext(this.#transaction, this.sequences, newOid, statement, parameters);
+  }
+
+  /** ON COMMIT DROP and ON COMMIT DELETE ROWS. */
+  async #endTemporaryRows({ footprint }: Transaction): Promise<void> {
+    const tables = this.draft.temporary.filter((object) => object.kind === "table");
+    for (const table of tables) {
+      if (table.onCommit === "deleteRows" && footprint.written.has(table.oid)) await emptyTable(this.#context(), table);
+    }
+    await this.#drop(tables.filter(({ onCommit }) => onCommit === "drop"));
+  }
+
+  async #drop(objects: readonly SchemaObject[]): Promise<void> {
+    if (objects.length === 0) return;
+    this.beginStatement();
+    await dropItems(
+      this.#context(),
+      objects.map((object) => ({ kind: "object", object })),
+      "quietly",
+    );
+  }
+
+  #end(): void {
+    this.#current = undefined;
+    sharedBy(this.draft.store).locks.release(this.host);
+  }
+}

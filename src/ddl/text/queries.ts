@@ -1,0 +1,102 @@
+/** The queries of views, materialized views and CREATE TABLE AS. */
+
+import type { Node } from "@pgsql/types";
+import type { SqlText, StoredQuery } from "../../catalog/model.js";
+import { VIEW_MARK } from "../../catalog/store/index.js";
+import { PgError, SqlState } from "../../errors.js";
+import { compile, parseStored, type QueryPlan, rewrite } from "../../sql/index.js";
+import type { Dependency } from "../../sql/plan.js";
+import { names, unwrap } from "../../sql/tree/nodes.js";
+import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
+import { type DdlContext, ForDuckDb } from "../context.js";
+import { normalize, type Ranges, rangesOf } from "./query-text.js";
+import { deparse, Names, render } from "./sql-text.js";
+
+export interface CompiledQuery {
+  readonly plan: QueryPlan;
+  readonly fields: readonly Field[];
+  /** Gives exactly the types of `fields`. */
+  readonly sql: string;
+}
+
+/** `text` is what the locations in `node` point into. */
+export async function compileQuery(context: DdlContext, node: Node, text: string): Promise<CompiledQuery> {
+  const types = context.parameters.map(({ type }) => type);
+  const plan = await compile({ node, text }, types, context.environment);
+  if (plan.kind === "duckdb") throw new ForDuckDb();
+  const columns = (plan.columns ?? []).map(({ name, type }, index) => ({ name, ...storable(`c${index}`, type) }));
+  const list = columns.map(({ sql }) => sql).join(", ") || "NULL";
+  const aliases = columns.map((_, index) => `c${index}`).join(", ") || "c0";
+  const fields = columns.map(({ name, type }) => ({ name, type }));
+  return { plan, fields, sql: `SELECT ${list} FROM (${plan.sql}) AS ${VIEW_MARK}(${aliases})` };
+}
+
+/** A result column can be held as its own text, which a stored column cannot. */
+function storable(sql: string, type: ValueType): { readonly sql: string; readonly type: ValueType } {
+  if (type.pg.oid === T.unknown.pg.oid) return { sql: `CAST(${sql} AS VARCHAR)`, type: T.text };
+  if (!type.native || type.source) return { sql, type };
+  const usual = canonical(type);
+  // A reg* value comes as its name, a zero byte and its OID.
+  const value = usual.duckdb === "UINTEGER" ? `split_part(${sql}, chr(0), 2)` : sql;
+  return { sql: `CAST(${value} AS ${usual.duckdb})`, type: usual };
+}
+
+/** A table outlives its query's values, so a numeric with no declared precision gets all the digits there are. */
+export function widened(type: ValueType): ValueType {
+  return type.decimal && type.typmod < 0 ? decimalOf({ ...type.decimal, width: MAX_DECIMAL_WIDTH }) : type;
+}
+
+export function withAliases(fields: readonly Field[], aliases: readonly Node[] | undefined, tooMany: string): Field[] {
+  const given = names(aliases);
+  if (given.length > fields.length) throw new PgError(SqlState.syntaxError, tooMany);
+  return fields.map((field, index) => ({ ...field, name: given[index] ?? field.name }));
+}
+
+/** The form in which a query is stored. */
+export function storeQuery(
+  context: DdlContext,
+  node: Node,
+  resolved: readonly Dependency[],
+  ruleOid: number,
+): StoredQuery {
+  const ranges = rangesOf(node, context.environment);
+  return { ruleOid, ...freeze(context, normalize(node, ranges), ranges, resolved) };
+}
+
+function freeze({ snapshot, environment }: DdlContext, node: Node, ranges: Ranges, resolved: readonly Dependency[]) {
+  const stored = new Names(snapshot, environment, resolved);
+  const frozen = rewrite(node, [
+    stored.rule,
+    {
+      RangeVar({ catalogname: _database, schemaname: _schema, ...range }) {
+        const relation = ranges.get(range.location);
+        if (!relation) return undefined;
+        if (relation.kind === "catalog") return { RangeVar: { ...range, schemaname: relation.schema } };
+        return { RangeVar: { ...range, relname: stored.standIn({ kind: "relation", oid: relation.oid }) } };
+      },
+    },
+  ]);
+  return { text: stored.text(deparse(frozen, true)), dependencies: stored.dependencies };
+}
+
+export function parseQuery(context: DdlContext, stored: SqlText): { readonly node: Node; readonly text: string } {
+  const text = render(stored, context.snapshot);
+  return { node: parseStored(text), text };
+}
+
+export type Revision = (node: Node, ranges: Ranges) => Node;
+
+/** Changes a stored query's text. Its names are read in the schema as it is now. */
+export function reviseQuery(context: DdlContext, query: StoredQuery, revision: Revision): StoredQuery {
+  const { node } = parseQuery(context, query.text);
+  const ranges = rangesOf(node, context.environment);
+  return { ...query, text: freeze(context, revision(node, ranges), ranges, query.dependencies).text };
+}
+
+/** The SELECT … INTO that a statement is, as CREATE TABLE AS would have it. */
+export function withoutInto(node: Node): Node {
+  const select = unwrap(node, "SelectStmt");
+  if (!select) return node;
+  const { intoClause: _into, larg, ...rest } = select;
+  return { SelectStmt: larg ? { ...rest, larg: unwrap(withoutInto({ SelectStmt: larg }), "SelectStmt") } : rest };
+}

@@ -1,0 +1,226 @@
+/**
+ * A view's query, rewritten so that later DDL cannot change its meaning: stars are expanded and columns qualified when
+ * it is made, and a rename leaves an alias where the query needs the old name.
+ */
+
+import type { ColumnRef, Node, RangeVar, SelectStmt } from "@pgsql/types";
+import type { Environment, Relation } from "../../sql/index.js";
+import { findAll, outputName, qualifiedName, rewrite } from "../../sql/index.js";
+import { bareName, lastName, names, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { stringNode } from "./sql-text.js";
+
+/** The relation that each name in FROM stands for, by the name's location. Common table expressions are left out. */
+export type Ranges = ReadonlyMap<number | undefined, Relation>;
+
+export function rangesOf(query: Node, environment: Environment): Ranges {
+  const ranges = new Map<number | undefined, Relation>();
+  const visit = (value: unknown, common: ReadonlySet<string>): void => {
+    if (typeof value !== "object" || value === null) return;
+    const { RangeVar: range, withClause, lockingClause: _, ...rest } = value as { RangeVar?: RangeVar } & SelectStmt;
+    if (range && (range.schemaname !== undefined || !common.has(range.relname ?? ""))) {
+      const relation = environment.schema.relation(qualifiedName(range, environment), environment.searchPath);
+      if (relation) ranges.set(range.location, relation);
+    }
+    const tables = unwrapAll(withClause?.ctes, "CommonTableExpr");
+    const scope = (count: number) =>
+      count === 0 ? common : new Set([...common, ...tables.slice(0, count).map(({ ctename = "" }) => ctename)]);
+    for (const [index, table] of tables.entries())
+      visit(table.ctequery, scope(withClause?.recursive ? tables.length : index));
+    for (const child of Object.values(rest)) visit(child, scope(tables.length));
+  };
+  visit(query, new Set());
+  return ranges;
+}
+
+/** One table, subquery or function in FROM. `columns` are known only of a relation. */
+interface Leaf {
+  readonly name: string | undefined;
+  readonly columns: readonly string[] | undefined;
+}
+
+function visibleColumns(range: RangeVar, relation: Relation): string[] {
+  const aliases = names(range.alias?.colnames);
+  return relation.columns.filter(({ number }) => number > 0).map(({ name }, index) => aliases[index] ?? name);
+}
+
+function leavesOf(node: Node | undefined, ranges: Ranges): Leaf[] {
+  const join = unwrap(node, "JoinExpr");
+  if (join && !join.alias) return [...leavesOf(join.larg, ranges), ...leavesOf(join.rarg, ranges)];
+  const range = unwrap(node, "RangeVar");
+  const relation = range && ranges.get(range.location);
+  const { alias } = Object.values(node ?? {})[0] as Pick<RangeVar, "alias">;
+  return [{ name: alias?.aliasname ?? range?.relname, columns: relation && visibleColumns(range, relation) }];
+}
+
+function columnRef(...parts: string[]): Node {
+  return { ColumnRef: { fields: parts.map(stringNode) } };
+}
+
+function starOf({ name, columns }: Leaf): Node[] | undefined {
+  if (name === undefined) return undefined;
+  return (
+    columns?.map((column) => columnRef(name, column)) ?? [{ ColumnRef: { fields: [stringNode(name), { A_Star: {} }] } }]
+  );
+}
+
+/** What `*` gives of one item of FROM, where that can be told from the text. */
+function expansion(node: Node | undefined, ranges: Ranges): Node[] | undefined {
+  const join = unwrap(node, "JoinExpr");
+  if (!join || join.alias) return leavesOf(node, ranges).map(starOf)[0];
+  const [left, right] = [expansion(join.larg, ranges), expansion(join.rarg, ranges)];
+  if (!left || !right || !(join.isNatural || join.usingClause)) return left && right && [...left, ...right];
+  const nameOf = (column: Node) => lastName(unwrap(column, "ColumnRef")?.fields);
+  if ([...left, ...right].some((column) => isStar(unwrap(column, "ColumnRef")))) return undefined;
+  const shared = join.isNatural
+    ? left.map(nameOf).filter((name) => right.map(nameOf).includes(name))
+    : names(join.usingClause);
+  return [
+    ...shared.map((name) => columnRef(name)),
+    ...[...left, ...right].filter((column) => !shared.includes(nameOf(column))),
+  ];
+}
+
+function isStar(ref: ColumnRef | undefined): boolean {
+  return unwrap(ref?.fields?.at(-1), "A_Star") !== undefined;
+}
+
+function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
+  const from = select.fromClause ?? [];
+  return select.targetList?.flatMap((target): Node | Node[] => {
+    const ref = unwrap(unwrap(target, "ResTarget")?.val, "ColumnRef");
+    if (!isStar(ref)) return target;
+    const qualifier = names(ref?.fields).at(-1);
+    const parts =
+      qualifier === undefined
+        ? from.map((item) => expansion(item, ranges))
+        : from
+            .flatMap((item) => leavesOf(item, ranges))
+            .flatMap((leaf) => (leaf.name === qualifier ? [starOf(leaf)] : []));
+    if (parts.length === 0 || parts.includes(undefined)) return target;
+    return parts.flatMap((columns = []) => columns.map((val) => ({ ResTarget: { val } })));
+  });
+}
+
+/** Maps the column references of one query level, and none of a subquery's. */
+function mapOwnColumns<Tree>(tree: Tree, change: (node: Node) => Node): Tree {
+  if (typeof tree !== "object" || tree === null || "SelectStmt" in tree) return tree;
+  if (Array.isArray(tree)) return tree.map((item) => mapOwnColumns(item, change)) as Tree;
+  if ("ColumnRef" in tree) return change(tree as Node) as Tree;
+  return Object.fromEntries(Object.entries(tree).map(([key, value]) => [key, mapOwnColumns(value, change)])) as Tree;
+}
+
+function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
+  const from = select.fromClause ?? [];
+  const leaves = from.flatMap((item) => leavesOf(item, ranges));
+  const merges = from.some((item) => findAll(item, "JoinExpr").some((join) => join.isNatural || join.usingClause));
+  if (merges || leaves.some(({ columns }) => !columns)) return select;
+  const qualify = (node: Node): Node => {
+    const name = bareName(node) ?? "";
+    const [owner, other] = leaves.filter(({ columns }) => columns?.includes(name));
+    return owner?.name === undefined || other ? node : columnRef(owner.name, name);
+  };
+  // In these clauses a bare name can mean a column of the result.
+  const outputs = unwrapAll(select.targetList, "ResTarget").map(({ name, val }) => name ?? outputName(val));
+  const unlessOutput = (items: Node[] | undefined) =>
+    mapOwnColumns(items, (node) => (outputs.includes(bareName(node) ?? "") ? node : qualify(node)));
+  const { withClause, sortClause, groupClause, distinctClause, ...rest } = select;
+  const clauses = {
+    withClause,
+    sortClause: unlessOutput(sortClause),
+    groupClause: unlessOutput(groupClause),
+    distinctClause: unlessOutput(distinctClause),
+  };
+  return {
+    ...mapOwnColumns(rest, qualify),
+    ...Object.fromEntries(Object.entries(clauses).filter(([, value]) => value)),
+  };
+}
+
+export function normalize(query: Node, ranges: Ranges): Node {
+  return rewrite(query, [
+    {
+      // The schema in `s.t.a` would stop an alias from standing for the table.
+      ColumnRef: ({ fields = [] }) =>
+        fields.length > 2 && inSchemaOf(ranges, fields) ? { ColumnRef: { fields: fields.slice(-2) } } : undefined,
+      SelectStmt: (select) =>
+        select.fromClause && {
+          SelectStmt: qualifyColumns({ ...select, targetList: expandStars(select, ranges) }, ranges),
+        },
+    },
+  ]);
+}
+
+function inSchemaOf(ranges: Ranges, fields: readonly Node[]): boolean {
+  const [schema, name] = names(fields.slice(-3, -1));
+  const alike = [...ranges.values()].filter((relation) => relation.name === name);
+  return alike.length > 0 && alike.every((relation) => relation.schema === schema);
+}
+
+function mapRanges(
+  query: Node,
+  ranges: Ranges,
+  oid: number,
+  change: (range: RangeVar, relation: Relation) => RangeVar,
+) {
+  return rewrite(query, [
+    {
+      RangeVar(range) {
+        const relation = ranges.get(range.location);
+        return relation?.oid === oid ? { RangeVar: change(range, relation) } : undefined;
+      },
+    },
+  ]);
+}
+
+/** Before a relation is renamed: the query goes on calling it by its old name. */
+export function keepRelationName(query: Node, ranges: Ranges, oid: number): Node {
+  return mapRanges(query, ranges, oid, (range) => ({ ...range, alias: range.alias ?? { aliasname: range.relname } }));
+}
+
+/** Before a column is dropped: it leaves the lists of aliases, which go by position. */
+export function dropColumnAlias(query: Node, ranges: Ranges, oid: number, position: number): Node {
+  return mapRanges(query, ranges, oid, (range) => {
+    const colnames = range.alias?.colnames?.toSpliced(position, 1);
+    return colnames
+      ? { ...range, alias: { ...range.alias, colnames: colnames.length > 0 ? colnames : undefined } }
+      : range;
+  });
+}
+
+/** Before a column is renamed: the query uses the new name where that is plainly safe, and otherwise an alias. */
+export function followColumnRename(query: Node, ranges: Ranges, oid: number, from: string, to: string): Node {
+  const own = findAll(query, "RangeVar").filter((range) => ranges.get(range.location)?.oid === oid);
+  const qualifiers = own.map((range) => range.alias?.aliasname ?? range.relname);
+  const leaves = findAll(query, "SelectStmt").flatMap(({ fromClause = [] }) =>
+    fromClause.flatMap((item) => leavesOf(item, ranges)),
+  );
+  const safe =
+    own.every((range) => !range.alias?.colnames) &&
+    leaves.filter(({ name }) => qualifiers.includes(name)).length === own.length &&
+    findAll(query, "JoinExpr").every((join) => !join.isNatural && !join.usingClause && !join.alias) &&
+    findAll(query, "ColumnRef").every(
+      (ref) => !isStar(ref) && ![from, to].includes(bareName({ ColumnRef: ref }) ?? ""),
+    );
+  if (!safe) {
+    return mapRanges(query, ranges, oid, (range, relation) => {
+      const position = relation.columns.filter(({ number }) => number > 0).findIndex(({ name }) => name === from);
+      const count = Math.max(position + 1, range.alias?.colnames?.length ?? 0);
+      const colnames = visibleColumns(range, relation).slice(0, count).map(stringNode);
+      return { ...range, alias: { aliasname: range.alias?.aliasname ?? range.relname, colnames } };
+    });
+  }
+  const named = rewrite(query, [
+    {
+      ResTarget: (target) =>
+        !target.name && outputName(target.val) === from ? { ResTarget: { ...target, name: from } } : undefined,
+    },
+  ]);
+  return rewrite(named, [
+    {
+      ColumnRef({ fields }) {
+        const [qualifier = "", name] = names(fields);
+        return name === from && qualifiers.includes(qualifier) ? columnRef(qualifier, to) : undefined;
+      },
+    },
+  ]);
+}

@@ -1,0 +1,119 @@
+/** PostgreSQL text with its names held by OID, so that it means the same after a rename or under another search path. */
+
+import { randomBytes } from "node:crypto";
+import type { FuncCall, Node } from "@pgsql/types";
+import { deparseSync } from "pgsql-deparser";
+import type { NameRef, Snapshot, SqlText, TableDef } from "../../catalog/model.js";
+import { identifier } from "../../catalog/names/identifiers.js";
+import { PgError, SqlState } from "../../errors.js";
+import { quoteText } from "../../quote.js";
+import { relationNamed } from "../../sql/functions/sequences.js";
+import { parseStored } from "../../sql/index.js";
+import type { Dependency, Environment } from "../../sql/plan.js";
+import { lastName, names, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import type { Rule } from "../../sql/tree/walk.js";
+import { columnAt, nameOfParts } from "../lookup.js";
+
+export { identifier };
+
+export function stringNode(sval: string): Node {
+  return { String: { sval } };
+}
+
+export function deparse(node: Node, pretty = false): string {
+  return deparseSync(node, { pretty });
+}
+
+export function parseExpression(text: string): Node {
+  const [target] = unwrapAll(unwrap(parseStored(`SELECT ${text}`), "SelectStmt")?.targetList, "ResTarget");
+  return required(target?.val);
+}
+
+/** The text with every name qualified. `table` has the columns that an expression names. */
+export function render(text: SqlText, snapshot: Snapshot, table?: TableDef): string {
+  const spell = (ref: NameRef): string => {
+    if (ref.kind === "column") return table ? identifier(columnAt(table, ref.number).name) : "";
+    const object = snapshot.objects.get(ref.oid);
+    if (!object || object.kind === "schema") {
+      throw new PgError(SqlState.undefinedObject, `object with OID ${ref.oid} does not exist`);
+    }
+    const name = `${identifier(object.schema)}.${identifier(object.name)}`;
+    return ref.kind === "regclass" ? quoteText(name) : name;
+  };
+  return text.map((part) => (typeof part === "string" ? part : spell(part))).join("");
+}
+
+export const SEQUENCE_FUNCTIONS = new Set(["nextval", "currval", "setval"]);
+
+/** Puts stand-ins for names into a tree, and finds them again in the printed text. */
+export class Names {
+  readonly #refs: NameRef[] = [];
+  readonly #prefix = `ref${randomBytes(6).toString("hex")}_`;
+
+  constructor(
+    private readonly snapshot: Snapshot,
+    readonly environment: Environment,
+    /** What the resolver found, which settles the overloads of routines. */
+    private readonly resolved: readonly Dependency[],
+  ) {}
+
+  standIn(ref: NameRef): string {
+    return `${this.#prefix}${this.#refs.push(ref) - 1}`;
+  }
+
+  /** Those of the resolver, and what it does not report, such as a sequence that is named in a string. */
+  get dependencies(): Dependency[] {
+    const all = new Map(this.resolved.filter(({ oid }) => this.snapshot.objects.has(oid)).map((d) => [d.oid, d]));
+    for (const ref of this.#refs) {
+      if (ref.kind === "column" || all.has(ref.oid)) continue;
+      all.set(ref.oid, { kind: ref.kind === "regclass" ? "relation" : ref.kind, oid: ref.oid, columns: [] });
+    }
+    return [...all.values()];
+  }
+
+  text(printed: string): SqlText {
+    const parts = printed.split(new RegExp(`['"]?${this.#prefix}(\\d+)['"]?`));
+    return parts.flatMap((part, index) => (index % 2 === 0 ? part || [] : (this.#refs[Number(part)] ?? [])));
+  }
+
+  /** Stands in for types, routines, and relations that are named in strings. */
+  readonly rule: Rule = {
+    TypeCast: (cast) => {
+      const { arg, typeName } = cast;
+      if (lastName(typeName?.names) === "regclass") return { TypeCast: { ...cast, arg: this.regclass(arg) ?? arg } };
+      const { schema, searchPath } = this.environment;
+      const type = schema.type(nameOfParts(names(typeName?.names)), searchPath);
+      if (!type || !this.snapshot.objects.has(type.pg.oid)) return undefined;
+      const standIn = stringNode(this.standIn({ kind: "type", oid: type.pg.oid }));
+      return { TypeCast: { ...cast, typeName: { ...typeName, names: [standIn] } } };
+    },
+    FuncCall: (call) => {
+      const standIn = this.routine(call);
+      return standIn ? { FuncCall: { ...call, funcname: [stringNode(standIn)] } } : this.#sequenceCall(call);
+    },
+  };
+
+  /** The stand-in for the function, if a user made it. */
+  routine(call: FuncCall): string | undefined {
+    const { schema, searchPath } = this.environment;
+    const routine = schema
+      .routines(nameOfParts(names(call.funcname)), searchPath)
+      .find((candidate) => this.resolved.some(({ oid }) => oid === candidate.oid));
+    return routine && this.standIn({ kind: "routine", oid: routine.oid });
+  }
+
+  #sequenceCall(call: FuncCall): Node | undefined {
+    const [first, ...rest] = call.args ?? [];
+    const arg = SEQUENCE_FUNCTIONS.has(lastName(call.funcname)) ? this.regclass(first) : undefined;
+    const typeName = { names: [stringNode("regclass")], typemod: -1 };
+    return arg && { FuncCall: { ...call, args: [{ TypeCast: { arg, typeName } }, ...rest] } };
+  }
+
+  /** The stand-in for a string that names a user's relation. */
+  regclass(node: Node | undefined): Node | undefined {
+    const text = unwrap(node, "A_Const")?.sval?.sval;
+    const relation = text === undefined ? undefined : relationNamed(text, this.environment);
+    if (!relation || !this.snapshot.objects.has(relation.oid)) return undefined;
+    return { A_Const: { sval: { sval: this.standIn({ kind: "regclass", oid: relation.oid }) } } };
+  }
+}

@@ -1,0 +1,124 @@
+import type { SchemaObject, TableDef } from "../catalog/model.js";
+import {
+  concurrentChange,
+  type Draft,
+  isTemporary,
+  SCRATCH_PREFIX,
+  type SchemaSnapshot,
+  type Store,
+} from "../catalog/store/index.js";
+import type { Connection } from "../engine/index.js";
+import { type Notice, PgError, SqlState } from "../errors.js";
+import type { Environment } from "../sql/plan.js";
+import { Footprint, History } from "./integrity/history.js";
+import { type LockMode, Locks } from "./locks.js";
+
+/** What the session lends to DDL and to the checks of its writes. */
+export interface Host {
+  readonly connection: Connection;
+  environment(): Environment;
+  notice(notice: Notice): void;
+  /** Aborted, with a `PgError` as its reason, when the running statement is canceled. */
+  signal?(): AbortSignal | undefined;
+  /** `lock_timeout`, in milliseconds. */
+  lockTimeout?(): number;
+  readOnly?(): boolean;
+  /** `check_function_bodies`. */
+  checksBodies?(): boolean;
+  /** False until DuckDB's transaction is open, so that each statement sees the latest commits. */
+  inTransaction?(): boolean;
+}
+
+interface Shared {
+  readonly locks: Locks;
+  readonly history: History;
+}
+
+const shared = new WeakMap<Store, Shared>();
+
+export function sharedBy(store: Store): Shared {
+  const state = shared.get(store) ?? { locks: new Locks(), history: new History() };
+  shared.set(store, state);
+  return state;
+}
+
+/** What is kept about one transaction of a session, beside its changes to the schema. */
+export class Transaction {
+  readonly footprint = new Footprint();
+  /** The tables in which it has updated or deleted rows. */
+  readonly modified = new Set<number>();
+  /** By table: the first rowid of the inserted rows that are yet to be checked. */
+  readonly unchecked = new Map<number, bigint>();
+  /** The tables whose DuckDB indexes it may have dropped. */
+  readonly reindexed = new Set<number>();
+  /** By a deferred foreign key: the condition for the child rows to check, and a table of the keys that went. */
+  readonly postponed = new Map<number, { readonly rows?: string; readonly removed?: string }>();
+  /** What SET CONSTRAINTS has chosen, by constraint or for all. */
+  readonly deferred = new Map<number | "all", boolean>();
+  /** In `History`'s time. No later than DuckDB's snapshot. */
+  beganAt: number;
+  readonly #shared: Shared;
+  readonly #scratch = new Set<string>();
+  #scratchCount = 0;
+
+  constructor(
+    readonly host: Host,
+    readonly draft: Draft,
+  ) {
+    this.#shared = sharedBy(draft.store);
+    this.beganAt = this.#shared.history.now;
+  }
+
+  get connection(): Connection {
+    return this.host.connection;
+  }
+
+  get snapshot(): SchemaSnapshot {
+    return this.draft.snapshot;
+  }
+
+  /** Holds the lock to the transaction's end. */
+  async lock(object: SchemaObject, mode: LockMode, nowait = false): Promise<void> {
+    const { host } = this;
+    const request = { owner: host, oid: object.oid, mode };
+    if (isTemporary(object) || this.#shared.locks.take(request)) return;
+    if (nowait) throw new PgError(SqlState.lockNotAvailable, `could not obtain lock on relation "${object.name}"`);
+    await this.#shared.locks.wait(request, { signal: host.signal?.(), timeout: host.lockTimeout?.() ?? 0 });
+  }
+
+  /** Catches up with other sessions' DDL, as far as DuckDB does. */
+  refresh(): Promise<void> {
+    if (this.host.inTransaction?.() === false) {
+      this.beganAt = this.#shared.history.now;
+      this.draft.unpin();
+    }
+    return this.draft.refresh();
+  }
+
+  /** For DDL that copies or checks a locked table's rows, and would miss those committed after its snapshot. */
+  requireCurrentRows(table: TableDef): void {
+    if (this.#shared.history.writtenAfter(table.oid, this.beganAt)) throw concurrentChange(table.name);
+  }
+
+  /** A temporary table with the query's rows, until `dropScratchTables`. */
+  async scratchTable(query: string): Promise<string> {
+    const name = `temp.main.${SCRATCH_PREFIX}_rows_${++this.#scratchCount}`;
+    await this.connection.run(`CREATE OR REPLACE TEMP TABLE ${name} AS ${query}`);
+    this.#scratch.add(name);
+    return name;
+  }
+
+  /** Drops those that no deferred check needs, and some `others`. */
+  async dropScratchTables(others: readonly string[] = []): Promise<void> {
+    const needed = new Set([...this.postponed.values()].map(({ removed }) => removed));
+    const done = [...this.#scratch].filter((name) => !needed.has(name));
+    for (const name of done) this.#scratch.delete(name);
+    const statements = [...done, ...others].map((name) => `DROP TABLE ${name}`);
+    if (statements.length > 0) await this.connection.run(statements.join("; "));
+  }
+
+  commit(commit: () => Promise<void>): Promise<void> {
+    if (this.footprint.written.size === 0) return commit();
+    return this.#shared.history.commit(this.footprint, this.beganAt, commit);
+  }
+}
