@@ -45,8 +45,10 @@ export interface Result {
   readonly eager?: boolean;
 }
 
-/** Analyzers by the tag of the statement's node. */
-export type Handlers = { readonly [K in Tag]?: (body: Body<K>, request: Request) => Command | Promise<Command> };
+/** Analyzers by the tag of the statement's node. One that gives undefined leaves the statement to the others. */
+export type Handlers = {
+  readonly [K in Tag]?: (body: Body<K>, request: Request) => Command | Promise<Command> | undefined;
+};
 
 /** A command with neither parameters nor rows. `run` gives its tag. */
 export function utility(run: (invocation: Invocation) => string | Promise<string>): Command {

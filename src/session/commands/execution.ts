@@ -6,6 +6,7 @@ import type { Datum, TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
+import { settingDefinitions } from "../settings/definitions.js";
 import type { Footprint } from "../transaction/footprint.js";
 import type { Invocation, Result } from "./command.js";
 
@@ -30,11 +31,17 @@ export function needsOf(owner: object, sql: string): Needs {
     needs = {
       clock: CLOCK_FUNCTIONS.some((name) => calls.includes(name)),
       sessions: /pg_stat_(activity|ssl)|pg_(cancel|terminate)_backend/.test(sql),
-      engineSettings: false,
+      engineSettings: namesOtherSetting(sql),
     };
     knownNeeds.set(owner, needs);
   }
   return needs;
+}
+
+/** `current_setting` also gives DuckDB's settings, if their names are written out. */
+function namesOtherSetting(sql: string): boolean {
+  const names = Array.from(sql.matchAll(/current_setting\w*\((?:CAST\(|\()*'(\w+)'/g), ([, name = ""]) => name);
+  return names.some((name) => !settingDefinitions.has(name.toLowerCase()));
 }
 
 async function provide(backend: Backend, needs: Needs): Promise<void> {
@@ -45,35 +52,36 @@ async function provide(backend: Backend, needs: Needs): Promise<void> {
 
 export interface Reading {
   readonly sql: string;
-  readonly columns: readonly ResultColumn[];
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly bounded: boolean;
   readonly repeatable: boolean;
-  /** May refuse the result, before any row is read. */
-  check?(stream: ResultStream): void;
+  columns(stream: ResultStream): readonly ResultColumn[];
 }
 
 export async function read(backend: Backend, { values, portal }: Invocation, reading: Reading): Promise<Result> {
-  const { sql, columns, footprint, needs, bounded, repeatable } = reading;
+  const { sql, footprint, needs, bounded, repeatable } = reading;
   await provide(backend, needs);
   await backend.transaction.read(footprint, needs.clock);
   backend.running.check();
   const stream = await backend.connection.stream(sql, values, { bounded, repeatable, onDisplace: () => portal.hold() });
-  reading.check?.(stream);
+  const columns = reading.columns(stream);
   backend.portals.streaming = portal;
   return { tag: "SELECT", counted: true, rows: streamedRows(stream, columns, backend.running) };
 }
 
 /** The rows that a write returns, or else how many it changed. No count leaves the tag bare. */
 export type Written =
-  | { readonly chunks: readonly DuckDBDataChunk[]; readonly types: readonly DuckDBType[] }
+  | {
+      readonly chunks: readonly DuckDBDataChunk[];
+      readonly columns: readonly ResultColumn[];
+      readonly types: readonly DuckDBType[];
+    }
   | { readonly count: number | undefined };
 
 export interface Writing {
   /** Without the count. */
   readonly tag: string;
-  readonly columns: readonly ResultColumn[] | null;
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly standalone?: boolean;
@@ -84,16 +92,20 @@ export interface Writing {
 }
 
 export async function write(backend: Backend, writing: Writing): Promise<Result> {
-  const { tag, columns, footprint, needs, standalone, size, values } = writing;
+  const { tag, footprint, needs, standalone, size, values } = writing;
   await provide(backend, needs);
   // The journal keeps `run`, but must not keep the rows.
   const latest: { result?: Result; taken?: boolean } = {};
   const run = async () => {
     const written = await writing.run();
-    const slices = "chunks" in written ? written.chunks.map(slicer(columns ?? [], written.types)) : undefined;
-    const count = "count" in written && written.count !== undefined ? ` ${written.count}` : "";
-    if (!latest.taken) latest.result = slices ? { tag, counted: true, rows: listedRows(slices) } : { tag: tag + count };
-    return slices ? digest(backend, slices, columns?.length ?? 0) : count;
+    const deliver = (result: Result) => Object.assign(latest, { result: latest.taken ? undefined : result });
+    if ("count" in written) {
+      deliver({ tag: written.count === undefined ? tag : `${tag} ${written.count}` });
+      return String(written.count);
+    }
+    const slices = written.chunks.map(slicer(written.columns, written.types));
+    deliver({ tag, counted: true, rows: listedRows(slices) });
+    return digest(backend, slices, written.columns.length);
   };
   const bytes = () => values.reduce((sum, { datum }) => sum + sizeOf(datum), size);
   await backend.transaction.write({ footprint, standalone, run, bytes }, needs.clock);

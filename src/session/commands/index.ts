@@ -38,8 +38,11 @@ export async function commandFor(request: Request): Promise<Command> {
   if (isCopy(statement)) return copyCommand(request);
   const node = statement.tier === "postgres" ? statement.node : await withoutInnerQuery(statement);
   if (!node) return nativeCommand(request);
-  const handler = handlers[tagOf(node)] as ((body: object, request: Request) => Promise<Command>) | undefined;
-  if (handler) return handler(bodyOf(node), request);
+  const handler = handlers[tagOf(node)] as
+    | ((body: object, request: Request) => Promise<Command> | undefined)
+    | undefined;
+  const handled = handler?.(bodyOf(node), request);
+  if (handled) return handled;
   if (isQuery(node)) return queryCommand(request);
   if (backend.passthrough || statement.tier === "duckdb") return nativeCommand(request);
   if (isDdl(node)) return ddlCommand(statement, request);

@@ -1,6 +1,6 @@
 import { StatementType } from "@duckdb/node-api";
 import { identifier } from "../../catalog/names/identifiers.js";
-import { type Description, EngineError, type ResultStream } from "../../engine/index.js";
+import { EngineError, type ResultStream } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import {
   type DuckDbStatement,
@@ -10,13 +10,14 @@ import {
   type Statement,
   tokens,
 } from "../../sql/index.js";
-import { fromDuckDb, T, type ValueType } from "../../types/index.js";
+import { fromDuckDb, type TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
 import { ANYTHING } from "../transaction/commit-log.js";
 import { NO_FOOTPRINT, UNKNOWN_FOOTPRINT } from "../transaction/footprint.js";
 import { type Command, computedColumn, type Invocation, type Request, type Result } from "./command.js";
 import { needsOf, read, readWhole, type Written, write } from "./execution.js";
+import { nativeTypes } from "./native-types.js";
 import { commandName, countingTag } from "./tags.js";
 import { innerText, withoutInnerQuery } from "./wrappers.js";
 
@@ -76,15 +77,7 @@ export async function nativeCommand({ backend, statement, types }: Request): Pro
   if (description.type === StatementType.TRANSACTION) {
     throw new PgError(SqlState.featureNotSupported, "this form of transaction control is not supported");
   }
-  const count = Math.max(types.length, description.parameters.length);
-  const parameters = Array.from(
-    { length: count },
-    (_, index) => types[index] ?? description.parameters[index] ?? T.text,
-  );
-  const fields =
-    description.columns && count === 0
-      ? description.columns
-      : await typedColumns(backend, sql, parameters, description);
+  const { parameters, fields } = await nativeTypes(backend.connection, sql, types, description);
   const columns = givesRows(description.type, fields, sql) ? fields.map(computedColumn) : null;
   const native = { backend, sql, type: description.type, columns };
   const reads = description.type === StatementType.SELECT;
@@ -95,19 +88,6 @@ export async function nativeCommand({ backend, statement, types }: Request): Pro
     compiled: { sql, writes: !reads },
     run: (invocation) => (reads ? select(native, invocation) : change(native, invocation)).catch(located),
   };
-}
-
-/** The columns once the parameters have types. A text value is to DuckDB what a quoted literal is. */
-async function typedColumns(backend: Backend, sql: string, parameters: readonly ValueType[], untyped: Description) {
-  let typed = "";
-  let copied = 0;
-  for (const { kind, text, start } of tokens(sql)) {
-    const type = kind === "number" && text.startsWith("$") ? parameters[Number(text.slice(1)) - 1] : undefined;
-    if (!type) continue;
-    typed += sql.slice(copied, start) + (type.duckdb === "VARCHAR" ? "'1'" : `CAST(NULL AS ${type.duckdb})`);
-    copied = start + text.length;
-  }
-  return untyped.columns ?? backend.connection.describe(typed + sql.slice(copied));
 }
 
 /** DuckDB gives every statement a result: for most, one column that holds a count or a flag. */
@@ -129,24 +109,32 @@ interface Native {
   readonly columns: readonly ResultColumn[] | null;
 }
 
-function checkResult({ columns }: Native, { names, types }: ResultStream): void {
-  const actual = types.map((type, index) => ({
-    name: columns?.[index]?.name ?? names[index] ?? "",
-    type: fromDuckDb(type),
-  }));
-  if (columns) checkColumns(columns, actual.map(computedColumn));
+/**
+ * The columns as DuckDB has them now, which must be of the types that the client was told. DuckDB folds an expression
+ * over a NULL parameter into a NULL of no type, which it gives as an INTEGER.
+ */
+function actualColumns({ columns }: Native, { types }: ResultStream, values: readonly TypedDatum[]): ResultColumn[] {
+  const actual = types.map((type, index) =>
+    computedColumn({ name: columns?.[index]?.name ?? "", type: fromDuckDb(type) }),
+  );
+  const folded = ({ type }: ResultColumn) => type.duckdb === "INTEGER" && values.some(({ datum }) => datum === null);
+  if (columns)
+    checkColumns(
+      columns,
+      actual.map((column, index) => (folded(column) && columns[index]) || column),
+    );
+  return actual;
 }
 
 function select(native: Native, invocation: Invocation): Promise<Result> {
-  const { backend, sql, columns } = native;
+  const { backend, sql } = native;
   return read(backend, invocation, {
     sql,
-    columns: columns ?? [],
+    columns: (stream) => actualColumns(native, stream, invocation.values),
     footprint: READS_ANYTHING,
     needs: needsOf(native, sql),
     bounded: false,
     repeatable: !hasKeyword(sql, "nextval"),
-    check: (stream) => checkResult(native, stream),
   });
 }
 
@@ -155,9 +143,9 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
   const name = COUNTING.get(type) ?? commandName(sql);
   const run = async (): Promise<Written> => {
     const stream = await backend.connection.stream(sql, values, { bounded: true });
-    checkResult(native, stream);
+    const actual = actualColumns(native, stream, values);
     const chunks = await readWhole(stream);
-    if (columns) return { chunks, types: stream.types };
+    if (columns) return { chunks, columns: actual, types: stream.types };
     const count = stream.names[0] === "Count" ? chunks[0]?.getColumnVector(0).getItem(0) : undefined;
     return { count: count === undefined ? undefined : Number(count) };
   };
@@ -166,7 +154,6 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
   if (type === StatementType.ATTACH) backend.hasEngineState = true;
   const result = await write(backend, {
     tag: columns && !COUNTING.has(type) ? "SELECT" : countingTag(name),
-    columns,
     footprint: UNKNOWN_FOOTPRINT,
     needs: needsOf(native, sql),
     standalone: STANDALONE.has(type),

@@ -1,9 +1,10 @@
-import type { ExecuteStmt, Node, PrepareStmt } from "@pgsql/types";
+import type { CreateTableAsStmt, ExecuteStmt, Node, PrepareStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { compileExpression, isQuery, resolveType } from "../../sql/index.js";
 import { locationOf, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { formatText, formatType, parseText, T, type TypedDatum, type ValueType } from "../../types/index.js";
 import type { Backend } from "../backend.js";
+import type { Portal } from "../portal.js";
 import type { PreparedStatement } from "../prepared.js";
 import { analysis, commandOf } from "../preparing.js";
 import { type Command, type Handlers, type Request, utility } from "./command.js";
@@ -11,7 +12,7 @@ import { ddlCommand } from "./ddl.js";
 import { queryCommand } from "./query.js";
 import { innerQuery } from "./wrappers.js";
 
-export async function prepareInSql({ name = "", argtypes, query }: PrepareStmt, request: Request): Promise<string> {
+async function prepareInSql({ name = "", argtypes, query }: PrepareStmt, request: Request): Promise<string> {
   const { backend, source } = request;
   await backend.refresh();
   const declared = unwrapAll(argtypes, "TypeName").map((typeName) => {
@@ -85,6 +86,21 @@ function withoutLocation(error: unknown): never {
   throw new PgError(error.code, error.message, { ...error.fields, location: undefined, position: undefined });
 }
 
+async function createAsExecute(
+  node: CreateTableAsStmt,
+  execute: ExecuteStmt,
+  request: Request,
+  portal: Portal,
+): Promise<string> {
+  const { prepared, command, values } = await resolveExecute(request.backend, execute);
+  if (prepared.statement?.tier !== "postgres" || command.compiled?.plan?.command !== "SELECT") {
+    throw new PgError(SqlState.wrongObjectType, "prepared statement is not a SELECT");
+  }
+  const statement = { ...prepared.statement, node: { CreateTableAsStmt: { ...node, query: prepared.statement.node } } };
+  const create = await ddlCommand(statement, { ...request, statement, types: values.map(({ type }) => type) });
+  return (await create.run({ values, portal }).catch(withoutLocation)).tag;
+}
+
 /** The prepared statements that are being executed, since Parse can prepare an EXECUTE of itself. */
 const executing = new WeakSet<PreparedStatement>();
 
@@ -109,6 +125,11 @@ export const prepareHandlers: Handlers = {
       }
     },
   }),
+
+  CreateTableAsStmt(node, request) {
+    const execute = unwrap(node.query, "ExecuteStmt");
+    return execute && utility(({ portal }) => createAsExecute(node, execute, request, portal));
+  },
 
   DeallocateStmt: ({ name }, { backend: { statements } }) =>
     utility(() => {

@@ -48,7 +48,7 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
       if (!writes) {
         return read(backend, invocation, {
           sql,
-          columns: columns ?? [],
+          columns: () => columns ?? [],
           footprint,
           needs,
           bounded,
@@ -59,7 +59,6 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
       const run = () => runPlan(backend, statement, plan, values);
       return write(backend, {
         tag: countingTag(plan.command),
-        columns,
         footprint,
         needs,
         size: sql.length,
@@ -92,7 +91,7 @@ async function runPlan(
     for (const sql of plan.before) await connection.run(recorded(sql), values);
     const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
     const chunks = await readWhole(stream);
-    written = plan.columns ? { chunks, types: stream.types } : { count: countIn(chunks) };
+    written = plan.columns ? { chunks, columns: plan.columns, types: stream.types } : { count: countIn(chunks) };
     for (const sql of plan.after) await connection.run(recorded(sql), values);
   } catch (error) {
     throw await schema.explain(error, plan.writes);

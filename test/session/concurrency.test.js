@@ -1,0 +1,128 @@
+// What one session's transactions and locks mean for another's.
+import assert from "node:assert/strict";
+import { after, afterEach, before, test } from "node:test";
+import { startServer, waitFor } from "../support/index.js";
+import { run, sync } from "../wire/messages.js";
+
+let server;
+before(async () => {
+  server = await startServer();
+});
+afterEach(() => server.closeClients());
+after(() => server?.stop());
+
+const connect = (count) => Promise.all(Array.from({ length: count }, () => server.connect()));
+const codeOf = async (answer) => (await answer).error?.code;
+
+function waiting(observer, client, event) {
+  const sql = `SELECT wait_event FROM pg_stat_activity WHERE pid = ${client.key.processID}`;
+  return waitFor(async () => (await observer.value(sql)) === event, `a wait for ${event}`);
+}
+
+async function counter(client, name) {
+  await client.rows(`CREATE TABLE ${name} (id int PRIMARY KEY, n int); INSERT INTO ${name} VALUES (1, 0), (2, 0)`);
+}
+
+test("eight sessions increment one row, in every kind of implicit transaction", async () => {
+  const clients = await connect(8);
+  await counter(clients[0], "hits");
+  const sql = "UPDATE hits SET n = n + 1 WHERE id = 1 RETURNING n";
+  const pipelined = async (client) => {
+    client.send(...run(sql), ...run("SELECT 1"), sync);
+    return (await client.until()).find(({ type }) => type === "D" || type === "E").fields?.[0];
+  };
+  const ways = [(client) => client.value(sql), (client) => client.value(sql, []), pipelined];
+  const seen = [];
+  await Promise.all(
+    clients.map(async (client) => {
+      for (const way of ways) seen.push(Number(await way(client)));
+    }),
+  );
+  assert.deepEqual(
+    seen.sort((left, right) => left - right),
+    Array.from({ length: 24 }, (_, index) => index + 1),
+  );
+});
+
+test("a conflict waits outside a block, and is 40001 inside one", async () => {
+  const [holder, other, observer] = await connect(3);
+  await counter(holder, "contended");
+  const update = "UPDATE contended SET n = n + 1 WHERE id = 1";
+  await holder.rows(`BEGIN; ${update}`);
+  assert.equal(await codeOf(other.query(`BEGIN; ${update}`)), "40001");
+  assert.equal(await codeOf(other.query(`ROLLBACK; SET LOCAL lock_timeout = 20; ${update}`)), "55P03");
+  const retried = other.query(update);
+  await waiting(observer, other, "transactionid");
+  await holder.rows("COMMIT");
+  assert.equal((await retried).tag, "UPDATE 1");
+  assert.equal(await holder.value("SELECT n FROM contended WHERE id = 1"), "2");
+});
+
+test("READ COMMITTED sees new commits, and REPEATABLE READ does not", async () => {
+  const [committed, repeatable, writer] = await connect(3);
+  await counter(writer, "seen");
+  await committed.rows("BEGIN; SELECT * FROM seen");
+  await repeatable.rows("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+  await writer.rows("DELETE FROM seen");
+  assert.equal(await committed.value("SELECT count(*) FROM seen"), "0");
+  assert.equal(await repeatable.value("SELECT count(*) FROM seen"), "2");
+});
+
+test("ROLLBACK TO works while others write other rows of the same table", async () => {
+  const [client, other] = await connect(2);
+  await counter(client, "shared");
+  await client.rows("BEGIN; UPDATE shared SET n = n + 5 WHERE id = 1; INSERT INTO shared VALUES (3, 0); SAVEPOINT s");
+  await other.rows("UPDATE shared SET n = n + 7 WHERE id = 2; INSERT INTO shared VALUES (4, 0)");
+  assert.equal(await codeOf(client.query("INSERT INTO shared VALUES (3, 0)")), "23505");
+  await client.rows("ROLLBACK TO s; COMMIT");
+  assert.deepEqual((await other.rows("SELECT n FROM shared ORDER BY id")).flat(), ["5", "7", "0", "0"]);
+});
+
+const unrepeatable = {
+  "a source row changed": ["INSERT INTO @ SELECT id + 10, n FROM @", "UPDATE @ SET n = 9 WHERE id = 2"],
+  "another row now matches": ["UPDATE @ SET n = 1", "INSERT INTO @ VALUES (3, 0)"],
+  "a repeatable read changed": [
+    "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; TABLE @",
+    "DELETE FROM @ WHERE id = 2",
+  ],
+  "random values were not recorded": ["INSERT INTO @ FROM (SELECT 5, random() * 100)", "SELECT 1"],
+};
+
+for (const [index, [reason, statements]] of Object.entries(unrepeatable).entries()) {
+  test(`ROLLBACK TO fails and commits nothing when ${reason}`, async () => {
+    const [client, other] = await connect(2);
+    const table = `replayed_${index}`;
+    const [own, others] = statements.map((sql) => sql.replaceAll("@", table));
+    await counter(client, table);
+    await client.rows(`BEGIN; ${own}; SAVEPOINT s; INSERT INTO ${table} VALUES (99, 0)`);
+    await other.rows(others);
+    const expected = await other.rows(`TABLE ${table}`);
+    const { error, status } = await client.query("ROLLBACK TO s");
+    assert.deepEqual([error?.code, status], ["40001", "E"]);
+    assert.equal((await client.query("COMMIT")).tag, "ROLLBACK");
+    assert.deepEqual(await other.rows(`TABLE ${table}`), expected);
+  });
+}
+
+test("past the journal's limit a transaction still commits, but cannot go back", async () => {
+  const client = await server.connect();
+  const fill = "BEGIN; INSERT INTO large SELECT random() FROM generate_series(1, 100001); SAVEPOINT s";
+  await client.rows("CREATE TABLE large (x float8)");
+  await client.rows(`${fill}; ROLLBACK TO s; COMMIT`);
+  assert.equal(await codeOf(client.query(`${fill}; DELETE FROM large; ROLLBACK TO s`)), "54000");
+  assert.equal(await client.value("ROLLBACK; SELECT count(*) FROM large"), "100001");
+});
+
+test("an advisory lock is waited for, until its holder goes", async () => {
+  const [holder, waiter, observer] = await connect(3);
+  await holder.rows("SELECT pg_advisory_lock(1)");
+  assert.equal(await waiter.value("SELECT pg_try_advisory_lock_shared(1)"), "f");
+  assert.equal(await codeOf(waiter.query("SET LOCAL lock_timeout = 20; SELECT pg_advisory_lock(1)")), "55P03");
+  await waiter.rows("SELECT pg_advisory_lock(2)");
+  const locked = waiter.query("SELECT pg_advisory_lock(1)");
+  await waiting(observer, waiter, "advisory");
+  assert.equal(await observer.value(`SELECT pg_blocking_pids(${waiter.key.processID})`), `{${holder.key.processID}}`);
+  assert.equal(await codeOf(holder.query("SELECT pg_advisory_lock(2)")), "40P01");
+  holder.destroy();
+  assert.equal((await locked).tag, "SELECT 1");
+});
