@@ -41,8 +41,9 @@ function remoteSchema(): Schema {
 
 async function outline(message: string): Promise<Outline[]> {
   const outlines: Outline[] = [];
-  for (const { text, start, offset } of split(message)) {
-    const statement = await parsePiece({ text, offset });
+  for (const piece of split(message)) {
+    const { text, start, offset } = piece;
+    const statement = await parsePiece(piece);
     const place = { start, end: start + text.length, offset };
     if (statement.tier === "duckdb") {
       outlines.push({ ...place, syntaxError: toFailure(statement.syntaxError) });

@@ -1,10 +1,11 @@
 /** The DuckDB tier runs as written, except for the names that DuckDB does not know as PostgreSQL does. */
 
 import { quoteName } from "../../quote.js";
+import { ALL_TABLES, filteredListing } from "../listings.js";
 import { keywordOf, nameOf, type Token, tokens } from "../parse/tokens.js";
 import type { Environment, Statement } from "../plan.js";
 import { isServerFunction, translateCall } from "./functions.js";
-import { catalogRelation, dottedName, storedName } from "./names.js";
+import { aliased, catalogRelation, dottedName, storedName } from "./names.js";
 
 const OPENING = new Set(["(", "[", "{"]);
 const CLOSING = new Set([")", "]", "}"]);
@@ -25,6 +26,7 @@ interface Replacement {
 
 export function duckDbText({ text }: Pick<Statement, "text">, environment: Environment): string {
   const all = [...tokens(text)];
+  if (/^show all( tables)?$/.test(all.slice(0, 4).map(keywordOf).join(" "))) return ALL_TABLES;
   return new Rewriter(text, all, environment).range(0, all.length);
 }
 
@@ -86,10 +88,20 @@ class Rewriter {
     const last = index + 2 * (parts.length - 1);
     const call = BEFORE_NAME.has(this.word(index - 1)) ? undefined : this.call(parts, last);
     if (call) return call;
+    const listing = this.listing(index, last);
+    if (listing) return listing;
     const sql =
       catalogRelation(parts, this.all[index - 1], this.all[last + 1], this.environment) ??
       storedName(parts, this.environment);
     return sql === undefined ? undefined : { sql, last };
+  }
+
+  private listing(first: number, nameAt: number): Replacement | undefined {
+    const name = this.word(nameAt);
+    if (first !== nameAt || !["from", "join"].includes(this.word(first - 1))) return undefined;
+    const last = this.word(nameAt + 1) === "(" ? nameAt + 2 : nameAt;
+    const rows = filteredListing(name, last > nameAt ? `${name}()` : name);
+    return rows ? { sql: aliased(rows, name, this.all[last + 1]), last } : undefined;
   }
 
   private call(parts: readonly Token[], nameAt: number): Replacement | undefined {

@@ -48,6 +48,11 @@ export function catalogRelation(
     column.number > 0 ? `${quoteName(column.storedName ?? column.name)} AS ${quoteName(column.name)}` : [],
   );
   const rows = `(SELECT ${columns.join(", ")} FROM ${relation.sql})`;
-  const aliased = nameOf(next) !== undefined && !AFTER_TABLE.has(keywordOf(next) ?? "");
-  return DESCRIBES.has(before) || aliased ? rows : `${rows} AS ${quoteName(name)}`;
+  return DESCRIBES.has(before) ? rows : aliased(rows, name, next);
+}
+
+/** A subquery in a table's place keeps the table's name, unless an alias comes next. */
+export function aliased(rows: string, name: string, next: Token | undefined): string {
+  const hasAlias = nameOf(next) !== undefined && !AFTER_TABLE.has(keywordOf(next) ?? "");
+  return hasAlias ? rows : `${rows} AS ${quoteName(name)}`;
 }

@@ -5,6 +5,8 @@ export interface Piece {
   readonly text: string;
   /** Its index in the message. */
   readonly start: number;
+  /** A semicolon ends it. */
+  readonly terminated: boolean;
   /** In characters, as PostgreSQL counts an error's position. */
   readonly offset: number;
 }
@@ -26,7 +28,7 @@ export function split(message: string): Piece[] {
     if (start === undefined) return;
     offset += characterCount(message.slice(counted, start));
     counted = start;
-    pieces.push({ text: message.slice(start, end), start, offset });
+    pieces.push({ text: message.slice(start, end), start, offset, terminated: end < message.length });
     start = undefined;
   };
 

@@ -17,18 +17,18 @@ const CODES: readonly (readonly [RegExp, SqlStateCode])[] = [
 
 export async function parseStatements(message: string): Promise<Statement[]> {
   const statements: Statement[] = [];
-  for (const { text, offset } of split(message)) statements.push(await parsePiece({ text, offset }));
+  for (const piece of split(message)) statements.push(await parsePiece(piece));
   return statements;
 }
 
-export async function parsePiece(piece: Omit<Piece, "start">): Promise<Statement> {
+export async function parsePiece({ text, offset, terminated }: Piece): Promise<Statement> {
   try {
-    const { stmts } = await parse(piece.text);
-    return { tier: "postgres", node: required(stmts?.[0]?.stmt), ...piece };
+    const { stmts } = await parse(terminated ? `${text};` : text);
+    return { tier: "postgres", node: required(stmts?.[0]?.stmt), text, offset };
   } catch (error) {
     // Anything but a reported error is the parser running out of stack.
     if (!hasSqlDetails(error) || /stack depth|memory exhausted/.test(error.message)) throw tooDeep();
-    return { tier: "duckdb", syntaxError: syntaxError(required(error.sqlDetails), piece.offset), ...piece };
+    return { tier: "duckdb", syntaxError: syntaxError(required(error.sqlDetails), offset), text, offset };
   }
 }
 

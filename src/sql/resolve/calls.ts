@@ -93,7 +93,9 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
   const native = prefersDuckDb ? callDuckDb(scope, call, args, order, since) : undefined;
   if (native && !(native instanceof Error)) return native;
   const bound = chooseCall(scope, call, entries, args);
-  if (!bound) return callElsewhere(scope, call, args, order, since);
+  const lacksOrder = bound?.entry.definition.kind === "orderedSet" && !call.agg_within_group;
+  if (!bound || (lacksOrder && scope.compilation.readsDuckDbData))
+    return callElsewhere(scope, call, args, order, since);
 
   const { kind } = bound.entry.definition;
   checkCallSyntax(call, name.name, kind);
@@ -151,7 +153,9 @@ function callElsewhere(
     throw new DuckDbSyntax("method call");
   if (name.name === "unnest" && args.some((arg) => arg.name !== undefined)) throw new DuckDbSyntax("unnest options");
 
-  const postgresOnly = name.schema === "pg_catalog" || postgresHas(name.name, args.length);
+  // Over DuckDB's own data its extra overloads are welcome, such as round(double, integer).
+  const overloaded = scope.compilation.readsDuckDbData && registry.named(name.name).length > 0;
+  const postgresOnly = postgresHas(name.name, args.length) && !overloaded;
   const native = postgresOnly ? undefined : callDuckDb(scope, call, args, order, since);
   if (native && !(native instanceof Error)) return native;
   const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);

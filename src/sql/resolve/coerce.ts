@@ -50,7 +50,16 @@ export function canCoerce(source: ValueType, target: ValueType, context: CastCon
  */
 export function coerce(scope: Scope, value: Expr, target: ValueType, context: CastContext): Expr {
   if (isUnknown(value)) return coerceUntyped(scope, value, target, context);
-  if (target.native) return { ...conform(value, target), constant: undefined };
+  if (target.native) {
+    // DuckDB matches a STRUCT's members by name, unless they have none.
+    const row =
+      isRecord(value.type) && target.fields
+        ? `row(${fieldsOf(value)
+            .map(({ sql }) => sql)
+            .join(", ")})`
+        : value.sql;
+    return { ...conform({ ...value, sql: row }, target), constant: undefined };
+  }
   const route = findRoute(value.type, target, context);
   if (!route) {
     throw new PgError(SqlState.cannotCoerce, `cannot cast type ${value.type.pg.sqlName} to ${target.pg.sqlName}`);

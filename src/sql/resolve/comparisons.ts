@@ -5,13 +5,14 @@ import { MAX_DECIMAL_WIDTH, T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { registry } from "../functions/index.js";
+import { numericSortKey } from "../functions/numbers/ordering.js";
 import { required } from "../tree/nodes.js";
 import { askExpression } from "./binder.js";
 import { settle } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { type Bound, lookUp, run, translate } from "./invoke.js";
 import type { Scope } from "./scope.js";
-import { commonType, reshape, unify } from "./unify.js";
+import { commonType, unify } from "./unify.js";
 import { fieldsOf, is, isNested, isRecord, isTextHeldNumber, isUnknown, predicate } from "./values.js";
 
 /** `ROW(…)` or `(a, b)`, which is compared member by member. A stored or whole row is compared as one value. */
@@ -74,7 +75,7 @@ function needsOneShape([left, right]: readonly Expr[]): boolean {
 
 /** A stand-in whose order and equality in DuckDB are the value's in PostgreSQL. Most values are their own. */
 export function sortable(scope: Scope, value: Expr): Expr {
-  if (isTextHeldNumber(value.type)) return reshape(scope, value, T.numeric);
+  if (isTextHeldNumber(value.type)) return numericSortKey(value);
   const keyed = registry
     .named("sort_key")
     .some(({ parameters: [only] }) => typeof only?.type === "object" && is(only.type, value.type));

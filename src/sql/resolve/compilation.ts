@@ -27,6 +27,8 @@ export class Compilation {
   /** How many volatile calls have been resolved. */
   volatileCalls = 0;
   momentary = false;
+  /** It reads a file, or a table made in DuckDB's syntax. */
+  readsDuckDbData = false;
   /** The highest number of a lambda's variable in the expression being resolved. */
   variables = 0;
   readonly #answers: Answers;

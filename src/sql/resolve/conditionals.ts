@@ -6,7 +6,7 @@ import type { Expr } from "../expr.js";
 import { at } from "../located.js";
 import { bodyOf, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { coerceArgument, settle } from "./coerce.js";
-import { applyOperator, requireComparable } from "./comparisons.js";
+import { applyOperator, requireComparable, sortable } from "./comparisons.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
@@ -89,5 +89,10 @@ export function resolveMinMax(scope: Scope, { op, args = [] }: MinMaxExpr): Expr
   const name = op === "IS_GREATEST" ? "GREATEST" : "LEAST";
   const { type, values } = unify(scope, scope.expressions(args), name);
   requireComparable({ type }, "<");
-  return { sql: `${name}(${values.map(({ sql }) => sql).join(", ")})`, type };
+  const keys = values.map((value) => sortable(scope, value).sql);
+  if (keys.every((key, index) => key === values[index]?.sql)) return { sql: `${name}(${keys.join(", ")})`, type };
+  const pairs = values.map(
+    ({ sql }, index) => `CASE WHEN ${sql} IS NOT NULL THEN struct_pack(k := ${keys[index]}, v := ${sql}) END`,
+  );
+  return { sql: `struct_extract(${name}(${pairs.join(", ")}), 'v')`, type };
 }

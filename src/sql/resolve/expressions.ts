@@ -59,7 +59,11 @@ export function resolveExpression(scope: Scope, node: Node): Expr {
   compilation.variables = scope.routine ? variables : 0;
   try {
     const value = handlerFor(tagOf(node))(scope, bodyOf(node));
-    if (level.groupKeys?.has(value.sql)) forgetUses(scope, since);
+    if (level.groupKeys?.has(value.sql)) {
+      forgetUses(scope, since);
+      // A key must reach DuckDB whole, not be fused with the call round it.
+      return { ...value, call: undefined };
+    }
     return compilation.volatileCalls > volatileCalls ? { ...value, volatile: true } : value;
   } catch (error) {
     throw located(error, locationOf(node));

@@ -7,6 +7,7 @@ import { recordOf, T } from "../../types/index.js";
 import type { Field, ValueType } from "../../types/model.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
 import type { Expr } from "../expr.js";
+import { filteredListing } from "../listings.js";
 import { at } from "../located.js";
 import { bareName, items, lastName, names, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
@@ -112,8 +113,11 @@ function tableFunction(scope: Scope, call: FuncCall): Part | undefined {
   );
   const name = functionName(names(call.funcname));
   const answer = askRelation(scope, `SELECT rows.* FROM ${from}, ${name}(${samples.join(", ")}) AS rows`);
-  if (!(answer instanceof Error))
-    return { kind: "table", name: lastName(call.funcname), sql: `${name}(${args.join(", ")})`, fields: answer };
+  const sql = `${name}(${args.join(", ")})`;
+  if (!(answer instanceof Error)) {
+    scope.compilation.readsDuckDbData = true;
+    return { kind: "table", name: lastName(call.funcname), sql: filteredListing(name, sql) ?? sql, fields: answer };
+  }
   if (guessed || args.join() !== samples.join()) throw new DuckDbSyntax("table function with computed arguments");
   if (answer instanceof PgError && answer.code === SqlState.undefinedFunction) return undefined;
   throw answer;

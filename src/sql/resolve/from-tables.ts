@@ -5,6 +5,7 @@ import { T } from "../../types/index.js";
 import type { Field } from "../../types/model.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
 import { raise } from "../expr.js";
+import { filteredListing } from "../listings.js";
 import { at } from "../located.js";
 import type { QualifiedName, Relation } from "../schema.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
@@ -46,6 +47,7 @@ export function findRelation(scope: Scope, range: RangeVar): Relation {
     range.location,
     () => environment.schema.relation(name, environment.searchPath) ?? foreignRelation(scope, name),
   );
+  compilation.readsDuckDbData ||= relation.native;
   if (relation.oid !== 0) compilation.dependOn("relation", relation.oid);
   return relation;
 }
@@ -59,7 +61,7 @@ function foreignRelation(scope: Scope, name: QualifiedName): Relation {
   const hidden =
     name.database === undefined && name.schema === undefined && scope.environment.schema.relation(name, ["public"]);
   const answer = hidden ? undefined : askRelation(scope, `SELECT * FROM ${sql}`);
-  if (answer && !(answer instanceof Error)) return relationOf(name, sql, answer);
+  if (answer && !(answer instanceof Error)) return relationOf(name, filteredListing(name.name, sql) ?? sql, answer);
   const missing = [
     SqlState.undefinedTable,
     SqlState.invalidSchemaName,

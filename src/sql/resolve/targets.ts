@@ -13,9 +13,8 @@ export function listTargets(scope: Scope, nodes: readonly Node[] | undefined): T
     const node = required(val);
     const expanded = expandStar(scope, node);
     if (expanded) return expanded;
-    return [
-      { name: name ?? outputName(node), column: plainColumn(scope, node), resolve: (inner) => inner.expression(node) },
-    ];
+    const column = plainColumn(scope, node);
+    return [{ name: name ?? column?.name ?? outputName(node), column, resolve: (inner) => inner.expression(node) }];
   });
 }
 

@@ -4,11 +4,22 @@ import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, builtinTypeByOid, decimalOf, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
-import { commonNumeric } from "../functions/numbers/shape.js";
+import { commonNumeric, numericText, TEXT_NUMERIC } from "../functions/numbers/shape.js";
 import { required } from "../tree/nodes.js";
 import { canCoerce, coerce, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
-import { conform, elementType, fieldsOf, is, isNested, isRecord, isUnknown, recordValue, usual } from "./values.js";
+import {
+  conform,
+  elementType,
+  fieldsOf,
+  is,
+  isNested,
+  isRecord,
+  isTextHeldNumber,
+  isUnknown,
+  recordValue,
+  usual,
+} from "./values.js";
 
 export interface Unified {
   readonly type: ValueType;
@@ -45,6 +56,12 @@ export function unify(scope: Scope, values: readonly Expr[], construct: string):
   const target = commonType(values.map(({ type }) => type));
   if (Array.isArray(target)) throw mismatch(construct, ...target);
   const coerced = values.map((value) => usual(coerce(scope, value, target, "implicit")));
+  if (coerced.some(({ type }) => isTextHeldNumber(type))) {
+    return {
+      type: TEXT_NUMERIC,
+      values: coerced.map((value) => ({ sql: numericText(value), type: TEXT_NUMERIC, constant: value.constant })),
+    };
+  }
   const type = commonShape(coerced, target);
   return { type, values: coerced.map((value) => reshape(scope, value, type)) };
 }

@@ -58,9 +58,11 @@ export const detectLambdas: Rule = {
   },
 };
 
-export const detectColumnPatterns: Rule = {
+/** `COLUMNS(…)` and `TRY(…)` look like calls, but act on the expression inside them. */
+export const detectPseudoCalls: Rule = {
   FuncCall: ({ funcname }) => {
-    if (names(funcname).join(".") === "columns") throw new DuckDbSyntax("COLUMNS");
+    const name = names(funcname).join(".");
+    if (name === "columns" || name === "try") throw new DuckDbSyntax(name.toUpperCase());
     return undefined;
   },
 };

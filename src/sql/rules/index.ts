@@ -1,6 +1,6 @@
 import type { Node } from "@pgsql/types";
 import { rewrite } from "../tree/walk.js";
-import { detectColumnPatterns, detectJoinKinds, detectLambdas, detectOperators } from "./duckdb-meanings.js";
+import { detectJoinKinds, detectLambdas, detectOperators, detectPseudoCalls } from "./duckdb-meanings.js";
 import { dropRowLocks, expandBetween, expandRowList, splitUnnest } from "./simplify.js";
 
 /** Readies a tree for the resolver. `text` is the statement that it came from. Throws `DuckDbSyntax`. */
@@ -9,7 +9,7 @@ export function applyRules(node: Node, text: string): Node {
     detectJoinKinds(text),
     detectOperators,
     detectLambdas,
-    detectColumnPatterns,
+    detectPseudoCalls,
     dropRowLocks,
     expandBetween,
     expandRowList,
