@@ -8,6 +8,7 @@ COPY tsconfig.json ./
 COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 COPY bin bin
+COPY catalog catalog
 COPY config config
 # A mirror of DuckDB's extensions, for builds that cannot reach its download site.
 ARG DUCKGRES_EXTENSION_REPOSITORY=https://extensions.duckdb.org

@@ -240,7 +240,7 @@ export class Connection<Context = unknown> {
   }
 }
 
-function connectionClosed(): PgError {
+export function connectionClosed(): PgError {
   return new PgError(SqlState.adminShutdown, "terminating connection because the database was closed", {
     severity: "FATAL",
   });

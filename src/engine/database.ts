@@ -1,18 +1,20 @@
 import { randomUUID } from "node:crypto";
 import { mkdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { DuckDBInstance } from "@duckdb/node-api";
+import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { attachLake, LAKE_CATALOG } from "../lake/attach.js";
 import { guardRenames } from "../lake/rename-guard.js";
 import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
-import { Connection } from "./connection.js";
+import { Connection, connectionClosed } from "./connection.js";
+import { instanceFolders, removeOldSpills } from "./database-files.js";
 import { toPgError } from "./engine-error.js";
 import { extensionSettings, loadExtensions } from "./extensions.js";
 import { checkFormat } from "./format.js";
 import { Inspector } from "./inspector.js";
 import { lockDown } from "./lockdown.js";
+import { collectAll } from "./native-memory.js";
 import { registerScripts, type Scripts } from "./scripts.js";
 
 /** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
@@ -54,6 +56,8 @@ export class Instance<Context> implements Database {
   readonly #connections = new Map<number, Connection<Context>>();
   readonly #sessions = new Set<Connection>();
   readonly #beforeClose: (() => Promise<void>)[] = [];
+  readonly #connecting = new Set<Promise<unknown>>();
+  #closed = false;
   #sessionSetup = "SET errors_as_json = true";
 
   private constructor(
@@ -70,13 +74,13 @@ export class Instance<Context> implements Database {
 
   static async open<Context>(target: DatabaseTarget, options: InstanceOptions<Context>): Promise<Instance<Context>> {
     const { config } = options;
-    const spillFolder = target.file ? `${target.file}.tmp` : join(config.dataDir, `.spill-${randomUUID()}`);
+    const { spill: spillFolder, secrets } = instanceFolders(target, config.dataDir);
     await mkdir(dirname(spillFolder), { recursive: true, mode: 0o700 });
     const native = await DuckDBInstance.create(":memory:", {
       threads: String(config.threads),
       memory_limit: `${options.memoryLimit}B`,
       temp_directory: spillFolder,
-      secret_directory: `${spillFolder.replace(/\.tmp$/, "")}.secrets`,
+      secret_directory: secrets,
       ...extensionSettings(config),
     });
     const instance = new Instance(target, native, spillFolder, options);
@@ -89,48 +93,36 @@ export class Instance<Context> implements Database {
     }
   }
 
-  async connectSession(onClose: () => void): Promise<Connection<Context>> {
-    let connection: Connection<Context> | undefined;
-    connection = await this.connect(() => {
-      if (connection) this.#sessions.delete(connection);
-      onClose();
-    });
-    this.#sessions.add(connection);
-    return connection;
-  }
-
-  async connect(onClose?: () => void): Promise<Connection<Context>> {
-    const native = await this.native.connect();
-    const id = native.clientContext.connectionId;
-    const connection = new Connection<Context>(this, native, {
-      scratchPath: join(this.spillFolder, randomUUID()),
-      closed: () => {
-        this.#connections.delete(id);
-        onClose?.();
-      },
-      invalidated: this.options.onInvalidated,
-    });
-    this.#connections.set(id, connection);
-    if (this.target.lake) connection.addGuard(guardRenames());
-    try {
-      await connection.run(this.#sessionSetup);
+  /** With `onClose`, a session's connection. */
+  connect(onClose?: () => void): Promise<Connection<Context>> {
+    return this.#withNative(async (native) => {
+      const id = native.clientContext.connectionId;
+      const connection: Connection<Context> = new Connection(this, native, {
+        scratchPath: join(this.spillFolder, randomUUID()),
+        closed: () => {
+          this.#connections.delete(id);
+          if (this.#sessions.delete(connection)) onClose?.();
+        },
+        invalidated: this.options.onInvalidated,
+      });
+      this.#connections.set(id, connection);
+      if (onClose) this.#sessions.add(connection);
+      if (this.target.lake) connection.addGuard(guardRenames());
       return connection;
-    } catch (error) {
-      await connection.close();
-      throw error;
-    }
+    }).then(async (connection) => {
+      await connection.run(this.#sessionSetup).catch(async (error) => {
+        await connection.close();
+        throw error;
+      });
+      return connection;
+    });
   }
 
   /** Runs a short statement of the server's own, without waiting for admission. */
-  async administer(sql: string): Promise<void> {
-    const native = await this.native.connect();
-    try {
-      await native.run(sql);
-    } catch (error) {
-      throw toPgError(error);
-    } finally {
-      native.disconnectSync();
-    }
+  administer(sql: string): Promise<void> {
+    return this.#withNative(async (native) => {
+      await native.run(sql).finally(() => native.disconnectSync());
+    });
   }
 
   /** Ends every connection, checkpoints and frees the file. */
@@ -159,30 +151,49 @@ export class Instance<Context> implements Database {
     const existing = file !== undefined && (await stat(file).catch(() => undefined));
     const options = existing ? "" : `, STORAGE_VERSION '${STORAGE_VERSION}'`;
     await connection.run(`ATTACH ${quoteText(file ?? ":memory:")} AS ${DATABASE_CATALOG} (TYPE duckdb${options})`);
+    if (file) await removeOldSpills(file, this.spillFolder);
     await connection.run(`USE ${DATABASE_CATALOG}`);
     await checkFormat(connection, name);
     if (lake) await attachLake(connection, lake, name);
-    if (lake?.s3)
-      keepS3SecretFresh(this, lake.s3, (error) => this.options.warn(error, "could not renew S3 credentials"));
     await lockDown(connection, this.target);
+    if (lake?.s3) keepS3SecretFresh(this, lake.s3, this.options.warn);
     await connection.close();
     this.#sessionSetup += `; USE ${this.catalog}`;
   }
 
-  async #shutDown(opened: boolean): Promise<void> {
+  /** The client library would use freed memory if the instance closed while it connects. */
+  #withNative<T>(work: (native: DuckDBConnection) => Promise<T>): Promise<T> {
+    if (this.#closed) return Promise.reject(connectionClosed());
+    const working: Promise<T> = this.native
+      .connect()
+      .then(work)
+      .catch((error): never => {
+        throw toPgError(error);
+      })
+      .finally(() => this.#connecting.delete(working));
+    this.#connecting.add(working);
+    return working;
+  }
+
+  async #shutDown(checkpoint: boolean): Promise<void> {
+    this.#closed = true;
+    await Promise.allSettled(this.#connecting);
     await Promise.all([...this.#connections.values()].map((connection) => connection.close()));
     const closer = await this.native.connect();
-    try {
-      await closer.run(`DETACH DATABASE IF EXISTS ${LAKE_CATALOG}`);
-      // DETACH checkpoints too, but does not say if that fails.
-      if (opened) await closer.run(`CHECKPOINT ${DATABASE_CATALOG}`);
-      await closer.run(`DETACH DATABASE IF EXISTS ${DATABASE_CATALOG}`);
-    } catch (error) {
-      if (opened) throw toPgError(error);
-    } finally {
-      closer.disconnectSync();
-      this.native.closeSync();
-      if (opened) await rm(this.spillFolder, { recursive: true, force: true });
+    const failures: unknown[] = [];
+    // DETACH checkpoints too, but does not say if that fails.
+    for (const sql of [
+      `DETACH DATABASE IF EXISTS ${LAKE_CATALOG}`,
+      ...(checkpoint ? [`CHECKPOINT ${DATABASE_CATALOG}`] : []),
+      `DETACH DATABASE IF EXISTS ${DATABASE_CATALOG}`,
+    ]) {
+      await closer.run(sql).catch((error) => failures.push(error));
     }
+    closer.disconnectSync();
+    this.native.closeSync();
+    // The file is still attached then, and closes only with the last handle to any of the instance's results.
+    if (failures.length > 0) collectAll();
+    await rm(this.spillFolder, { recursive: true, force: true });
+    if (checkpoint && failures.length > 0) throw toPgError(failures[0]);
   }
 }

@@ -241,7 +241,7 @@ const transactions: ErrorRule[] = [
   [/read-only mode/, SqlState.readOnlySqlTransaction, says("cannot write in a read-only transaction")],
   [/a single transaction can only write to a single attached database/, SqlState.featureNotSupported],
   [
-    /^(?:Failed to commit[^:]*[:.]\s*)?(.*(?:Conflict on|write-write conflict|Transaction conflict|another transaction has).*)/,
+    /^(?:Failed to commit.*?: )?(.*(?:Conflict on|write-write conflict|Transaction conflict|another transaction has|database is locked).*)/m,
     SqlState.serializationFailure,
     (detail) => ({
       message: "could not serialize access due to concurrent update",

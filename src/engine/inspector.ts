@@ -1,5 +1,6 @@
 import { T } from "../types/index.js";
 import type { Connection } from "./connection.js";
+import type { Database } from "./database.js";
 import { translate } from "./engine-error.js";
 
 interface Named {
@@ -9,10 +10,11 @@ interface Named {
 /** Answers questions about SQL on a connection of its own, so that no session's transaction or stream is disturbed. */
 export class Inspector {
   readonly #scriptNames: ReadonlySet<string>;
+  #tableFunctions: ReadonlySet<string> | undefined;
   #connection: Promise<Connection> | undefined;
 
   constructor(
-    private readonly database: { connect(): Promise<Connection> },
+    private readonly database: Pick<Database, "connect" | "target">,
     { scripts, tables }: { readonly scripts: readonly Named[]; readonly tables: readonly Named[] },
   ) {
     this.#scriptNames = new Set([...scripts, ...tables].map(({ name }) => name.toLowerCase()));
@@ -24,13 +26,13 @@ export class Inspector {
 
   /** Whether DuckDB or a loaded extension has a table function or table macro of that name, in lower case. */
   async isBuiltInTableFunction(name: string): Promise<boolean> {
-    const rows = await this.#ask(
-      `SELECT 1 FROM system.main.duckdb_functions()
-       WHERE database_name = 'system' AND function_type IN ('table', 'table_macro')
-         AND system.main.lower(function_name) = $1`,
-      name,
-    );
-    return rows.length > 0;
+    // A superuser can load more of them at any time.
+    if (!this.#tableFunctions || !this.database.target.sandboxed) {
+      const rows = await this.#ask(`SELECT function_name FROM system.main.duckdb_functions()
+        WHERE database_name = 'system' AND function_type IN ('table', 'table_macro')`);
+      this.#tableFunctions = new Set(rows.map(([found]) => String(found).toLowerCase()));
+    }
+    return this.#tableFunctions.has(name);
   }
 
   async checkSyntax(sql: string): Promise<void> {
@@ -43,8 +45,11 @@ export class Inspector {
     throw translate({ kind: "Parser", message: error_message, position: position && Number(position) });
   }
 
-  async #ask(sql: string, text: string) {
+  async #ask(sql: string, ...texts: string[]) {
     this.#connection ??= this.database.connect();
-    return (await this.#connection).rows(sql, [{ datum: text, type: T.text }]);
+    return (await this.#connection).rows(
+      sql,
+      texts.map((datum) => ({ datum, type: T.text })),
+    );
   }
 }

@@ -46,7 +46,7 @@ export async function attachLake(connection: Connection, lake: LakeConfig, datab
       return await checkFormat(connection, databaseName);
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
-      if (attempt === ATTACH_ATTEMPTS || !CREATION_RACE.test(error.message)) throw attachFailure(error, metadata);
+      if (attempt === ATTACH_ATTEMPTS || !CREATION_RACE.test(rawMessage(error))) throw attachFailure(error, metadata);
       await connection.run("ROLLBACK").catch(() => {});
       await sleep(Math.random() * 100 * attempt);
     }
@@ -65,12 +65,15 @@ function attachSql({ metadata, metadataSchema, dataPath }: LakeConfig): string {
 /** libpq quotes the parts of a connection string that it cannot read, and one of them may be the password. */
 function attachFailure(error: PgError, metadata: MetadataStore): PgError {
   if (error.code === SqlState.objectNotInPrerequisiteState || error.code === SqlState.objectInUse) return error;
-  const raw = error instanceof EngineError ? error.duckdb.message : error.message;
-  const [, libpqReason] = /Unable to connect to Postgres at ".*?": (.*)/.exec(raw) ?? [];
+  const [, libpqReason] = /Unable to connect to Postgres at ".*?": (.*)/.exec(rawMessage(error)) ?? [];
   if (metadata.kind !== "postgres" || libpqReason === undefined) {
     return new PgError(error.code, `could not attach the lake: ${error.message}`, error.fields);
   }
   const isAboutServer = /^connection to server|^could not translate host name/.test(libpqReason);
   const reason = isAboutServer ? libpqReason : "ducklake.metadata_store is not a valid connection string";
   return new PgError(SqlState.connectionFailure, `could not reach the lake's metadata database: ${reason}`);
+}
+
+function rawMessage(error: PgError): string {
+  return error instanceof EngineError ? error.duckdb.message : error.message;
 }

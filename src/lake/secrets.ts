@@ -36,8 +36,13 @@ export function s3SecretSql(s3: S3Config): string {
 }
 
 /** `REFRESH 'auto'` acts only after a request has been refused. This reads the chain again well before. */
-export function keepS3SecretFresh(database: Database, s3: S3Config, failed: (error: Error) => void): void {
+export function keepS3SecretFresh(
+  database: Database,
+  s3: S3Config,
+  warn: (error: Error, message: string) => void,
+): void {
   if (s3.provider !== "credential_chain") return;
+  const failed = (error: Error) => warn(error, "could not renew the S3 credentials");
   const timer = setInterval(() => renewS3Secret(database, s3).catch(failed), S3_RENEWAL_MS).unref();
   database.beforeClose(async () => clearInterval(timer));
 }

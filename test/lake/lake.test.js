@@ -1,0 +1,172 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { extensionDirectory, plainDuckDb, runCommand, startServer, temporaryFolder } from "../support/index.js";
+
+const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
+const dir = temporaryFolder();
+const password = "secret";
+const shared = { metadata_store: `sqlite:${join(dir, "shared.sqlite")}`, data_path: join(dir, "shared") };
+const server = await startServer({
+  dir,
+  config: {
+    extension_directory: extensions,
+    ducklake: { metadata_store: "local" },
+    users: {
+      ann: password,
+      bob: password,
+      etl: { password, ducklake: shared },
+      bi: { password, read_only: true, ducklake: shared },
+    },
+  },
+});
+after(() => server.stop());
+const [ann, etl, bi] = await Promise.all(["ann", "etl", "bi"].map((user) => server.connect(user)));
+
+const codeOf = async (client, sql) => (await client.query(sql)).error?.code;
+
+test("local gives each user a lake, which holds unqualified tables", async () => {
+  await ann.rows("CREATE TABLE numbers AS SELECT n FROM generate_series(1, 100) AS n");
+  assert.equal(await ann.value("SELECT count(*) FROM ducklake.main.numbers"), "100");
+  assert.match(readdirSync(join(server.dataDir, "lakes/ann/data/main/numbers")).join(), /^ducklake-.*\.parquet$/);
+  assert.equal(await codeOf(await server.connect("bob"), "SELECT * FROM numbers"), "42P01");
+});
+
+test("a table's name never becomes a path outside the lake", async () => {
+  await ann.rows(
+    `CREATE TABLE "../../../escaped" AS SELECT n, '../../../../escaped' AS part FROM generate_series(1, 20) AS n`,
+  );
+  await ann.rows(`ALTER TABLE "../../../escaped" SET PARTITIONED BY (part)`);
+  await ann.rows(`INSERT INTO "../../../escaped" SELECT * FROM "../../../escaped"`);
+  const files = readdirSync(dir, { recursive: true }).filter((file) => file.endsWith(".parquet"));
+  assert.deepEqual(
+    files.filter((file) => !file.startsWith("data/lakes/ann/data/main/")),
+    [],
+  );
+});
+
+test("declared types, the catalog, COPY, cursors and savepoints", async () => {
+  await ann.rows('CREATE TABLE goods (id integer NOT NULL, code varchar(3), tags jsonb DEFAULT \'{"b":1,  "a":2}\')');
+  assert.equal((await ann.query("COPY goods (id, code) FROM STDIN", "1\tabc\n2\t\\N\n")).tag, "COPY 2");
+  assert.equal(await codeOf(ann, "INSERT INTO goods VALUES (3, 'abcd')"), "22001");
+  assert.equal(await codeOf(ann, "INSERT INTO goods VALUES (NULL)"), "23502");
+  assert.deepEqual(
+    await ann.rows(`SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute
+      WHERE attrelid = 'goods'::regclass AND attnum > 0 ORDER BY attnum`),
+    [
+      ["id", "integer"],
+      ["code", "character varying(3)"],
+      ["tags", "jsonb"],
+    ],
+  );
+  await ann.rows("BEGIN; INSERT INTO goods VALUES (3); SAVEPOINT s; DELETE FROM goods; ROLLBACK TO s");
+  await ann.rows(
+    "DECLARE c CURSOR FOR SELECT id FROM goods ORDER BY id; MOVE 1 IN c; UPDATE goods SET code = 'x' WHERE id = 3",
+  );
+  assert.deepEqual(await ann.rows("FETCH ALL FROM c; COMMIT"), [["2"], ["3"]]);
+  const { copied } = await ann.query("COPY (SELECT * FROM goods WHERE id = 3) TO STDOUT");
+  assert.equal(String(copied), '3\tx\t{"a": 2, "b": 1}\n');
+});
+
+test("keys and checks are recorded with a warning; serial, ON CONFLICT and RETURNING work", async () => {
+  const { notices, error } = await ann.query(
+    "CREATE TABLE stock (id serial PRIMARY KEY, sku text UNIQUE, count integer CHECK (count >= 0))",
+  );
+  assert.equal(error, undefined);
+  assert.ok(notices.some(({ severity, message }) => severity === "WARNING" && /not enforced/.test(message)));
+  const kinds = await ann.rows("SELECT contype FROM pg_constraint WHERE conrelid = 'stock'::regclass ORDER BY 1");
+  assert.deepEqual(kinds.flat(), ["c", "p", "u"]);
+
+  const ids = await ann.rows("INSERT INTO stock (sku, count) VALUES ('a', 1), ('b', 2) RETURNING id");
+  assert.deepEqual(ids.flat().sort(), ["1", "2"]);
+  const upsert = "INSERT INTO stock (sku, count) VALUES ('b', 5), ('c', 3) ON CONFLICT (sku)";
+  assert.equal((await ann.query(`${upsert} DO UPDATE SET count = stock.count + excluded.count`)).tag, "INSERT 0 2");
+  assert.equal((await ann.query(`${upsert} DO NOTHING`)).tag, "INSERT 0 0");
+  assert.deepEqual(await ann.rows("SELECT sku, count FROM stock ORDER BY sku"), [
+    ["a", "1"],
+    ["b", "7"],
+    ["c", "3"],
+  ]);
+  assert.equal(await ann.value("SELECT count(DISTINCT id) FROM stock"), "3");
+});
+
+test("time travel, changes, commit messages and schema evolution", async () => {
+  await ann.rows("CREATE TABLE prices (id integer, price integer); INSERT INTO prices VALUES (1, 10)");
+  const before = await ann.value("SELECT id FROM ducklake.current_snapshot()");
+  await ann.rows("BEGIN; UPDATE prices SET price = 12; CALL ducklake.set_commit_message('ann', 'inflation'); COMMIT");
+  const now = await ann.value("SELECT max(snapshot_id) FROM ducklake.snapshots() WHERE commit_message = 'inflation'");
+  assert.deepEqual(
+    await ann.rows(`SELECT change_type, price FROM ducklake.table_changes('prices', ${now}, ${now}) ORDER BY price`),
+    [
+      ["update_preimage", "10"],
+      ["update_postimage", "12"],
+    ],
+  );
+  await ann.rows("ALTER TABLE prices ADD COLUMN currency text DEFAULT 'EUR'");
+  await ann.rows("ALTER TABLE prices ALTER price TYPE bigint");
+  await ann.rows("ALTER TABLE prices RENAME price TO amount");
+  assert.deepEqual(await ann.rows("SELECT id, amount, currency FROM prices"), [["1", "12", "EUR"]]);
+  assert.deepEqual(await ann.rows(`SELECT * FROM public.prices AT (VERSION => ${before})`), [["1", "10"]]);
+});
+
+test("maintenance merges files and removes the old ones", async () => {
+  const files = () => readdirSync(join(server.dataDir, "lakes/ann/data/main/log")).length;
+  await ann.rows("CREATE TABLE log (n integer)");
+  for (let batch = 0; batch < 3; batch++) await ann.rows("INSERT INTO log SELECT generate_series(1, 50)");
+  assert.equal(files(), 3);
+  await ann.rows("CALL ducklake_merge_adjacent_files('ducklake')");
+  await ann.rows("CALL ducklake_expire_snapshots('ducklake', older_than => now())");
+  await ann.rows("CALL ducklake_cleanup_old_files('ducklake', cleanup_all => true)");
+  assert.equal(files(), 1);
+  await ann.rows("CHECKPOINT");
+  assert.equal(await ann.value("SELECT count(*) FROM log"), "150");
+});
+
+test("a loader writes to a shared lake, and a read-only account sees each change", async () => {
+  const columns = "SELECT column_name, data_type FROM information_schema.columns WHERE table_name = 'sales' ORDER BY 1";
+  assert.deepEqual(await bi.rows(columns), []);
+  await etl.rows("CREATE TABLE sales (region varchar(2)); INSERT INTO sales VALUES ('EU')");
+  assert.deepEqual(await bi.rows(columns), [["region", "character varying"]]);
+  await etl.rows("ALTER TABLE sales ADD COLUMN total numeric(6, 2); INSERT INTO sales VALUES ('US', 1.5)");
+  assert.deepEqual(await bi.rows("SELECT * FROM sales ORDER BY 1"), [
+    ["EU", null],
+    ["US", "1.50"],
+  ]);
+  for (const sql of [
+    "DELETE FROM sales",
+    "CALL ducklake.set_option('expire_older_than', '1 second')",
+    "SELECT * FROM ducklake_expire_snapshots('ducklake', older_than => now())",
+  ]) {
+    assert.equal(await codeOf(bi, sql), "42501", sql);
+  }
+  assert.equal(await codeOf(etl, "CREATE VIEW trap AS FROM ducklake_flush_inlined_data('ducklake')"), "42501");
+});
+
+test("plain DuckDB reads the lake, and the server sees what it writes", async (t) => {
+  await etl.rows("CREATE TABLE visits (page varchar(9), at timestamptz); INSERT INTO visits VALUES ('/', now())");
+  await etl.rows("CREATE VIEW pages AS SELECT upper(page) || '!' AS shout FROM visits");
+  const duckdb = await plainDuckDb(extensions);
+  t.after(() => duckdb.close());
+  await duckdb.rows(`ATTACH 'ducklake:${shared.metadata_store}' AS elsewhere; USE elsewhere`);
+  assert.deepEqual(await duckdb.rows("FROM pages"), [["/!"]]);
+  await duckdb.rows("ALTER TABLE visits ADD COLUMN seconds INTEGER DEFAULT 4; CREATE TABLE theirs AS SELECT 7 AS n");
+  assert.deepEqual(await bi.rows("SELECT page, seconds, n FROM visits, theirs"), [["/", "4", "7"]]);
+});
+
+test("the sample data loads into a lake and into a plain database alike", async (t) => {
+  const { stdout: script } = await runCommand(["seed"]);
+  const plain = await startServer();
+  t.after(() => plain.stop());
+  for (const client of [await server.connect("bob"), await plain.connect()]) {
+    await client.rows(script);
+    const sql = `SELECT sum(quantity * price), (SELECT count(*) FROM events WHERE properties ->> 'browser' = 'Safari')
+      FROM order_items JOIN orders ON orders.id = order_id WHERE status = 'delivered'`;
+    assert.deepEqual(await client.rows(sql), [["288725.40", "4000"]]);
+  }
+});
+
+test("a configuration in which two instances would open one DuckDB metadata file is refused", async () => {
+  const config = { users: { ann: password, bob: password }, ducklake: { metadata_store: "one.ducklake" } };
+  await assert.rejects(startServer({ config }), /would both open the DuckDB metadata file/);
+});
