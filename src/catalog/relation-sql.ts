@@ -31,6 +31,10 @@ export function relationSql({ schema, name }: SystemRelation): string {
   return subquery(`${schema}.${name}`);
 }
 
+export function isAlwaysEmpty({ schema, name }: SystemRelation): boolean {
+  return !files.has(`${schema}.${name}`) && !Object.hasOwn(rowSources, name);
+}
+
 function subquery(key: string): string {
   return remembered(assembled, key, () => {
     const [folder = "", name = ""] = key.split(".");
@@ -39,7 +43,7 @@ function subquery(key: string): string {
     const relation = systemRelation(folder, name);
     if (!relation) throw new Error(`catalog/ names ${key}, which does not exist`);
     if (query) return shaped(relation, query);
-    return Object.hasOwn(rowSources, name) ? `${CATALOG_SCAN}(${quoteText(name)})` : empty(relation);
+    return isAlwaysEmpty(relation) ? empty(relation) : `${CATALOG_SCAN}(${quoteText(name)})`;
   });
 }
 

@@ -9,6 +9,7 @@ export interface Role extends RoleFacts {
   readonly canLogin: boolean;
 }
 
+const BUILTIN_ROLES = [BOOTSTRAP_ROLE, DATABASE_OWNER_ROLE];
 const POSTGRES_DATABASE_OID = 5;
 const HASHED_OIDS = 2 ** 30;
 
@@ -22,7 +23,7 @@ const hashedOids = new LRUCache<string, number>({
 });
 
 export function roleOid(name: string): number {
-  return name === BOOTSTRAP_ROLE.name ? BOOTSTRAP_ROLE.oid : hashedOids.memo(`role ${name}`);
+  return BUILTIN_ROLES.find((role) => role.name === name)?.oid ?? hashedOids.memo(`role ${name}`);
 }
 
 export function databaseOid(name: string): number {
@@ -32,9 +33,12 @@ export function databaseOid(name: string): number {
 /** The users that the session may see, and the two roles that own the built-in objects. */
 export function rolesOf({ live }: CatalogContext): Role[] {
   const users = live.roles().map((user) => ({ ...user, oid: roleOid(user.name), canLogin: true }));
-  const builtin = [BOOTSTRAP_ROLE, DATABASE_OWNER_ROLE]
-    .filter(({ oid }) => !users.some((user) => user.oid === oid))
-    .map((role) => ({ ...role, superuser: role === BOOTSTRAP_ROLE, readOnly: false, canLogin: false }));
+  const builtin = BUILTIN_ROLES.filter(({ oid }) => !users.some((user) => user.oid === oid)).map((role) => ({
+    ...role,
+    superuser: role === BOOTSTRAP_ROLE,
+    readOnly: false,
+    canLogin: false,
+  }));
   return [...builtin, ...users];
 }
 

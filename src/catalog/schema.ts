@@ -8,10 +8,10 @@ import { derived } from "./lazy.js";
 import { columnAt, columnsOf, userType } from "./members.js";
 import { type ColumnDef, type RelationDef, type Snapshot, type TableDef, TEMP_SCHEMA } from "./model.js";
 import { aliasOid } from "./names/aliases.js";
-import { relationSql } from "./relation-sql.js";
+import { isAlwaysEmpty, relationSql } from "./relation-sql.js";
 import { SnapshotHolder } from "./scope.js";
 import { effectivePath, search } from "./search-path.js";
-import { columnDefaultSql } from "./store/index.js";
+import { columnDefaultSql, referencedColumns } from "./store/index.js";
 import { SYSTEM_SCHEMAS } from "./system/oids.js";
 import { typeRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelation, systemValueType } from "./system/relations.js";
@@ -61,8 +61,8 @@ class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
 
 const describeSystemRelation = derived((relation: SystemRelation): Relation => {
   const { oid, schema, name, columns } = relation;
-  const sql = relationSql(relation);
-  return { oid, schema, name, kind: "catalog", sql, columns, keys: [], temporary: false, native: false };
+  const [sql, empty] = [relationSql(relation), isAlwaysEmpty(relation)];
+  return { oid, schema, name, kind: "catalog", sql, empty, columns, keys: [], temporary: false, native: false };
 });
 
 function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
@@ -80,10 +80,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     },
     columns: columnsOf(relation).map(describeColumn),
     keys: relation.kind === "table" ? keysOf(relation) : [],
-    referencedColumns: snapshot
-      .references(oid)
-      .flatMap(({ constraint }) => constraint.referencedColumns)
-      .flatMap((number) => columnAt(relation, number)?.name ?? []),
+    referencedColumns: relation.kind === "table" ? referencedColumns(snapshot, relation).map(({ name }) => name) : [],
     inLake: snapshot.lake && schema !== TEMP_SCHEMA,
     temporary: schema === TEMP_SCHEMA,
     native: relation.native ?? false,

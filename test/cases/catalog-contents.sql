@@ -62,7 +62,7 @@ select * from information_schema.view_column_usage where view_schema = 'public' 
 select * from information_schema.table_privileges where table_name in ('orders', 'big_orders') order by table_name, privilege_type;
 select * from information_schema.role_table_grants where table_name = 'sites' order by privilege_type;
 select * from information_schema.column_privileges where table_name = 'sites' order by column_name, privilege_type;
-select * from information_schema.usage_privileges where object_schema = 'stock' order by object_name;
+select * from information_schema.usage_privileges where object_schema = 'stock' or object_name = 'POSIX';
 select grantor, grantee, routine_name, privilege_type, is_grantable from information_schema.routine_privileges where routine_schema = 'stock' order by 3, 2;
 select routine_name, routine_type, data_type, type_udt_name, routine_body, routine_definition, external_language, is_deterministic, is_null_call, security_type from information_schema.routines where routine_schema = 'stock' order by 1;
 select parameter_name, ordinal_position, parameter_mode, data_type, udt_name, parameter_default from information_schema.parameters where specific_schema = 'stock' order by 1;

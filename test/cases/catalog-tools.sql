@@ -82,7 +82,7 @@ where c.relnamespace = 'stock'::regnamespace order by 1, k;
 select conname, conkey::varchar, array(select unnest::regoper::varchar from unnest(conexclop)) excl_operators from pg_constraint where connamespace = 'stock'::regnamespace order by 1;
 with languages as (select oid as lang_oid, lanname as lang from pg_catalog.pg_language),
   routines as (select proname, prolang as lang_oid, proargnames, proargmodes, proargtypes::int[] as in_types, proallargtypes::int[] as all_types from pg_catalog.pg_proc where pronamespace = 'stock'::regnamespace and not (prokind = 'a'))
-select proname, lang, proargnames, proargmodes, in_types[0], all_types from routines natural join languages order by 1;
+select proname, lang, proargnames, proargmodes, array_to_string(in_types, ','), all_types from routines natural join languages order by 1;
 select o.oprname, o.oprleft::regtype, o.oprcode::oid, o.oprcode::text, o.oprcom::regoper from pg_operator o where o.oprnamespace = 'stock'::regnamespace;
 
 -- Power BI and Npgsql

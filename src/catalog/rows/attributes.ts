@@ -98,7 +98,10 @@ function indexRows(table: TableDef, index: IndexDef): Row[] {
 
 const systemAttributes = once(() =>
   systemRelations().flatMap(({ oid, columns }) =>
-    columns.map((column) => attributeRow(oid, { ...column, identity: undefined }, column.declaredType)),
+    columns.map(({ number, name, type, notNull, declaredType }) => {
+      const collation = collationOf({ type }) === 0 ? undefined : "C";
+      return attributeRow(oid, { number, name, type, notNull, collation }, declaredType);
+    }),
   ),
 );
 

@@ -112,7 +112,9 @@ function ofTable(table: TableDef): Row[] {
       .flatMap(({ oid, keys, include, predicate }) => {
         const expressions = [...keys.flatMap((key) => key.expression ?? []), ...(predicate ? [predicate] : [])];
         const read = [...keys.map((key) => key.column), ...include, ...expressions.flatMap((each) => each.columns)];
+        const hasPlainKey = keys.some((key) => key.column > 0);
         return [
+          ...depends(["pg_class", oid], "a", hasPlainKey ? [] : [["pg_class", table.oid]]),
           ...depends(["pg_class", oid], "a", columns(table.oid, [...new Set(read.filter((number) => number > 0))])),
           ...depends(["pg_class", oid], "n", used(expressions.flatMap((each) => each.dependencies))),
         ];

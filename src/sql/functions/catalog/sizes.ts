@@ -43,7 +43,7 @@ export const sizeFunctions: FunctionTable = {
   "pg_relation_size(regclass, text) int8": size("$2 = 'main'", false),
   "pg_table_size(regclass) int8": size("true", false),
   "pg_indexes_size(regclass) int8": size("false", true),
-  "pg_total_relation_size(regclass) int8": size("true", true),
+  "pg_total_relation_size(regclass) int8": `${size("true", false)} + ${size("false", true)}`,
   "pg_stat_get_live_tuples(oid) int8": ROWS,
   // Another database is another file, which this session has not opened.
   "pg_database_size(name) int8": `CASE WHEN duckgres_database_oid($1) = ${IS_CURRENT} THEN ${DATABASE_SIZE} END`,
