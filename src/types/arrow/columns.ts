@@ -1,0 +1,266 @@
+import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
+import bindings from "@duckdb/node-bindings";
+import * as arrow from "apache-arrow";
+import { PgError, SqlState } from "../../errors.js";
+import { fromDuckDb, toDuckDb } from "../duckdb-types.js";
+import { DEFAULT_FORMAT_SETTINGS, type Field, type ValueType, type WireFormat } from "../model.js";
+import { arrayOf, isVector } from "../registry.js";
+import { isNull, SLACK, valuesOf } from "../rows/cells.js";
+import { chooseCells } from "../rows/choose-cells.js";
+import { decimalSize } from "../rows/digits.js";
+import { rowAt, type Selection, selectAlike, selectRows, setBit } from "./selection.js";
+
+/** A record batch as Arrow lays it out: the arrays' lengths and their buffers, depth first. */
+export interface Body {
+  readonly nodes: { readonly length: number; readonly nullCount: number }[];
+  readonly buffers: Uint8Array[];
+}
+
+export interface ArrowColumn {
+  readonly type: arrow.DataType;
+  /** Adds the buffers that follow the validity bitmap. `actual` is the type of the vector. */
+  write(body: Body, selection: Selection, actual: DuckDBType): void;
+}
+
+const NO_BYTES = new Uint8Array(0);
+
+export function writeColumn(body: Body, column: ArrowColumn, selection: Selection, actual: DuckDBType): void {
+  const { count, slice } = selection;
+  const validity = slice.validity ? new Uint8Array(Math.ceil(count / 8)) : NO_BYTES;
+  let nullCount = 0;
+  for (let index = 0; slice.validity && index < count; index++) {
+    if (isNull(slice.validity, rowAt(selection, index))) nullCount++;
+    else setBit(validity, index);
+  }
+  body.nodes.push({ length: count, nullCount });
+  body.buffers.push(nullCount > 0 ? validity : NO_BYTES);
+  column.write(body, selection, actual);
+}
+
+/** The selected values. What a NULL row held is not the client's to see, so it becomes zero. */
+function fixedBytes(selection: Selection, size: number): Uint8Array {
+  const { slice, count, rows } = selection;
+  if (count === 0) return NO_BYTES;
+  const source = valuesOf(slice, Uint8Array, size);
+  const bytes = rows ? new Uint8Array(count * size) : source.subarray(slice.start * size);
+  for (let index = 0; slice.validity && index < count; index++) {
+    const row = rowAt(selection, index);
+    if (isNull(slice.validity, row)) bytes.fill(0, index * size, (index + 1) * size);
+    else if (rows) bytes.set(source.subarray(row * size, (row + 1) * size), index * size);
+  }
+  return bytes;
+}
+
+function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+const bytesIn = ({ buffer }: Int32Array) => new Uint8Array(buffer);
+
+function fixed(type: arrow.DataType, size: number): ArrowColumn {
+  return { type, write: (body, selection) => body.buffers.push(fixedBytes(selection, size)) };
+}
+
+const bool: ArrowColumn = {
+  type: new arrow.Bool(),
+  write(body, selection) {
+    const bits = new Uint8Array(Math.ceil(selection.count / 8));
+    for (const [index, value] of fixedBytes(selection, 1).entries()) if (value) setBit(bits, index);
+    body.buffers.push(bits);
+  },
+};
+
+const interval: ArrowColumn = {
+  type: new arrow.Interval(arrow.IntervalUnit.MONTH_DAY_NANO),
+  write(body, selection) {
+    const bytes = fixedBytes(selection, 16);
+    const view = viewOf(bytes);
+    for (let at = 8; at < bytes.length; at += 16) {
+      const nanos = view.getBigInt64(at, true) * 1000n;
+      if (BigInt.asIntN(64, nanos) !== nanos)
+        throw new PgError(SqlState.datetimeFieldOverflow, "interval out of range for Arrow");
+      view.setBigInt64(at, nanos, true);
+    }
+    body.buffers.push(bytes);
+  },
+};
+
+function decimal(width: number, scale: number): ArrowColumn {
+  const size = decimalSize(width);
+  return {
+    type: new arrow.Decimal(scale, width, 128),
+    write(body, selection) {
+      const source = viewOf(fixedBytes(selection, size));
+      const words = new Int32Array(selection.count * 4);
+      for (let index = 0; index < selection.count; index++) {
+        let word = 0;
+        for (let part = 0; part < 4; part++) {
+          if (part * 4 >= size) word >>= 31;
+          else word = size === 2 ? source.getInt16(index * 2, true) : source.getInt32(index * size + part * 4, true);
+          words[index * 4 + part] = word;
+        }
+      }
+      body.buffers.push(bytesIn(words));
+    },
+  };
+}
+
+const INITIAL_BYTES = 256 * 1024;
+
+/** Each value as PostgreSQL's protocol would send it. */
+function variable(arrowType: arrow.DataType, type: ValueType, format: WireFormat): ArrowColumn {
+  return {
+    type: arrowType,
+    write(body, selection, actual) {
+      const { slice, count } = selection;
+      const offsets = new Int32Array(count + 1);
+      if (count === 0) {
+        body.buffers.push(bytesIn(offsets), NO_BYTES);
+        return;
+      }
+      const { bound, write } = chooseCells({ type, actual, format, settings: DEFAULT_FORMAT_SETTINGS })(slice);
+      let bytes = Buffer.allocUnsafe(Math.min(bound * count, INITIAL_BYTES) + bound + SLACK);
+      let out = viewOf(bytes);
+      let at = 0;
+      for (let index = 0; index < count; index++) {
+        if (at + bound + SLACK > bytes.length) {
+          bytes = Buffer.concat([bytes], bytes.length * 2);
+          out = viewOf(bytes);
+        }
+        const row = rowAt(selection, index);
+        if (!isNull(slice.validity, row)) at = write(out, at, row);
+        offsets[index + 1] = at;
+      }
+      body.buffers.push(bytesIn(offsets), bytes.subarray(0, at));
+    },
+  };
+}
+
+/** Adds the offsets of lists or maps, and gives their elements. A fixed-size ARRAY has no offsets of its own. */
+function writeOffsets(body: Body, selection: Selection, actual: DuckDBType): Selection {
+  const { slice, count } = selection;
+  const size = actual.typeId === Id.ARRAY ? actual.length : undefined;
+  const entries = viewOf(size === undefined ? fixedBytes(selection, 16) : NO_BYTES);
+  const offsets = new Int32Array(count + 1);
+  const rows: number[] = [];
+  for (let index = 0; index < count; index++) {
+    const row = rowAt(selection, index);
+    const first = size === undefined ? entries.getUint32(index * 16, true) : row * size;
+    const length = isNull(slice.validity, row) ? 0 : (size ?? entries.getUint32(index * 16 + 8, true));
+    for (let element = first; element < first + length; element++) rows.push(element);
+    offsets[index + 1] = rows.length;
+  }
+  body.buffers.push(bytesIn(offsets));
+  return selectRows(
+    (size === undefined ? bindings.list_vector_get_child : bindings.array_vector_get_child)(slice.vector),
+    rows,
+  );
+}
+
+function list(elementType: ValueType): ArrowColumn {
+  const element = arrowColumn(elementType);
+  return {
+    type: new arrow.List(new arrow.Field("item", element.type, true)),
+    write(body, selection, actual) {
+      const child = actual.typeId === Id.LIST || actual.typeId === Id.ARRAY ? actual.valueType : actual;
+      writeColumn(body, element, writeOffsets(body, selection, actual), child);
+    },
+  };
+}
+
+function writeMembers(
+  body: Body,
+  members: readonly ArrowColumn[],
+  selection: Selection,
+  actual: readonly DuckDBType[],
+): void {
+  for (const [index, held] of actual.entries()) {
+    const member = members[index];
+    const vector = bindings.struct_vector_get_child(selection.slice.vector, index);
+    if (member) writeColumn(body, member, selectAlike(selection, vector), held);
+  }
+}
+
+function struct(fields: readonly Field[]): ArrowColumn {
+  const members = fields.map(({ name, type }) => ({ name, ...arrowColumn(type) }));
+  return {
+    type: new arrow.Struct(members.map(({ name, type }) => new arrow.Field(name, type, true))),
+    write: (body, selection, actual) =>
+      writeMembers(body, members, selection, actual.typeId === Id.STRUCT ? actual.entryTypes : []),
+  };
+}
+
+function map(keyType: DuckDBType, valueType: DuckDBType): ArrowColumn {
+  const key = arrowColumn(fromDuckDb(keyType));
+  const value = arrowColumn(fromDuckDb(valueType));
+  const entry = new arrow.Struct([new arrow.Field("key", key.type, false), new arrow.Field("value", value.type, true)]);
+  const entries: ArrowColumn = {
+    type: entry,
+    write: (body, selection) => writeMembers(body, [key, value], selection, [keyType, valueType]),
+  };
+  return {
+    type: new arrow.Map_(new arrow.Field("entries", entry, false)),
+    write: (body, selection, actual) => writeColumn(body, entries, writeOffsets(body, selection, actual), actual),
+  };
+}
+
+const SAME_LAYOUT = new Map<Id, ArrowColumn>([
+  [Id.BOOLEAN, bool],
+  [Id.TINYINT, fixed(new arrow.Int8(), 1)],
+  [Id.SMALLINT, fixed(new arrow.Int16(), 2)],
+  [Id.INTEGER, fixed(new arrow.Int32(), 4)],
+  [Id.BIGINT, fixed(new arrow.Int64(), 8)],
+  [Id.UTINYINT, fixed(new arrow.Uint8(), 1)],
+  [Id.USMALLINT, fixed(new arrow.Uint16(), 2)],
+  [Id.UINTEGER, fixed(new arrow.Uint32(), 4)],
+  [Id.UBIGINT, fixed(new arrow.Uint64(), 8)],
+  [Id.HUGEINT, fixed(new arrow.Decimal(0, 38, 128), 16)],
+  [Id.FLOAT, fixed(new arrow.Float32(), 4)],
+  [Id.DOUBLE, fixed(new arrow.Float64(), 8)],
+  [Id.DATE, fixed(new arrow.DateDay(), 4)],
+  [Id.TIME, fixed(new arrow.TimeMicrosecond(), 8)],
+  [Id.TIME_NS, fixed(new arrow.TimeNanosecond(), 8)],
+  [Id.TIMESTAMP_S, fixed(new arrow.TimestampSecond(), 8)],
+  [Id.TIMESTAMP_MS, fixed(new arrow.TimestampMillisecond(), 8)],
+  [Id.TIMESTAMP, fixed(new arrow.TimestampMicrosecond(), 8)],
+  [Id.TIMESTAMP_NS, fixed(new arrow.TimestampNanosecond(), 8)],
+  [Id.TIMESTAMP_TZ, fixed(new arrow.TimestampMicrosecond("UTC"), 8)],
+  [Id.INTERVAL, interval],
+]);
+
+function structured(type: ValueType, held: DuckDBType): ArrowColumn | undefined {
+  const { element, dimensions = 1, fields = [] } = type;
+  if (element) return list(dimensions > 1 && !isVector(type) ? arrayOf(element, dimensions - 1) : element);
+  switch (held.typeId) {
+    case Id.DECIMAL:
+      return decimal(held.width, held.scale);
+    case Id.LIST:
+    case Id.ARRAY:
+      return list(fromDuckDb(held.valueType));
+    case Id.STRUCT:
+      return struct(fields.map((field, index) => ({ ...field, name: field.name || (held.entryNames[index] ?? "") })));
+    case Id.MAP:
+      return map(held.keyType, held.valueType);
+    default:
+      return SAME_LAYOUT.get(held.typeId);
+  }
+}
+
+function layoutOf(type: DuckDBType): string {
+  return type.typeId === Id.DECIMAL ? `${decimalSize(type.width)} ${type.scale}` : String(type.typeId);
+}
+
+/** A type that Arrow has no match for is sent as its text. */
+export function arrowColumn(type: ValueType): ArrowColumn {
+  const held = toDuckDb(type);
+  const column = structured(type, held);
+  if (!column)
+    return type.pg.name === "bytea" ? variable(new arrow.Binary(), type, 1) : variable(new arrow.Utf8(), type, 0);
+  return {
+    type: column.type,
+    write(body, selection, actual) {
+      if (layoutOf(actual) !== layoutOf(held)) throw new Error(`a column described as ${held} is held as ${actual}`);
+      column.write(body, selection, actual);
+    },
+  };
+}
