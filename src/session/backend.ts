@@ -84,6 +84,8 @@ export class Backend {
         signal: () => backend.running.signal,
         lockTimeout: () => Number(settings.get("lock_timeout")),
         readOnly: () => backend.transaction.readOnly,
+        inTransaction: () => backend.transaction.engine.open,
+        checksBodies: () => settings.get("check_function_bodies") === "on",
       });
       connection.context = sessionContext(backend);
       return backend;

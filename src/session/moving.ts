@@ -13,6 +13,7 @@ export interface SessionState {
   readonly backendStart: number;
   readonly settings: readonly (readonly [name: string, value: string | null])[];
   readonly statements: readonly SavedStatement[];
+  readonly sequences: ReturnType<Backend["schema"]["sequences"]["save"]>;
 }
 
 interface SavedStatement {
@@ -33,10 +34,11 @@ export function isPinned(backend: Backend): boolean {
   );
 }
 
-export function saveState({ startedAt, settings, statements }: Backend): SessionState {
+export function saveState({ startedAt, settings, statements, schema }: Backend): SessionState {
   return {
     backendStart: startedAt,
     settings: settings.assignments(),
+    sequences: schema.sequences.save(),
     statements: statements.entries().map(([name, { statement, source, parameters, columns, fromSql, preparedAt }]) => ({
       name,
       source,
@@ -56,6 +58,7 @@ export async function restoreState(backend: Backend, state: SessionState): Promi
   for (const [name, value] of state.settings) settings.set(name, value, false);
   settings.endTransaction(true);
   settings.unreported();
+  backend.schema.sequences.restore(state.sequences);
   for (const { name, text, offset, parameterOids, ...saved } of state.statements) {
     const [parsed] = await parse(text);
     const statement = parsed && unwrapped({ ...parsed, offset }, saved.fromSql);
@@ -64,6 +67,7 @@ export async function restoreState(backend: Backend, state: SessionState): Promi
     const analyze = analyzerOf(backend, statement, saved.source);
     statements.add(name, { ...saved, statement, parameters, analyze, executions: 0 });
   }
+  backend.schema.rollback();
 }
 
 function unwrapped(statement: Statement, fromSql: boolean): Statement {

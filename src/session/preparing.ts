@@ -37,7 +37,7 @@ export async function commandOf(
   }
   const exactTypes = values.map(({ type }) => type);
   const command = await prepared.analyze(exactTypes);
-  if (!command.changesColumns) checkColumns(prepared.columns, command.columns);
+  if (!command.changesColumns) checkColumns(prepared.columns, command.columns, command.compiled?.plan !== undefined);
   prepared.latest = { environment: backend.environment, types: exactTypes, command };
   return command;
 }
@@ -46,10 +46,14 @@ export function heldAlike(left: ValueType, right: ValueType | undefined): boolea
   return left === right || (left.duckdb === right?.duckdb && left.decimal?.floating === right.decimal?.floating);
 }
 
-/** The client has been told the columns, and decodes by them. */
-export function checkColumns(told: readonly ResultColumn[] | null, now: readonly ResultColumn[] | null): void {
+/** The client has been told the columns, and decodes by them. DuckDB's names can hold a parameter's type, so they may change. */
+export function checkColumns(
+  told: readonly ResultColumn[] | null,
+  now: readonly ResultColumn[] | null,
+  byName = false,
+): void {
   const same = (column: ResultColumn, index: number) =>
-    column.name === told?.[index]?.name && column.type.pg.oid === told[index].type.pg.oid;
+    column.type.pg.oid === told?.[index]?.type.pg.oid && (!byName || column.name === told[index].name);
   if (told?.length !== now?.length || now?.every(same) === false) {
     throw new PgError(SqlState.featureNotSupported, "cached plan must not change result type");
   }

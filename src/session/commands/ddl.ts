@@ -22,13 +22,8 @@ const FOOTPRINTS: { readonly [K in Tag]?: Footprint } = {
   RefreshMatViewStmt: UNKNOWN_FOOTPRINT,
 };
 
-const ALLOWED_WHEN_READ_ONLY = new Set<Tag>([
-  "LockStmt",
-  "VacuumStmt",
-  "ReindexStmt",
-  "ClusterStmt",
-  "ConstraintsSetStmt",
-]);
+/** These write nothing. */
+const UPKEEP = new Set<Tag>(["LockStmt", "VacuumStmt", "ReindexStmt", "ClusterStmt", "ConstraintsSetStmt"]);
 
 export async function ddlCommand(statement: PostgresStatement, request: Request): Promise<Command> {
   const { backend } = request;
@@ -46,7 +41,8 @@ export async function ddlCommand(statement: PostgresStatement, request: Request)
       };
       try {
         const footprint = FOOTPRINTS[tagOf(node)] ?? NO_FOOTPRINT;
-        await backend.transaction.write({ footprint, run, bytes: () => text.length });
+        const kind = UPKEEP.has(tagOf(node)) ? "detached" : "definition";
+        await backend.transaction.write({ footprint, kind, run, bytes: () => text.length });
         return { tag };
       } catch (error) {
         if (!(error instanceof DuckDbSyntax)) throw error;
@@ -69,7 +65,7 @@ function checkPlace(backend: Backend, node: Node, text: string): void {
   const { transaction } = backend;
   const tag = tagOf(node);
   const name = unwrap(node, "CreateTableAsStmt")?.objtype === "OBJECT_TABLE" ? "CREATE TABLE AS" : commandName(text);
-  if (!ALLOWED_WHEN_READ_ONLY.has(tag)) backend.checkWritable(name);
+  if (!UPKEEP.has(tag)) backend.checkWritable(name);
   if (tag === "LockStmt") transaction.requireBlock(name);
   if (tag === "ConstraintsSetStmt") transaction.warnOutsideBlock("SET CONSTRAINTS");
   if (unwrap(node, "VacuumStmt")?.is_vacuumcmd) transaction.forbidBlock(name);

@@ -8,6 +8,7 @@ import { callsIn } from "../calls.js";
 import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
 import { settingDefinitions } from "../settings/definitions.js";
 import type { Footprint } from "../transaction/footprint.js";
+import type { Work } from "../transaction/journal.js";
 import type { Invocation, Result } from "./command.js";
 
 /** How the queries of both tiers run in DuckDB. */
@@ -84,7 +85,7 @@ export interface Writing {
   readonly tag: string;
   readonly footprint: Footprint;
   readonly needs: Needs;
-  readonly standalone?: boolean;
+  readonly kind?: Work["kind"];
   /** Of the SQL that `run` holds on to. */
   readonly size: number;
   readonly values: readonly TypedDatum[];
@@ -92,7 +93,7 @@ export interface Writing {
 }
 
 export async function write(backend: Backend, writing: Writing): Promise<Result> {
-  const { tag, footprint, needs, standalone, size, values } = writing;
+  const { tag, footprint, needs, kind, size, values } = writing;
   await provide(backend, needs);
   // The journal keeps `run`, but must not keep the rows.
   const latest: { result?: Result; taken?: boolean } = {};
@@ -108,7 +109,7 @@ export async function write(backend: Backend, writing: Writing): Promise<Result>
     return digest(backend, slices, written.columns.length);
   };
   const bytes = () => values.reduce((sum, { datum }) => sum + sizeOf(datum), size);
-  await backend.transaction.write({ footprint, standalone, run, bytes }, needs.clock);
+  await backend.transaction.write({ footprint, kind, run, bytes }, needs.clock);
   const { result = { tag } } = latest;
   Object.assign(latest, { result: undefined, taken: true });
   return result;

@@ -156,7 +156,7 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
     tag: columns && !COUNTING.has(type) ? "SELECT" : countingTag(name),
     footprint: UNKNOWN_FOOTPRINT,
     needs: needsOf(native, sql),
-    standalone: STANDALONE.has(type),
+    kind: STANDALONE.has(type) ? "standalone" : undefined,
     size: sql.length,
     values,
     run: () => backend.schema.runNative(sql, type, run),

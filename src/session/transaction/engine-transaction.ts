@@ -12,8 +12,6 @@ import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js
 import { Recording, ReplayError } from "./recording.js";
 import { chanceShadow, clockShadow, type Shadow } from "./shadows.js";
 
-type Tape = ReturnType<SchemaSession["beginStatement"]>;
-
 /** How long a write outside a block keeps trying, unless `lock_timeout` says. */
 const RETRY_MS = 10_000;
 const LONGEST_PAUSE_MS = 50;
@@ -49,13 +47,13 @@ export class EngineTransaction {
   #spoiled = false;
   /** A read depends on this transaction's snapshot or clock. */
   #snapshotNeeded = false;
-  #journal = new Journal<Tape>();
+  #journal = new Journal();
   readonly #log: CommitLog;
   #changes = new Set<DataKey>();
   readonly #repeatableReads = new Set<DataKey>();
   readonly #filled = new Set<number>();
   /** By the commit log: when the snapshot was taken, and when the rows written were last known to be held. */
-  #snapshotAt = 0;
+  #snapshotAt: number | undefined;
   #heldAt = 0;
   /** What `now()` has given. */
   #startedAt: Datum | undefined;
@@ -104,9 +102,10 @@ export class EngineTransaction {
   }
 
   write(work: Work, { retry, last }: WriteMode): Promise<void> {
-    return this.#retrying(retry && !work.once, async () => {
-      const standalone = last && work.standalone && !this.#open && !this.parts.login.readOnly;
-      if (!standalone) await this.#begin();
+    const patient = retry || (work.kind === "definition" && this.mark === 0 && !this.#snapshotNeeded);
+    return this.#retrying(patient && !work.once, async () => {
+      const standalone = last && work.kind === "standalone" && !this.#open && !this.parts.login.readOnly;
+      if (!standalone && work.kind !== "detached") await this.#begin();
       this.#heldAt = this.#log.now;
       const { settings, schema } = this.parts;
       const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
@@ -150,7 +149,7 @@ export class EngineTransaction {
     const { connection, login } = this.parts;
     const begin = login.readOnly ? "BEGIN READ ONLY" : "BEGIN";
     this.#open = true;
-    if (this.mark === 0 && !this.#spoiled) this.#snapshotAt = this.#heldAt = this.#log.now;
+    this.#snapshotAt ??= this.#log.now;
     // DuckDB takes its snapshot when a database is first used.
     const from = takeSnapshot ? ` FROM ${quoteName(connection.database.catalog)}.${HIDDEN_SCHEMA}.format` : "";
     if (this.#startedAt === undefined) {
@@ -161,7 +160,7 @@ export class EngineTransaction {
     }
   }
 
-  async #run({ work, recording }: Pick<Step<Tape>, "work" | "recording">): Promise<string> {
+  async #run({ work, recording }: Pick<Step, "work" | "recording">): Promise<string> {
     this.recording = recording;
     try {
       const outcome = await work.run();
@@ -196,7 +195,7 @@ export class EngineTransaction {
 
   #reset(): void {
     this.#open = this.#spoiled = this.#snapshotNeeded = false;
-    this.#startedAt = this.#clock = undefined;
+    this.#startedAt = this.#clock = this.#snapshotAt = undefined;
     if (this.mark > 0) this.#journal = new Journal();
     if (this.#changes.size > 0) this.#changes = new Set();
     this.#repeatableReads.clear();
@@ -254,14 +253,15 @@ export class EngineTransaction {
     }
     const reads = [...this.#repeatableReads, ...steps.flatMap(({ work }) => work.footprint.reads)];
     const holds = steps.flatMap(({ work }) => work.footprint.holds);
-    if (this.#log.changedSince(this.#snapshotAt, reads) || this.#log.changedSince(this.#heldAt, holds)) {
+    if (this.#log.changedSince(this.#snapshotAt ?? 0, reads) || this.#log.changedSince(this.#heldAt, holds)) {
       throw new ReplayError("Another session has changed data that this transaction read.");
     }
-    this.#snapshotAt = this.#heldAt = replayedAt;
+    this.#heldAt = replayedAt;
+    this.#snapshotAt = this.#open ? replayedAt : undefined;
     this.#spoiled = false;
   }
 
-  async #redo(step: Step<Tape>): Promise<void> {
+  async #redo(step: Step): Promise<void> {
     const { settings, schema } = this.parts;
     const current = settings.state;
     settings.state = step.settings;

@@ -1,3 +1,4 @@
+import type { Tape } from "../../ddl/index.js";
 import type { SettingsState } from "../settings/settings.js";
 import type { Footprint } from "./footprint.js";
 import type { Recording } from "./recording.js";
@@ -14,11 +15,15 @@ export interface Work {
   bytes(): number;
   /** An attempt uses up its input, so a conflict is not retried. */
   readonly once?: boolean;
-  /** DuckDB can run it outside a transaction, and some such statements only there. */
-  readonly standalone?: boolean;
+  /**
+   * `standalone` opens no transaction in DuckDB if it is the only statement, since some run only outside one.
+   * `detached` never opens one, so that the snapshot comes after the wait for a lock.
+   * `definition` is retried after a conflict even in a block, if that has no snapshot to keep.
+   */
+  readonly kind?: "standalone" | "detached" | "definition";
 }
 
-export interface Step<Tape> {
+export interface Step {
   readonly work: Work;
   readonly outcome: string;
   readonly settings: SettingsState;
@@ -28,11 +33,11 @@ export interface Step<Tape> {
 }
 
 /** A transaction's writes, in order, for as long as they fit. Past the limit they are only counted. */
-export class Journal<Tape> {
+export class Journal {
   length = 0;
-  readonly #kept: { readonly step: Step<Tape>; readonly total: number }[] = [];
+  readonly #kept: { readonly step: Step; readonly total: number }[] = [];
 
-  add(step: Step<Tape>): void {
+  add(step: Step): void {
     const total = (this.#kept.at(-1)?.total ?? 0) + BYTES_PER_STEP + step.work.bytes() + step.recording.bytes;
     if (this.complete && total <= JOURNAL_LIMIT_BYTES) this.#kept.push({ step, total });
     this.length++;
@@ -47,7 +52,7 @@ export class Journal<Tape> {
     return this.#kept.length === this.length;
   }
 
-  get steps(): Step<Tape>[] {
+  get steps(): Step[] {
     return this.#kept.map(({ step }) => step);
   }
 }

@@ -6,6 +6,8 @@ import type { EngineTransaction } from "./engine-transaction.js";
 import type { Footprint } from "./footprint.js";
 import type { Work } from "./journal.js";
 
+type Modes = readonly (readonly [name: string, value: string])[];
+
 interface Savepoint {
   readonly name: string;
   readonly settings: SettingsState;
@@ -35,6 +37,8 @@ export class Transaction {
   id: bigint | undefined;
   #queried = false;
   #savepoints: Savepoint[] = [];
+  /** From AND CHAIN. An error undoes SET TRANSACTION, but not these. */
+  #inheritedModes: Modes = [];
 
   constructor(
     readonly engine: EngineTransaction,
@@ -73,8 +77,7 @@ export class Transaction {
   async write(work: Work, usesClock = false): Promise<void> {
     const retry = this.state === "implicit";
     const last = retry && this.lastStatement;
-    if (!last) await this.read(work.footprint, usesClock);
-    this.#queried = true;
+    if (!last && work.kind !== "detached") await this.read(work.footprint, usesClock);
     await this.engine.write(work, { retry, last });
   }
 
@@ -88,9 +91,12 @@ export class Transaction {
     if (this.state === "idle" || this.state === "failed") return;
     const savepoint = this.#savepoints.at(-1);
     const wasBlock = this.state === "block";
+    const inherited = this.#inheritedModes;
     if (savepoint) this.owner.settings.state = savepoint.settings;
     else await this.#rollback();
-    if (wasBlock) this.state = "failed";
+    if (!wasBlock) return;
+    this.state = "failed";
+    if (!savepoint) this.#inherit(inherited);
   }
 
   begin(): void {
@@ -111,7 +117,7 @@ export class Transaction {
     if (chain) {
       this.start();
       this.begin();
-      for (const [name, value] of modes) settings.set(name, value, true);
+      this.#inherit(modes);
     }
     return commits;
   }
@@ -226,6 +232,12 @@ export class Transaction {
     this.id = undefined;
     this.#queried = false;
     this.#savepoints = [];
+    this.#inheritedModes = [];
+  }
+
+  #inherit(modes: Modes): void {
+    this.#inheritedModes = modes;
+    for (const [name, value] of modes) this.owner.settings.set(name, value, true);
   }
 
   #warn(code: Notice["code"], message: string): void {

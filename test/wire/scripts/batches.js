@@ -7,12 +7,12 @@ const numbered = (from, to, row = (n) => [`${n}`]) =>
 
 export const batches = {
   "a batch of inserts": [
-    "CREATE TABLE batched (id serial, n int, price numeric(8,2), s varchar(3), kind text DEFAULT 'plain', tags int[])",
-    [parse("INSERT INTO batched (n, price, s, kind, tags) VALUES ($1, $2, lower($3), DEFAULT, $4)", "add"), sync],
+    "CREATE TABLE batched (id serial, n int, price numeric(8,2), s varchar(3), kind text DEFAULT 'plain', day date)",
+    [parse("INSERT INTO batched (n, price, s, kind, day) VALUES ($1, $2, lower($3), DEFAULT, $4)", "add"), sync],
     [
       batch(
         "add",
-        numbered(1, 20, (n) => [`${n}`, `${n / 8}`, n % 3 ? "Ab" : null, `{${n}}`]),
+        numbered(1, 20, (n) => [`${n}`, `${n / 8}`, n % 3 ? "Ab" : null, `2024-01-${n}`]),
         describePortal(),
       ),
       sync,
