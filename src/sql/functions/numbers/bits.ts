@@ -96,7 +96,10 @@ export const bitCasts: CastTable = {
   "varbit as bit": cast("implicit", relabel),
   ...forEach([T.bit, T.varbit], (type) => ({
     [`${type.pg.name} as text`]: cast("assignment"),
-    [`text as ${type.pg.name}`]: cast("explicit", readChecked(type, "[01]+|x[0-9a-fA-F]+")),
+    [`text as ${type.pg.name}`]: cast(
+      "explicit",
+      `CASE WHEN regexp_full_match($1, 'x([0-9a-fA-F]{2})+') THEN CAST(unhex($1[2:]) AS BIT) ELSE ${readChecked(type, "[01]+")} END`,
+    ),
   })),
   ...forEach(integerTypes.slice(1), ({ name, type, bits }) => ({
     [`${name} as bit`]: cast("explicit", fromInteger),

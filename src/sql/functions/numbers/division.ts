@@ -3,7 +3,7 @@ import type { Expr } from "../../expr.js";
 import { product } from "./arithmetic.js";
 import { fold, inText } from "./evaluate.js";
 import { compare, divideTo, multiply, ONE, orderOf, rescale, SIGNIFICANT_DIGITS, trimScale } from "./exact.js";
-import { longDivision, roundedDivision } from "./long-division.js";
+import { longDivision, type Operands, roundedDivision } from "./long-division.js";
 import {
   asDecimal,
   type Decimal,
@@ -19,11 +19,8 @@ import {
 /** PostgreSQL gives a quotient from 0.0001 to 1 this many places. */
 const QUOTIENT_SCALE = 20;
 
-interface Division {
-  readonly dividend: Decimal;
-  readonly divisor: Decimal;
-  /** The scale that holds the quotient, and the least that it is printed with. */
-  readonly scale: number;
+interface Division extends Operands {
+  /** The least scale that the quotient is printed with. */
   readonly quotient: number;
   /** Where dividing is the same as multiplying by this. */
   readonly reciprocal: Expr | undefined;
@@ -55,6 +52,7 @@ function planDivision(a: Expr, b: Expr, knownDigits?: number): Division | undefi
     divisor,
     scale: Math.max(Math.min(room, QUOTIENT_SCALE), dividend.shape.scale),
     quotient: Math.max(...[dividend, divisor].map(({ shape }) => (shape.floating ? 0 : shape.scale))),
+    mayVanish: dividend.shape.quotient !== undefined,
     reciprocal: exactReciprocal(dividend, b, digits),
   };
 }
@@ -65,16 +63,16 @@ export function divide(a: Expr, b: Expr, digits?: number): Expr {
   if (!division) return inText("divide", [a, b]);
   const folded = fold("divide", [a, b]);
   if (folded) return folded;
-  const { dividend, divisor, scale, quotient, reciprocal } = division;
+  const { scale, quotient, reciprocal } = division;
   const multiplied = reciprocal && asDecimal(product(a, reciprocal));
   if (multiplied) return decimalExpr(multiplied.sql, { ...multiplied.shape, floating: true, quotient });
-  return decimalExpr(longDivision(dividend, divisor, scale), { width: MAX_WIDTH, scale, floating: true, quotient });
+  return decimalExpr(longDivision(division), { width: MAX_WIDTH, scale, floating: true, quotient });
 }
 
 /** `round(a / b, places)` in one go. Undefined where that would gain nothing. */
 export function divideRounded(a: Expr, b: Expr, places: number): Expr | undefined {
   const division = planDivision(a, b);
   if (!division || division.reciprocal || places < 0 || places > division.scale) return undefined;
-  const sql = roundedDivision(division.dividend, division.divisor, division.scale, places);
+  const sql = roundedDivision(division, places);
   return decimalExpr(sql, { width: MAX_WIDTH, scale: places, floating: false });
 }
