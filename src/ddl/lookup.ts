@@ -9,7 +9,7 @@ import {
   TEMP_SCHEMA,
   type ViewDef,
 } from "../catalog/model.js";
-import { foldCase, storedName, TEMP } from "../catalog/store/index.js";
+import { foldCase, needs, storedName, TEMP } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { QualifiedName } from "../sql/schema.js";
 import { type DdlContext, ForDuckDb } from "./context.js";
@@ -190,11 +190,24 @@ export function claimName(context: DdlContext, schema: string, name: string, opt
   });
 }
 
-/** Another name for DuckDB to know a relation by, where it has one that differs only in case. */
+/**
+ * Another name for DuckDB to know a relation by: where it has one that differs only in case, or where its views would
+ * read a temporary table in the place of the one that they were made on.
+ */
 export function storedNameFor(context: DdlContext, schema: string, name: string, oid: number): string | undefined {
-  const clashes = context.snapshot
+  const { snapshot } = context;
+  const hidden = (other: TableDef | ViewDef) =>
+    schema === TEMP_SCHEMA &&
+    other.schema === "public" &&
+    [...snapshot.objects.values()].some((each) => each.kind === "view" && needs(each).has(other.oid));
+  const clashes = snapshot
     .alike(name)
     .filter((other) => other.kind === "table" || other.kind === "view")
-    .some((other) => other.oid !== oid && other.schema === schema && foldCase(storedName(other)) === foldCase(name));
+    .some(
+      (other) =>
+        other.oid !== oid &&
+        (other.schema === schema || hidden(other)) &&
+        foldCase(storedName(other)) === foldCase(name),
+    );
   return clashes ? `${name}_${oid}` : undefined;
 }

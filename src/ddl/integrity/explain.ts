@@ -71,13 +71,22 @@ interface Suspect {
 
 function duplicateKey(error: EngineError, tables: readonly TableDef[], snapshot: Snapshot, settings: FormatSettings) {
   const [, labelled, bare] = /^Duplicate key "(.*)" violates|duplicate key "(.*)"/s.exec(error.duckdb.message) ?? [];
-  const suspects = tables.flatMap((table) =>
-    table.indexes.flatMap((index): Suspect | [] => {
-      const texts = index.unique ? keyPattern(table, index, labelled !== undefined).exec(labelled ?? bare ?? "") : null;
-      const values = texts?.slice(1).map((text, position) => reprinted(text, index, position, settings));
-      return values?.every((value) => value !== undefined) ? { table, index, values } : [];
-    }),
-  );
+  const matching = (label: (table: TableDef, index: IndexDef, key: IndexKey) => string) =>
+    tables.flatMap((table) =>
+      table.indexes
+        .filter(({ unique }) => unique)
+        .flatMap((index): Suspect | [] => {
+          const pattern = new RegExp(`^${index.keys.map((key) => `${label(table, index, key)}(.*)`).join(", ")}$`, "s");
+          const values = pattern
+            .exec(labelled ?? bare ?? "")
+            ?.slice(1)
+            .map((text, position) => reprinted(text, index, position, settings));
+          return values?.every((value) => value !== undefined) ? { table, index, values } : [];
+        }),
+    );
+  // DuckDB writes `a: 1, b: 2`, or only `1, 2`. Until a restart it keeps the old name of a renamed column.
+  const exact = matching(labelled === undefined ? () => "" : labelPattern);
+  const suspects = exact.length > 0 || labelled === undefined ? exact : matching(() => "[^:]*: ");
   // Of a clash between the statement's own rows DuckDB gives only the values. A sequence's values seldom clash.
   const counted = ({ table, index }: Suspect) =>
     index.keys.some(({ column }) => table.columns.some((c) => c.number === column && (c.identity || c.default)));
@@ -91,23 +100,22 @@ function duplicateKey(error: EngineError, tables: readonly TableDef[], snapshot:
   });
 }
 
-/** DuckDB writes `a: 1, b: 2`, with an expression's SQL in the place of a name, or else only `1, 2`. */
-function keyPattern(table: TableDef, index: IndexDef, labelled: boolean): RegExp {
-  const escaped = (text: string) => text.replace(/[^\w]/g, "\\$&");
-  const label = ({ column, expression }: IndexKey) => {
-    const read = (expression?.columns ?? [column]).map((number) => escaped(storedName(columnAt(table, number))));
-    if (index.storedName === undefined || (index.keys.every((key) => key.column) && table.native))
-      return `"?${read[0]}"?: `;
-    return `${index.predicate ? "CASE" : "(?!CASE +WHEN)"}${read.map((name) => `(?=.*\\b${name}\\b)`).join("")}.*?: `;
-  };
-  return new RegExp(`^${index.keys.map((key) => `${labelled ? label(key) : ""}(.*)`).join(", ")}$`, "s");
+/** A column's name, or the SQL of an expression that reads the key's columns. */
+function labelPattern(table: TableDef, index: IndexDef, { column, expression }: IndexKey): string {
+  const read = (expression?.columns ?? [column]).map((number) =>
+    storedName(columnAt(table, number)).replace(/\W/g, "\\$&"),
+  );
+  const plain = `"?${read[0]}"?: `;
+  if (index.storedName === undefined) return plain;
+  return `${index.predicate ? "CASE" : "(?!CASE +WHEN)"}${read.map((name) => `(?=.*\\b${name}\\b)`).join("")}.*?: `;
 }
 
 /** The value as PostgreSQL prints it, or nothing if it cannot be of the key's type. */
 function reprinted(text: string, index: IndexDef, position: number, settings: FormatSettings): string | undefined {
   if (index.nullsNotDistinct) return text === "" ? "null" : text.slice(1);
   const type = index.keys[position]?.type;
-  if (!type || type.native || type.element) return text;
+  if (!type || type.native) return text;
+  if (type.element) return text.replace(/^\[(.*)\]$/s, (_, items) => `{${items.replaceAll(", ", ",")}}`);
   try {
     const parsed = parseText(text, type, settings);
     return formatText(parsed.datum, parsed.type, settings);

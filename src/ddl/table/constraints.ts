@@ -184,7 +184,7 @@ async function referencedTable(context: DdlContext, table: TableDef, node: Const
 function referencedKey(parent: TableDef, node: Constraint): [ColumnDef[], IndexDef] {
   const primary = parent.constraints.find(({ kind }) => kind === "primaryKey");
   if (!node.pk_attrs && !primary) {
-    throw new PgError(SqlState.invalidForeignKey, `there is no primary key for referenced table "${parent.name}"`);
+    throw new PgError(SqlState.undefinedObject, `there is no primary key for referenced table "${parent.name}"`);
   }
   const columns = node.pk_attrs
     ? columnsNamed(parent, node.pk_attrs, "referenced in foreign key constraint")

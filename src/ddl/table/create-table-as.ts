@@ -9,7 +9,7 @@ import { required } from "../../sql/tree/nodes.js";
 import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { explainError } from "../integrity/explain.js";
 import { lockForWriting, tableWrites, Writing } from "../integrity/writes.js";
-import { getTarget, nameOfRange } from "../lookup.js";
+import { getTarget, nameOfRange, notA } from "../lookup.js";
 import { withoutLocation } from "../text/expressions.js";
 import {
   type CompiledQuery,
@@ -90,7 +90,8 @@ export const createTableAsHandlers: Handlers = {
   // Readers keep their snapshots meanwhile, so every refresh is a concurrent one.
   async RefreshMatViewStmt(context, { relation, skipData, concurrent }) {
     const view = await getTarget(context, nameOfRange(relation));
-    if (view.kind !== "table" || !view.query) {
+    if (view.kind !== "table") throw notA(view, "table or materialized view");
+    if (!view.query) {
       throw new PgError(SqlState.featureNotSupported, `"${view.name}" is not a materialized view`);
     }
     if (concurrent) checkConcurrent(view, skipData);

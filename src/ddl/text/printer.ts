@@ -94,6 +94,8 @@ class Printer {
     const nodes = left ? [left, right] : [right];
     const { call } = await this.tools.resolve(operation(name, left, right));
     const given = await Promise.all(nodes.map((node) => (isUntyped(node) ? undefined : this.typeOf(node))));
+    const number = commonNumber(given);
+    if (number) return given.map((type) => (type?.pg === T.float4.pg ? type : number));
     const taken = given.map((type, index) => call?.args[index]?.type ?? type ?? given[1 - index]);
     if (call?.args.length !== nodes.length || mixesFreely(given))
       return given.map((type, i) => asText(type ?? taken[i]));
@@ -110,6 +112,13 @@ const FAMILIES = [
 /** PostgreSQL has an operator for each pair within a family, so it casts neither side. */
 function mixesFreely(types: readonly (ValueType | undefined)[]): boolean {
   return FAMILIES.some((family) => types.every((type) => type && family.includes(type.pg.oid)));
+}
+
+/** Numbers of two families meet in numeric, or in double precision if one is a float. */
+function commonNumber(types: readonly (ValueType | undefined)[]): ValueType | undefined {
+  if (types.length < 2 || mixesFreely(types) || !types.every((type) => type?.pg.category === "N")) return undefined;
+  const has = (...wanted: ValueType[]) => types.some((type) => wanted.some(({ pg }) => pg === type?.pg));
+  return has(T.float4, T.float8) ? T.float8 : has(T.numeric) ? T.numeric : undefined;
 }
 
 /** varchar has no operators of its own. */
@@ -213,7 +222,11 @@ async function printCall(printer: Printer, call: FuncCall, node: Node): Promise<
     return atom(text`EXTRACT(${unwrap(call.args?.[0], "A_Const")?.sval?.sval ?? ""} FROM ${second})`);
   }
   const ends = TRIMMED_ENDS[name];
-  return ends ? atom(text`TRIM(${ends}${second ? text` ${second}` : ""} FROM ${first})`) : undefined;
+  // PostgreSQL shows no implicit cast of the trimmed value.
+  const [trimmed] = call.args ?? [];
+  return ends && trimmed
+    ? atom(text`TRIM(${ends}${second ? text` ${second}` : ""} FROM ${await printer.print(trimmed)})`)
+    : undefined;
 }
 
 async function printUnified(printer: Printer, word: string, args: Node[] | undefined, node: Node): Promise<Printed> {
