@@ -22,8 +22,7 @@ import { Transaction } from "./transaction/transaction.js";
 /** What a statement can say to its client besides rows. */
 export interface Client {
   notice(notice: Notice): void;
-  /** Absent in a protocol that has no COPY. */
-  readonly copy?: {
+  readonly copy: {
     /** Asks for the data. The iteration throws if the client gives up or goes away. */
     receive(format: Format, columnCount: number): AsyncIterable<Buffer>;
     /** Whole messages. Waits while the client is behind. */

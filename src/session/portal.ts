@@ -48,6 +48,10 @@ export class Portal {
     return this.#columns;
   }
 
+  get eager(): boolean {
+    return this.#result?.eager ?? false;
+  }
+
   get fresh(): boolean {
     return !this.#spent && !this.#result;
   }
@@ -66,7 +70,7 @@ export class Portal {
   /** Sends at most `limit` more rows. Gives the command tag, or undefined if the limit was reached first. */
   async execute(limit: number, sink: RowSink): Promise<string | undefined> {
     const cursor = await this.open();
-    const { tag = "", counted, eager } = this.#result ?? {};
+    const { tag = "", counted } = this.#result ?? {};
     if (!cursor) {
       this.#spent = true;
       return tag;
@@ -81,7 +85,7 @@ export class Portal {
         await sink(rows, format);
         await this.backend.running.settle();
       }
-      if (eager) await cursor.hold();
+      if (this.eager) await cursor.hold();
       return undefined;
     } catch (error) {
       throw this.fail(error);

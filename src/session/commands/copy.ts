@@ -1,5 +1,4 @@
 import { type CopyIn, type CopyOut, planCopy } from "../../copy/index.js";
-import { PgError, SqlState } from "../../errors.js";
 import { copyDone, copyOutResponse } from "../../wire/index.js";
 import type { Backend, Client } from "../backend.js";
 import { Portal } from "../portal.js";
@@ -8,14 +7,13 @@ import { JOURNAL_LIMIT_BYTES } from "../transaction/journal.js";
 import { type Command, type Request, utility } from "./command.js";
 import { queryCommand } from "./query.js";
 
-type CopyClient = NonNullable<Client["copy"]>;
+type CopyClient = Client["copy"];
 
 /** COPY FROM STDIN and TO STDOUT. As in PostgreSQL, nothing is looked up until it runs. */
 export function copyCommand(request: Request): Command {
   const { backend, statement } = request;
   return utility(async () => {
     const client = backend.client.copy;
-    if (!client) throw new PgError(SqlState.featureNotSupported, "COPY needs PostgreSQL's protocol");
     await backend.claimEngine();
     const plan = await planCopy(statement, backend.environment);
     return `COPY ${await (plan.direction === "in" ? copyIn(request, plan, client) : copyOut(request, plan, client))}`;

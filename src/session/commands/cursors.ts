@@ -1,6 +1,7 @@
 import type { DeclareCursorStmt, FetchStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
+import { unwrap } from "../../sql/tree/nodes.js";
 import { Portal } from "../portal.js";
 import type { Slice } from "../rows/batch.js";
 import type { RowCursor } from "../rows/row-cursor.js";
@@ -37,8 +38,10 @@ async function declare(node: DeclareCursorStmt, request: Request): Promise<Comma
       "DECLARE CURSOR must not contain data-modifying statements in WITH",
     );
   }
+  const { targetList, fromClause } = unwrap(query, "SelectStmt") ?? {};
+  const forwardOnly = options & NO_SCROLL || (targetList && !fromClause);
   const cursor = {
-    retention: options & SCROLL ? "all" : options & NO_SCROLL ? "none" : "whileSmall",
+    retention: options & SCROLL ? "all" : forwardOnly ? "none" : "whileSmall",
     holdable: (options & HOLD) !== 0,
     binary: (options & BINARY) !== 0,
   } as const;

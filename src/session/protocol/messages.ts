@@ -2,11 +2,12 @@ import { type Notice, PgError, SqlState } from "../../errors.js";
 import type { ResultColumn } from "../../sql/index.js";
 import * as wire from "../../wire/index.js";
 import type { Backend } from "../backend.js";
-import type { Portal, RowSink } from "../portal.js";
+import type { Portal } from "../portal.js";
 import { admit, bind, parseMessage, portalFor, prepare, recover, step } from "../statements.js";
 import { Batching } from "./batching.js";
 import type { Channel } from "./channel.js";
 import { declaredTypes, parameterValues, resultFormats } from "./parameters.js";
+import type { RowWriter } from "./row-writers.js";
 
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
@@ -21,6 +22,7 @@ export class Protocol {
   constructor(
     private readonly backend: Backend,
     private readonly channel: Channel,
+    private readonly writer: RowWriter,
   ) {
     this.#batching = new Batching(backend, channel);
   }
@@ -150,15 +152,19 @@ export class Protocol {
     try {
       // PostgreSQL describes the rows once the statement has started, so an error in planning comes alone.
       if (await portal.open()) this.#describeRows(portal.columns, portal.formats);
-      return (await portal.execute(NO_LIMIT, this.#sendRows)) ?? "";
+      return (await this.#sendRows(portal, NO_LIMIT)) ?? "";
     } finally {
       await portal.close();
     }
   }
 
-  readonly #sendRows: RowSink = async ({ batch, from, to }, format) => {
-    for (const piece of batch.encode(format, from, to)) await this.send(piece);
-  };
+  async #sendRows(portal: Portal, limit: number): Promise<string | undefined> {
+    await portal.open();
+    const encode = this.writer.encoder(portal.columns ?? []);
+    return portal.execute(portal.eager && this.writer.needsVectors ? NO_LIMIT : limit, async (rows, format) => {
+      for (const piece of encode(rows, format)) await this.send(piece);
+    });
+  }
 
   async #parse({ statement: name, text, parameterOids }: wire.Parse): Promise<void> {
     const { backend } = this;
@@ -194,7 +200,7 @@ export class Protocol {
     admit(backend, statement);
     if (channel.peek(1) && (await this.#batching.execute(portal))) return backend.running.pause();
     backend.transaction.lastStatement = channel.peek()?.type === "S";
-    const tag = await portal.execute(maxRows > 0 ? maxRows : NO_LIMIT, this.#sendRows);
+    const tag = await this.#sendRows(portal, maxRows > 0 ? maxRows : NO_LIMIT);
     channel.send(tag === undefined ? wire.portalSuspended : wire.commandComplete(tag));
     await backend.running.pause();
   }
@@ -214,16 +220,7 @@ export class Protocol {
   }
 
   #describeRows(columns: readonly ResultColumn[] | null, formats: readonly wire.Format[]): void {
-    const fields = columns?.map(({ name, type, tableOid, columnNumber }, index) => ({
-      name,
-      tableOid,
-      columnNumber,
-      typeOid: type.pg.oid,
-      typeLength: type.pg.length,
-      typmod: type.typmod,
-      format: formats[index] ?? 0,
-    }));
-    this.channel.send(fields ? wire.rowDescription(fields, this.#charset) : wire.noData);
+    this.channel.send(columns ? this.writer.describe(columns, formats, this.#charset) : wire.noData);
   }
 
   async #close({ target, name }: wire.Target): Promise<void> {

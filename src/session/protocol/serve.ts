@@ -8,6 +8,7 @@ import type { Activity, Session, SessionStart } from "../start.js";
 import { clientError } from "../statements.js";
 import { Channel } from "./channel.js";
 import { Protocol } from "./messages.js";
+import { rowWriterFor } from "./row-writers.js";
 
 /** A client may send its last statement and hang up without waiting. That statement gets this long to finish. */
 const HANG_UP_GRACE_MS = 200;
@@ -106,6 +107,7 @@ class StreamSession implements Session {
   }
 
   async #converse(): Promise<void> {
+    const writer = await rowWriterFor(this.start.parameters);
     const backend = await Backend.open(this.start, {
       notice: (notice) => protocol.notice(notice),
       copy: {
@@ -114,7 +116,7 @@ class StreamSession implements Session {
       },
     });
     this.#backend = backend;
-    const protocol: Protocol = new Protocol(backend, this.#channel);
+    const protocol: Protocol = new Protocol(backend, this.#channel, writer);
     if (this.start.restore) {
       await restoreState(backend, this.start.restore);
     } else {

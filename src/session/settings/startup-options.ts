@@ -2,7 +2,7 @@ import { PgError, SqlState } from "../../errors.js";
 
 type Assignment = readonly [name: string, value: string];
 
-const NOT_SETTINGS = new Set(["user", "database", "options", "replication"]);
+const NOT_SETTINGS = /^(user|database|options|replication|_pq_\..*)$/;
 
 /** The settings of a start-up packet in the order that they apply: those inside `options` give way to the others. */
 export function startupSettings(parameters: Readonly<Record<string, string>>): Assignment[] {
@@ -10,7 +10,7 @@ export function startupSettings(parameters: Readonly<Record<string, string>>): A
   if (!/^(off|false|no|0)$/i.test(replication)) {
     throw new PgError(SqlState.featureNotSupported, "replication connections are not supported");
   }
-  return [...parseOptions(options), ...Object.entries(parameters).filter(([name]) => !NOT_SETTINGS.has(name))];
+  return [...parseOptions(options), ...Object.entries(parameters).filter(([name]) => !NOT_SETTINGS.test(name))];
 }
 
 /** `-c name=value`, `-cname=value` and `--name=value`, separated by blanks that a backslash can escape. */

@@ -102,7 +102,7 @@ export function printNumber(kind: NumberKind, value: number): string {
 export function displayValue(kind: ValueKind, value: string): string {
   if (!("unit" in kind) || !kind.unit || Number(value) <= 0) return value;
   const { size, family } = BASE_UNITS[kind.unit];
-  const amount = Number(value) * size;
+  const amount = Number((Number(value) * size).toPrecision(15));
   const [unit, factor] = Object.entries(family).find(([, each]) => amount % each === 0) ?? [kind.unit, size];
   return `${amount / factor}${unit}`;
 }

@@ -128,6 +128,8 @@ export const sessionLibrary: Library = {
     // DuckDB starts a transaction a moment after its first statement arrives.
     "statement_timestamp() timestamptz": `greatest(now(), ${STATEMENT_START}())`,
 
+    // LISTEN is refused.
+    "pg_listening_channels() setof text": "CAST([] AS VARCHAR[])",
     "pg_is_in_recovery() bool": "false",
     "pg_is_wal_replay_paused() bool": inSession(() => {
       throw new PgError(SqlState.objectNotInPrerequisiteState, "recovery is not in progress", {
