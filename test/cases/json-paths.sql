@@ -15,3 +15,9 @@ select jsonb_path_match(d, '$.total') from documents;
 select '$.a[*] ? (@.b<>1e2 && -@ < +1).size()'::jsonpath, 'STRICT (1+$x)*2'::jsonpath, '$."\u00e9\x41".**{1 to last}'::jsonpath;
 select '$.a b'::jsonpath;
 select '@'::jsonpath;
+select jsonb_path_query(v, '$.datetime()'), jsonb_path_query(v, '$.datetime().type()')
+  from jsonb_array_elements('["2024-02-29", "10:00:01.5", "10:00:00+02", "2024-02-29 10:00:00", "2024-02-29T10:00:00-03:30"]') v;
+select jsonb_path_query_array('["09/03/2024", "11/03/2024", "9-3-2024"]', '$ ? (@.datetime("DD/MM/YYYY") < "2024-03-10 12:00:00".datetime())'),
+  jsonb_path_match_tz('"2024-03-10"', '$.datetime() > "2024-03-10 01:00:00+02".datetime()');
+select jsonb_path_match('"2024-03-10"', '$.datetime() > "2024-03-10 01:00:00+02".datetime()');
+select jsonb_path_query('"2024-03-10 x"', '$.datetime("YYYY-MM-DD")');

@@ -12,7 +12,7 @@ select id, j ->> 'a.b', j ->> '$.n', j ->> '*', j ->> '', j ->> '0', j ->> 'a/b~
 select id, j -> 0, j ->> 1, j -> 2, j ->> 4, j -> -1, j -> 9, b -> 0, b ->> 0, b ->> 3, b -> 5, b ->> -1, b -> id from documents;
 select id, j -> 'addr' ->> 'city', b -> 'addr' -> 'geo' -> 1 ->> 'z', j #> '{addr,geo,0}', b #>> '{addr,geo,-1,z}', b #> '{3,n}', j #> '{}', b #>> '{}', b #> '{addr,NULL}', b #>> '{tags,+1}' from documents;
 select id, key, j -> key, j ->> key, b -> key, b ->> key, b #>> array['addr', key], j #>> string_to_array(key, ' ') from documents, unnest(array['n', 'price', '0', 'addr', 'addr geo 1', null]) key where id < 4;
-select json_extract_path(j, 'addr', 'geo'), jsonb_extract_path_text(b, 'tags', '2'), jsonb_extract_path(b, variadic '{addr,city}'), b['addr']['city'], b['tags'][0] from documents where id = 1;
+select json_extract_path(j, 'addr', 'geo'), jsonb_extract_path_text(b, 'tags', '2'), jsonb_extract_path(b, variadic '{addr,city}'::text[]), b['addr']['city'], b['tags'][0] from documents where id = 1;
 select id, j::jsonb -> 'addr' ->> 'geo', j::text::jsonb ->> 'n', j::jsonb #> '{addr,geo,0}', j::jsonb ->> 'name' from documents;
 select id, json_typeof(j), jsonb_typeof(b), j::text, b::text, j::jsonb, b::json from documents;
 select id, e.* from documents, json_each(j) e where id in (1, 2, 7, 9, 10);
@@ -46,3 +46,5 @@ select * from jsonb_populate_recordset(row(1, 'Ann', null)::people, '[{"id": 2},
 select * from json_populate_record(null::people, '{"name": "Annabel"}');
 select * from json_to_record('{"a": 1}') t (a int[]);
 select * from json_to_recordset('[1]') t (a int);
+select * from json_to_record('{"a": [[1, null], [3, 4]]}') t (a int[][]);
+select * from json_to_record('{"a": [[1], [3, 4]]}') t (a int[][]);

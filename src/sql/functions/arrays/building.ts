@@ -3,9 +3,9 @@
 import { PgError, SqlState } from "../../../errors.js";
 import { arrayOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
-import { filterList, letValue, mapList } from "../compose.js";
+import { filterList, letValue } from "../compose.js";
 import { aggregate, type Call, type FunctionTable } from "../table.js";
-import { depthOf, extents, flattened } from "./shape.js";
+import { depthOf, extents, flattened, isRagged } from "./shape.js";
 
 const MAX_DIMENSIONS = 6;
 
@@ -94,16 +94,16 @@ function trim(call: Call): string {
 
 function accumulateArrays(call: Call): Expr {
   const { sql, type } = call.arg(0);
+  const stacked = arrayOf(type.element ?? type, depthOf(call.arg(0)) + 1);
   const checked = letValue(call, call.aggregate("list", sql), (rows) => {
     const empty = filterList(call, rows, (row) => isEmpty({ sql: row, type }));
-    const shapes = mapList(call, rows, (row) => `[${extents({ sql: row, type }).join(", ")}]`);
     const refuse = (what: string): string => raise(SqlState.arraySubscriptError, `cannot accumulate ${what}`);
     return `CASE WHEN list_count(${rows}) < len(${rows})
       THEN ${raise(SqlState.nullValueNotAllowed, "cannot accumulate null arrays")}
       WHEN len(${empty}) > 0 THEN ${refuse("empty arrays")}
-      WHEN list_unique(${shapes}) > 1 THEN ${refuse("arrays of different dimensionality")} ELSE ${rows} END`;
+      WHEN ${isRagged(call, { sql: rows, type: stacked })} THEN ${refuse("arrays of different dimensionality")} ELSE ${rows} END`;
   });
-  return { sql: checked, type: arrayOf(type.element ?? type, depthOf(call.arg(0)) + 1) };
+  return { sql: checked, type: stacked };
 }
 
 const append = ({ arg }: Call): string => `list_concat(${oneDimensional(arg(0))}, [${arg(1).sql}])`;

@@ -3,21 +3,30 @@
 import { isVector } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { mapList } from "../compose.js";
-import type { Call, FunctionTable } from "../table.js";
+import type { Call, FunctionTable, Translator } from "../table.js";
 
 export function depthOf({ type }: Expr): number {
   return type.dimensions ?? 1;
 }
 
+function flatten(list: string, times: number): string {
+  return `${"flatten(".repeat(times)}${list}${")".repeat(times)}`;
+}
+
 /** All the elements, in one list. */
 export function flattened(array: Expr): string {
-  const nesting = depthOf(array) - 1;
-  return `${"flatten(".repeat(nesting)}${array.sql}${")".repeat(nesting)}`;
+  return flatten(array.sql, depthOf(array) - 1);
 }
 
 /** The length of each dimension. */
 export function extents(array: Expr): string[] {
   return Array.from({ length: depthOf(array) }, (_, level) => `len(${array.sql}${"[1]".repeat(level)})`);
+}
+
+/** At some level the lists differ in length, as DuckDB's may and PostgreSQL's dimensions may not. */
+export function isRagged(translator: Translator, array: Expr): string {
+  const levels = Array.from({ length: depthOf(array) - 1 }, (_, nesting) => flatten(array.sql, nesting));
+  return levels.map((lists) => `list_unique(${mapList(translator, lists, (list) => `len(${list})`)}) > 1`).join(" OR ");
 }
 
 /** int2vector and oidvector count from 0. */

@@ -40,7 +40,10 @@ function toBoolean(conversion: Cast): string {
 function toNumber(conversion: Cast, type: ValueType, rounds: boolean): string {
   return readDocument(conversion, conversion.value, (sql) => {
     const text = { sql, type: T.text };
-    const rounded = conversion.cast(conversion.cast(text, T.numeric), type).sql;
+    const rounded = conversion.cast(
+      conversion.cast({ sql: `regexp_extract(${sql}, '^-?\\d+\\.\\d')`, type: T.text }, T.numeric),
+      type,
+    ).sql;
     return `CASE WHEN NOT regexp_matches(${sql}, '^[-\\d]') THEN ${refusal(sql, type)}
       ${rounds ? `WHEN contains(${sql}, '.') THEN ${rounded} ` : ""}ELSE ${conversion.cast(text, type).sql} END`;
   });

@@ -13,6 +13,8 @@ type Path = readonly (string | null)[];
 
 /** What happens at the end of a path. An index counts from the start, and may lie outside the array. */
 interface Edit {
+  /** Otherwise an empty document is left alone, whatever the path. */
+  readonly adds: boolean;
   ofObject(object: JsonObject, key: string): void;
   ofArray(array: Json[], index: number): void;
 }
@@ -22,12 +24,14 @@ function invalid(message: string, hint?: string): PgError {
 }
 
 const REMOVE: Edit = {
+  adds: false,
   ofObject: (object, key) => object.delete(key),
   ofArray: (array, index) => index >= 0 && array.splice(index, 1),
 };
 
 function replace(value: Json, create: boolean): Edit {
   return {
+    adds: create,
     ofObject: (object, key) => (create || object.has(key)) && object.set(key, value),
     ofArray(array, index) {
       if (index >= 0 && index < array.length) array[index] = value;
@@ -38,6 +42,7 @@ function replace(value: Json, create: boolean): Edit {
 
 function insert(value: Json, after: boolean): Edit {
   return {
+    adds: true,
     ofObject(object, key) {
       if (object.has(key))
         throw invalid("cannot replace existing key", "Try using the function jsonb_set to replace key value.");
@@ -69,7 +74,7 @@ function editAt(value: Json | undefined, path: Path, edit: Edit, level = 0): voi
 function edited(document: Datum | undefined, path: Datum | undefined, edit: Edit): Json {
   const tree = treeOf(document);
   if (!isContainer(tree)) throw invalid(`cannot ${edit === REMOVE ? "delete" : "set"} path in scalar`);
-  editAt(tree, textsOf(path), edit);
+  if (edit.adds || (Array.isArray(tree) ? tree.length : tree.size) > 0) editAt(tree, textsOf(path), edit);
   return tree;
 }
 

@@ -9,6 +9,7 @@ import { navigationFunctions } from "./navigate.js";
 import { pathFunctions } from "./path/index.js";
 import { recordFunctions } from "./records.js";
 import { descendScript, partsScript } from "./slices.js";
+import { assignScript } from "./subscripts.js";
 
 export const json: Library = {
   functions: {
@@ -21,5 +22,5 @@ export const json: Library = {
     ...recordFunctions,
   },
   casts: jsonCasts,
-  scripts: [descendScript, partsScript, quoteScript, ...comparisonScripts],
+  scripts: [assignScript, descendScript, partsScript, quoteScript, ...comparisonScripts],
 };

@@ -5,7 +5,8 @@ import { quoteText } from "../../../quote.js";
 import { memberName, T } from "../../../types/index.js";
 import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
-import { letValue, mapList } from "../compose.js";
+import { depthOf, isRagged } from "../arrays/shape.js";
+import { letValue, mapList, once } from "../compose.js";
 import type { Call, FunctionTable, Translator } from "../table.js";
 import { memberText } from "./navigate.js";
 import { documentText, expectContainer, type Flavor, flavorOf, forEachFlavor, partsOf, unquoted } from "./syntax.js";
@@ -17,10 +18,36 @@ const NOT_AN_OBJECT = [
 
 /** A string is read by the type's input function, so a value that is too long is an error. */
 function fromText(translator: Translator, text: string, type: ValueType): string {
-  const sql = type.pg.category === "S" ? translator.assign({ sql: `(${text})`, type: T.text }, type) : undefined;
-  return `CAST(${(sql ?? translator.cast({ sql: `(${text})`, type: T.text }, type)).sql} AS ${type.duckdb})`;
+  const convert = type.pg.category === "S" ? translator.assign : translator.cast;
+  return `CAST(${convert({ sql: `(${text})`, type: T.text }, type).sql} AS ${type.duckdb})`;
 }
 
+const OTHER_DEPTH = raise(SqlState.featureNotSupported, "a JSON array must nest as deep as its column is declared to");
+
+function populateElements(
+  translator: Translator,
+  json: string,
+  flavor: Flavor,
+  element: ValueType,
+  depth: number,
+): string {
+  if (depth === 0)
+    return `CASE WHEN starts_with(${json}, '[') THEN ${OTHER_DEPTH} ELSE ${populate(translator, json, flavor, element)} END`;
+  const items = mapList(translator, partsOf(json), (item) =>
+    populateElements(translator, item, flavor, element, depth - 1),
+  );
+  return `CASE WHEN starts_with(${json}, '[') THEN ${items} ELSE ${OTHER_DEPTH} END`;
+}
+
+function rectangular(translator: Translator, array: Expr): string {
+  if (depthOf(array) === 1) return array.sql;
+  return once(translator, array, (named) => {
+    const malformed = raise(SqlState.invalidTextRepresentation, "malformed JSON array");
+    return `CASE WHEN ${isRagged(translator, named)} THEN ${malformed} ELSE ${named.sql} END`;
+  });
+}
+
+/** A string holds an array's literal, which can be read only if it has one dimension. */
 function populateArray(
   translator: Translator,
   json: string,
@@ -28,15 +55,10 @@ function populateArray(
   type: ValueType,
   element: ValueType,
 ): string {
-  const nested = raise(SqlState.featureNotSupported, "cannot populate a multidimensional array from JSON");
-  const elements = mapList(
-    translator,
-    partsOf(json),
-    (item) =>
-      `CASE WHEN starts_with(${item}, '[') THEN ${nested} ELSE ${populate(translator, item, flavor, element)} END`,
-  );
-  return `CASE WHEN starts_with(${json}, '[') THEN ${elements}
-    WHEN starts_with(${json}, '"') THEN ${fromText(translator, unquoted(json, flavor), type)}
+  const depth = type.dimensions ?? 1;
+  const elements = rectangular(translator, { sql: populateElements(translator, json, flavor, element, depth), type });
+  const literal = depth === 1 ? fromText(translator, unquoted(json, flavor), type) : OTHER_DEPTH;
+  return `CASE WHEN starts_with(${json}, '[') THEN ${elements} WHEN starts_with(${json}, '"') THEN ${literal}
     WHEN ${json} <> 'null' THEN ${raise(SqlState.invalidTextRepresentation, "expected JSON array")} END`;
 }
 

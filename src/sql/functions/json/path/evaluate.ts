@@ -1,6 +1,7 @@
 /** Runs a path on a document. Items come one at a time, so `exists` stops before an error that lies further on. */
 
 import { PgError, SqlState, type SqlStateCode } from "../../../../errors.js";
+import type { TimeZone } from "../../../../types/datetime/time-zone.js";
 import { type Json, JsonNumber } from "../../../../types/json/parse.js";
 import { sortedMembers } from "../../../../types/json/print.js";
 import {
@@ -15,18 +16,20 @@ import {
 } from "../../../../types/jsonpath/model.js";
 import { Matcher } from "../../text/regex/match.js";
 import { parsePattern } from "../../text/regex/parse.js";
-import { isContainer, type JsonObject } from "../tree.js";
+import type { JsonObject } from "../tree.js";
+import { readDateTime } from "./datetime.js";
 import {
   asDouble,
   calculate,
   compareItems,
   count,
+  type Item,
   itemType,
   negated,
   numericMethod,
-  PathError,
   wrongItem,
 } from "./items.js";
+import { PathError } from "./path-error.js";
 
 export interface Context {
   readonly root: Json;
@@ -36,37 +39,39 @@ export interface Context {
   readonly forgiving: boolean;
   /** The `id` that `.keyvalue()` gives an object. */
   identify(object: JsonObject): number;
-  readonly current?: Json;
+  /** The session's, in the `_tz` functions. */
+  readonly zone?: TimeZone;
+  readonly current?: Item;
   readonly last?: number;
 }
 
-type Items = Iterable<Json>;
+type Items = Iterable<Item>;
 
 /** Null is unknown. */
 type Truth = boolean | null;
 
 const INT4_LIMIT = 2 ** 31;
 
-function childrenOf(item: Json): Json[] {
+function childrenOf(item: Item): Item[] {
   if (item instanceof Map) return sortedMembers(item).map(([, member]) => member);
   return Array.isArray(item) ? item : [];
 }
 
 /** In lax mode an array stands for its elements. */
-function unwrapped(item: Json, { strict }: Context): Json[] {
+function unwrapped(item: Item, { strict }: Context): Item[] {
   return !strict && Array.isArray(item) ? item : [item];
 }
 
-function operands(value: PathValue, context: Context): Json[] {
+function operands(value: PathValue, context: Context): Item[] {
   return [...evaluate(value, context)].flatMap((item) => unwrapped(item, context));
 }
 
-function missing({ forgiving }: Context, code: SqlStateCode, message: string): Json[] {
+function missing({ forgiving }: Context, code: SqlStateCode, message: string): Item[] {
   if (forgiving) return [];
   throw new PathError(code, message);
 }
 
-function onlyNumber(items: readonly Json[], code: SqlStateCode, what: string): JsonNumber {
+function onlyNumber(items: readonly Item[], code: SqlStateCode, what: string): JsonNumber {
   const [item] = items;
   if (item instanceof JsonNumber && items.length === 1) return item;
   throw new PathError(code, `${what} is not a single numeric value`);
@@ -101,7 +106,7 @@ export function* evaluate(expression: PathExpression, context: Context): Items {
       return;
     case "arithmetic": {
       const [left, right] = [operands(expression.left, context), operands(expression.right, context)];
-      const single = (items: Json[], side: string): JsonNumber =>
+      const single = (items: Item[], side: string): JsonNumber =>
         onlyNumber(
           items,
           SqlState.singletonSqlJsonItemRequired,
@@ -125,8 +130,8 @@ function unwraps(accessor: PathAccessor): boolean {
   return accessor.kind === "member" || accessor.kind === "members" || accessor.kind === "filter";
 }
 
-function access(item: Json, accessor: PathAccessor, context: Context): Items {
-  const needs = (code: SqlStateCode, what: string, kind: string): Json[] =>
+function access(item: Item, accessor: PathAccessor, context: Context): Items {
+  const needs = (code: SqlStateCode, what: string, kind: string): Item[] =>
     missing(context, code, `jsonpath ${what} accessor can only be applied to an ${kind}`);
   const elements = Array.isArray(item) ? item : context.strict ? undefined : [item];
   switch (accessor.kind) {
@@ -151,11 +156,11 @@ function access(item: Json, accessor: PathAccessor, context: Context): Items {
     case "filter":
       return test(accessor.condition, { ...context, current: item }) ? [item] : [];
     case "method":
-      return method(item, accessor.name, context);
+      return method(item, accessor, context);
   }
 }
 
-function* select(elements: readonly Json[], subscripts: readonly PathSubscript[], context: Context): Items {
+function* select(elements: readonly Item[], subscripts: readonly PathSubscript[], context: Context): Items {
   const code = SqlState.invalidSqlJsonSubscript;
   const indexOf = (value: PathValue): number => {
     const items = [...evaluate(value, { ...context, last: elements.length - 1 })];
@@ -173,12 +178,16 @@ function* select(elements: readonly Json[], subscripts: readonly PathSubscript[]
 }
 
 /** The level `last` alone stands for the leaves. */
-function* descendants(item: Json, first: number, last: number, level = 0): Items {
-  if (level >= first || (first === Infinity && last === Infinity && level > 0 && !isContainer(item))) yield item;
+function* descendants(item: Item, first: number, last: number, level = 0): Items {
+  if (
+    level >= first ||
+    (first === Infinity && last === Infinity && level > 0 && !Array.isArray(item) && !(item instanceof Map))
+  )
+    yield item;
   if (level < last) for (const child of childrenOf(item)) yield* descendants(child, first, last, level + 1);
 }
 
-function method(item: Json, name: PathMethod, context: Context): Items {
+function method(item: Item, { name, template }: { name: PathMethod; template?: string }, context: Context): Items {
   switch (name) {
     case "type":
       return [itemType(item)];
@@ -195,7 +204,8 @@ function method(item: Json, name: PathMethod, context: Context): Items {
       return sortedMembers(item).map(([key, value]) => new Map(Object.entries({ id, key, value })));
     }
     case "datetime":
-      throw new PgError(SqlState.featureNotSupported, "jsonpath item method .datetime() is not supported");
+      if (typeof item === "string") return [readDateTime(item, template)];
+      throw wrongItem(SqlState.invalidArgumentForSqlJsonDatetimeFunction, name, "a string");
     default:
       return [numericMethod(name, item)];
   }
@@ -211,8 +221,11 @@ export function orUnknown<Result>(run: () => Result): Result | null {
   }
 }
 
-/** Strict mode looks at every item, in case one of them is an error. */
+/** Strict mode looks at every item, in case one of them is an error. Lax mode passes over what takes no sign. */
 export function exists(expression: PathExpression, context: Context): boolean {
+  if (expression.kind === "sign" && !context.strict) {
+    return operands(expression.operand, context).some((item) => item instanceof JsonNumber);
+  }
   const items = evaluate(expression, context);
   return context.strict ? [...items].length > 0 : items[Symbol.iterator]().next().done === false;
 }
@@ -233,10 +246,10 @@ const ORDERS: Readonly<Record<Exclude<PathComparison, "starts with">, (order: nu
   ">=": (order) => order >= 0,
 };
 
-function compare(operator: PathComparison, one: Json, two: Json): Truth {
+function compare(operator: PathComparison, one: Item, two: Item, { zone }: Context): Truth {
   if (operator === "starts with")
     return typeof one === "string" && typeof two === "string" ? one.startsWith(two) : null;
-  const order = compareItems(one, two);
+  const order = compareItems(one, two, zone);
   return order === undefined ? null : ORDERS[operator](order);
 }
 
@@ -270,12 +283,12 @@ function test(predicate: PathPredicate, context: Context): Truth {
         const left = operands(predicate.left, context);
         const right =
           operator === "starts with" ? [...evaluate(predicate.right, context)] : operands(predicate.right, context);
-        return left.flatMap((one) => right.map((two) => compare(operator, one, two)));
+        return left.flatMap((one) => right.map((two) => compare(operator, one, two, context)));
       });
       return some(verdicts, context);
     }
     case "likeRegex": {
-      const judge = (item: Json): Truth =>
+      const judge = (item: Item): Truth =>
         typeof item === "string" ? matches(item, predicate.pattern, predicate.flags) : null;
       return some(
         orUnknown(() => operands(predicate.operand, context).map(judge)),

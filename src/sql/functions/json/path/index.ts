@@ -3,6 +3,7 @@
 import { listValue } from "@duckdb/node-api";
 import { LRUCache } from "lru-cache";
 import { PgError, SqlState } from "../../../../errors.js";
+import { type TimeZone, timeZone } from "../../../../types/datetime/time-zone.js";
 import type { Json } from "../../../../types/json/parse.js";
 import { printJsonb } from "../../../../types/json/print.js";
 import type { JsonPath, PathExpression } from "../../../../types/jsonpath/model.js";
@@ -10,9 +11,10 @@ import { parseJsonPath } from "../../../../types/jsonpath/parse.js";
 import type { Datum } from "../../../../types/model.js";
 import { type FunctionTable, script } from "../../table.js";
 import { treeOf } from "../tree.js";
+import { DateTimeItem } from "./datetime.js";
 import { type Context, evaluate, exists, orUnknown } from "./evaluate.js";
-import { PathError } from "./items.js";
 import { objectIds } from "./object-ids.js";
+import { PathError } from "./path-error.js";
 
 interface Query {
   readonly expression: PathExpression;
@@ -27,7 +29,7 @@ const paths = new LRUCache<string, JsonPath>({
 });
 
 /** The operators have the first two arguments alone. */
-function queryOf([target, path, written = "{}", silent = true]: readonly Datum[]): Query {
+function queryOf([target, path, written = "{}", silent = true]: readonly Datum[], zone?: TimeZone): Query {
   const { strict, expression } = paths.memo(String(path));
   const [root, variables] = [treeOf(target), treeOf(written)];
   if (!(variables instanceof Map)) {
@@ -37,7 +39,7 @@ function queryOf([target, path, written = "{}", silent = true]: readonly Datum[]
   }
   return {
     expression,
-    context: { root, variables, strict, forgiving: !strict, identify: objectIds(root) },
+    context: { root, variables, strict, zone, forgiving: !strict, identify: objectIds(root) },
     silent: silent === true,
   };
 }
@@ -50,7 +52,8 @@ function attempt<Result>({ silent }: Query, run: () => Result): Result | null {
 function found(query: Query): Json[] {
   const items: Json[] = [];
   attempt(query, () => {
-    for (const item of evaluate(query.expression, query.context)) items.push(item);
+    for (const item of evaluate(query.expression, query.context))
+      items.push(item instanceof DateTimeItem ? item.text : item);
   });
   return items;
 }
@@ -82,7 +85,7 @@ export const pathFunctions: FunctionTable = {
     FUNCTIONS.flatMap(([name, returns, run]) =>
       ["", "_tz"].map((suffix) => [
         `jsonb_path_${name}${suffix}(target jsonb, path jsonpath, vars jsonb = '{}', silent bool = false) ${returns}`,
-        script((args) => run(queryOf(args))),
+        script((args, { settings }) => run(queryOf(args, suffix ? timeZone(settings.timeZone) : undefined))),
       ]),
     ),
   ),

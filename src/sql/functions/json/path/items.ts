@@ -1,17 +1,20 @@
 /** What a path does with single items: their kinds, order, arithmetic and methods. */
 
 import { PgError, SqlState, type SqlStateCode } from "../../../../errors.js";
+import type { TimeZone } from "../../../../types/datetime/time-zone.js";
 import { type Json, JsonNumber } from "../../../../types/json/parse.js";
 import type { PathArithmetic } from "../../../../types/jsonpath/model.js";
 import { normalizeNumeric } from "../../../../types/numeric-text.js";
 import * as exact from "../../numbers/exact.js";
+import { compareDateTimes, DateTimeItem } from "./datetime.js";
+import { PathError } from "./path-error.js";
 
-/** An error that `silent` suppresses, and that makes a predicate unknown. */
-export class PathError extends PgError {}
+export type Item = Json | DateTimeItem;
 
-export function itemType(item: Json): string {
+export function itemType(item: Item): string {
   if (item === null) return "null";
   if (item instanceof JsonNumber) return "number";
+  if (item instanceof DateTimeItem) return item.typeName;
   return Array.isArray(item) ? "array" : typeof item;
 }
 
@@ -22,8 +25,9 @@ export const count = (value: number): JsonNumber => new JsonNumber(String(value)
 export const negated = (number: JsonNumber): JsonNumber => jsonNumber(exact.negate(numeric(number)));
 
 /** Negative, zero or positive; NaN for a null and another item, which are unequal; undefined if they do not compare. */
-export function compareItems(one: Json, two: Json): number | undefined {
+export function compareItems(one: Item, two: Item, zone: TimeZone | undefined): number | undefined {
   if (one === null || two === null) return one === two ? 0 : Number.NaN;
+  if (one instanceof DateTimeItem && two instanceof DateTimeItem) return compareDateTimes(one, two, zone);
   if (one instanceof JsonNumber && two instanceof JsonNumber) return exact.compare(numeric(one), numeric(two));
   if (typeof one === "string" && typeof two === "string") return Buffer.compare(Buffer.from(one), Buffer.from(two));
   return typeof one === "boolean" && typeof two === "boolean" ? Number(one) - Number(two) : undefined;
@@ -49,7 +53,7 @@ const ROUNDINGS = {
   ceiling: (value: exact.Numeric) => exact.round(value, 0, "up"),
 };
 
-export function numericMethod(name: keyof typeof ROUNDINGS, item: Json): JsonNumber {
+export function numericMethod(name: keyof typeof ROUNDINGS, item: Item): JsonNumber {
   if (item instanceof JsonNumber) return jsonNumber(ROUNDINGS[name](numeric(item)));
   throw wrongItem(SqlState.nonNumericSqlJsonItem, name, "a numeric value");
 }
@@ -57,7 +61,7 @@ export function numericMethod(name: keyof typeof ROUNDINGS, item: Json): JsonNum
 /** As many digits as a double keeps when it becomes a numeric. */
 const DOUBLE_DIGITS = 15;
 
-export function asDouble(item: Json): JsonNumber {
+export function asDouble(item: Item): JsonNumber {
   const refuse = (what: string): PathError => new PathError(SqlState.nonNumericSqlJsonItem, what);
   if (item instanceof JsonNumber) {
     if (Number.isFinite(Number(item.text))) return item;

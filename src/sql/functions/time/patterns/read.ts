@@ -85,8 +85,8 @@ function microsOf(scanned: Scanned): number | undefined {
     : undefined;
 }
 
-export function readMoment(text: string, pattern: string): Reading {
-  const scanned = scan(text, parsePattern(pattern));
+export function readMoment(text: string, pattern: string, exactly = false): Reading {
+  const scanned = scan(text, parsePattern(pattern), exactly);
   const micros = microsOf(scanned);
   const date = dateOf(scanned);
   const lastDay = date && (scanned.year || scanned.century || scanned.julian) && daysInMonth(date.year, date.month);

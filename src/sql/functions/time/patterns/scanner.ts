@@ -66,6 +66,21 @@ class Scanner {
     return this.values;
   }
 
+  /** The SQL standard's way: the text has the pattern's every character, and nothing more. */
+  scanExactly(): Scanned {
+    this.exact = true;
+    for (const [index, part] of this.parts.entries()) {
+      if (this.position >= this.text.length) throw malformed("input string is too short for datetime format");
+      this.index = index;
+      if (part.kind === "field") this.scanField(part);
+      else if (this.take(/./suy) !== part.text) {
+        throw malformed(`unmatched format ${part.kind === "separator" ? part.kind : "character"} "${part.text}"`);
+      }
+    }
+    if (this.text.slice(this.position).trim() === "") return this.values;
+    throw malformed("trailing characters remain in input string after datetime format");
+  }
+
   take(pattern: RegExp): string {
     pattern.lastIndex = this.position;
     const taken = pattern.exec(this.text)?.[0] ?? "";
@@ -285,6 +300,7 @@ const READERS: Readonly<Record<Keyword, Reader>> = {
   },
 };
 
-export function scan(text: string, parts: readonly PatternPart[]): Scanned {
-  return new Scanner(text, parts).scan();
+export function scan(text: string, parts: readonly PatternPart[], exactly: boolean): Scanned {
+  const scanner = new Scanner(text, parts);
+  return exactly ? scanner.scanExactly() : scanner.scan();
 }
