@@ -67,9 +67,9 @@ function extreme(name: "min" | "max"): (call: Call) => Expr {
 function joinStrings(call: Call): string {
   if (typeof call.arg(1).constant === "string") return call.template("@string_agg($1, $2)");
   const pairs = call.template(
-    "list_filter(@list({item: $1, gap: coalesce($2, '')}), lambda pair: pair.item IS NOT NULL)",
+    "list_filter(@list({item: $1, gap: coalesce($2, '')}), lambda pair: pair['item'] IS NOT NULL)",
   );
-  const pieces = `list_transform(${pairs}, lambda pair, place: CASE WHEN place = 1 THEN pair.item ELSE pair.gap || pair.item END)`;
+  const pieces = `list_transform(${pairs}, lambda pair, place: CASE WHEN place = 1 THEN pair['item'] ELSE pair['gap'] || pair['item'] END)`;
   return `list_aggregate(${pieces}, 'string_agg', '')`;
 }
 

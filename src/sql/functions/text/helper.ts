@@ -51,7 +51,10 @@ export function pipeline(steps: readonly Step[], result: string): string {
       .map(([name, sql]) => `${name}: ${sql}`)
       .join(", ")}}`;
   const [first, ...bodies] = [...steps.map(record), result];
-  return `${bodies.reduce((list, body) => `list_transform(${list}, lambda v: ${body})`, `[${first}]`)}[1]`;
+  // DuckDB would take `v.name` for a part of a user's column or table called v.
+  const apply = (list: string, body: string) =>
+    `list_transform(${list}, lambda __v: ${body.replace(/\bv\./g, "__v.")})`;
+  return `${bodies.reduce(apply, `[${first}]`)}[1]`;
 }
 
 /**
