@@ -29,6 +29,8 @@ export interface Relation {
   readonly sql: string;
   readonly columns: readonly Column[];
   readonly keys: readonly Key[];
+  /** The unique indexes that are partial or on expressions. */
+  readonly computedKeys?: readonly ComputedKey[];
   /** The columns that a foreign key points at. */
   readonly referencedColumns?: readonly string[];
   readonly temporary: boolean;
@@ -60,6 +62,12 @@ export interface Key {
   readonly name: string;
   readonly primary: boolean;
   readonly columns: readonly string[];
+}
+
+/** Both parts are DuckDB SQL over the table's unqualified columns, as `compileExpression` gives it. */
+export interface ComputedKey {
+  readonly expressions: readonly string[];
+  readonly predicate?: string;
 }
 
 export interface Routine {

@@ -11,7 +11,7 @@ import { DuckDbSyntax } from "./duckdb-syntax.js";
 import type { Expr } from "./expr.js";
 import type { QueryPlan } from "./plan.js";
 import { coerce, isObjectName, settle } from "./resolve/coerce.js";
-import { define, orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/common-tables.js";
+import { define } from "./resolve/common-table.js";
 import { hasSubquery } from "./resolve/evaluate-once.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
 import type { Scope } from "./resolve/scope.js";
@@ -19,6 +19,7 @@ import { outputColumn } from "./resolve/select.js";
 import { type Source, tableSource, withAlias } from "./resolve/source.js";
 import { listTargets } from "./resolve/targets.js";
 import { mapElements } from "./resolve/values.js";
+import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
 import { bodyOf, required, unwrap } from "./tree/nodes.js";
 
 export interface Resolved {

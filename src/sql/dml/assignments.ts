@@ -9,6 +9,7 @@ import { canCoerce, coerce } from "../resolve/coerce.js";
 import { evaluateOnce } from "../resolve/evaluate-once.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
+import { expandStar } from "../resolve/stars.js";
 import { rowSubquery } from "../resolve/subqueries.js";
 import { position } from "../resolve/subscripts.js";
 import { conform, fieldsOf, unsupported } from "../resolve/values.js";
@@ -23,6 +24,12 @@ export function resolveCell(scope: Scope, node: Node): Cell {
   if (unwrap(node, "SetToDefault")) return "default";
   const value = scope.expression(node);
   return value.location === undefined ? { ...value, location: locationOf(node) } : value;
+}
+
+function resolveCells(scope: Scope, nodes: readonly Node[]): Cell[] {
+  return nodes.flatMap(
+    (node): Cell[] => expandStar(scope, node)?.map((column) => column.resolve(scope)) ?? [resolveCell(scope, node)],
+  );
 }
 
 export function findTargetColumn(relation: Relation, { name = "", location }: ResTarget): Column {
@@ -109,7 +116,7 @@ function assignedCell(scope: Scope, node: Node): Cell {
       "source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression",
     );
   }
-  const cells = link ? fieldsOf(rowSubquery(scope, link)) : (row?.args ?? []).map((arg) => resolveCell(scope, arg));
+  const cells = link ? fieldsOf(rowSubquery(scope, link)) : resolveCells(scope, row?.args ?? []);
   if (cells.length !== multiple.ncolumns)
     throw new PgError(SqlState.syntaxError, "number of columns does not match number of values");
   return required(cells[(multiple.colno ?? 1) - 1]);

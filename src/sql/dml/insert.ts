@@ -1,13 +1,13 @@
-import type { InferClause, InsertStmt, OnConflictClause } from "@pgsql/types";
+import type { InsertStmt, OnConflictClause } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { raise } from "../expr.js";
 import { resolveFilter } from "../resolve/conditionals.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName, tableSource, visibleColumns } from "../resolve/source.js";
-import { unsupported } from "../resolve/values.js";
-import type { Column, Key, Relation } from "../schema.js";
-import { required, unwrapAll } from "../tree/nodes.js";
-import { findTargetColumn, resolveSet } from "./assignments.js";
+import type { Relation } from "../schema.js";
+import { required } from "../tree/nodes.js";
+import { type Arbiter, arbiters } from "./arbiters.js";
+import { resolveSet } from "./assignments.js";
 import {
   type Assignments,
   type Change,
@@ -30,7 +30,7 @@ export function resolveInsert(scope: Scope, insert: InsertStmt): Change {
   if (conflict?.action === "ONCONFLICT_UPDATE") return upsert(scope, target, rows, conflict);
 
   const { relation } = target;
-  const keys = conflict ? arbiters(relation, conflict.infer) : [];
+  const keys = conflict ? arbiters(scope, target, conflict.infer) : [];
   const sql = keys.length > 0 ? withoutConflicts(relation, rows, keys) : rows.sql;
   const insertion = keys.length > 0 ? `(${printColumns(tableColumns(relation))}) ${sql}` : rows.insertion;
   return {
@@ -47,67 +47,65 @@ function wholeRow(relation: Relation, alias: string): Assignments {
   return new Map(tableColumns(relation).map((column) => [column, `${alias}.${storedName(column)}`]));
 }
 
-/** The keys whose violation is a conflict, each as its columns. */
-function arbiters(relation: Relation, infer: InferClause | undefined): Column[][] {
-  const columnsOf = ({ columns }: Key): Column[] => columns.map((name) => findTargetColumn(relation, { name }));
-  if (!infer) return relation.keys.map(columnsOf);
-  if (infer.conname !== undefined) {
-    const key = relation.keys.find(({ name }) => name === infer.conname);
-    if (key) return [columnsOf(key)];
-    throw new PgError(
-      SqlState.undefinedObject,
-      `constraint "${infer.conname}" for table "${relation.name}" does not exist`,
-    );
-  }
-  const wanted = unwrapAll(infer.indexElems, "IndexElem").map(({ name }) => {
-    if (name === undefined) throw unsupported("ON CONFLICT with an expression");
-    return findTargetColumn(relation, { name, location: infer.location });
-  });
-  const matches = (key: readonly Column[]): boolean =>
-    key.every((column) => wanted.includes(column)) && wanted.every((column) => key.includes(column));
-  const key = relation.keys.map(columnsOf).find(matches);
-  if (key) return [key];
-  throw new PgError(
-    SqlState.invalidColumnReference,
-    "there is no unique or exclusion constraint matching the ON CONFLICT specification",
-  );
-}
-
-function sameKey(key: readonly Column[], left: string, right: string): string {
-  return key.map((column) => `${left}.${storedName(column)} = ${right}.${storedName(column)}`).join(" AND ");
-}
-
-/** A key with a NULL in it conflicts with nothing. */
-function hasNull(key: readonly Column[]): string {
-  return `(${key.map((column) => `${storedName(column)} IS NULL`).join(" OR ")})`;
-}
-
 function numbered({ sql }: NewRows): string {
   return `SELECT *, row_number() OVER () AS ${ORDINAL} FROM (${sql})`;
 }
 
 /** DO NOTHING: the rows that conflict neither with the table nor with an earlier row of the statement. */
-function withoutConflicts(relation: Relation, rows: NewRows, keys: readonly Column[][]): string {
+function withoutConflicts(relation: Relation, rows: NewRows, keys: readonly Arbiter[]): string {
   const joins = keys.map(
-    (key, index) => ` ANTI JOIN ${relation.sql} AS k${index} ON ${sameKey(key, "q", `k${index}`)}`,
+    (key, index) => ` ANTI JOIN (SELECT ${keyList(key, index)} FROM ${relation.sql}) USING (${keyNames(key, index)})`,
   );
-  const fresh = (sql: string): string => `SELECT q.* FROM (${sql}) AS q${joins.join("")}`;
-  if (rows.single) return fresh(rows.sql);
+  const keyed = `SELECT *, ${keys.map(keyList).join(", ")} FROM (${rows.single ? rows.sql : numbered(rows)})`;
+  const fresh = `SELECT * FROM (${keyed})${joins.join("")}`;
+  const columns = printColumns(tableColumns(relation));
+  if (rows.single) return `SELECT ${columns} FROM (${fresh})`;
 
   const first = keys.map(
-    (key) => `(${hasNull(key)} OR row_number() OVER (PARTITION BY ${printColumns(key)} ORDER BY ${ORDINAL}) = 1)`,
+    (key) => `(${hasNull(key)} OR row_number() OVER (PARTITION BY ${key.parts.join(", ")} ORDER BY ${ORDINAL}) = 1)`,
   );
   const beaten = keys.map(
-    (key) => `(NOT ${hasNull(key)} AND bool_or(__kept) OVER (PARTITION BY ${printColumns(key)}))`,
+    (key) => `(NOT ${hasNull(key)} AND bool_or(__kept) OVER (PARTITION BY ${key.parts.join(", ")}))`,
   );
   // A row that conflicts only with a row that is itself dropped would need a pass for each link of the chain.
   const chained = raise(
     SqlState.featureNotSupported,
     "ON CONFLICT DO NOTHING cannot settle rows that conflict in a chain across several keys",
   );
-  const marked = `SELECT *, ${first.join(" AND ")} AS __kept FROM (${fresh(numbered(rows))})`;
+  const marked = `SELECT *, ${first.join(" AND ")} AS __kept FROM (${fresh})`;
   const keep = `CASE WHEN __kept THEN true WHEN ${beaten.join(" OR ")} THEN false ELSE ${chained} END`;
-  return `SELECT * EXCLUDE (${ORDINAL}, __kept) FROM (${marked}) QUALIFY ${keep} ORDER BY ${ORDINAL}`;
+  return `SELECT ${columns} FROM (${marked}) QUALIFY ${keep} ORDER BY ${ORDINAL}`;
+}
+
+function keyList({ parts }: Arbiter, key: number): string {
+  return parts.map((part, index) => `${part} AS __key${key}_${index}`).join(", ");
+}
+
+function keyNames({ parts }: Arbiter, key: number): string {
+  return parts.map((_, index) => `__key${key}_${index}`).join(", ");
+}
+
+/** A key with a NULL in it conflicts with nothing. */
+function hasNull({ parts }: Arbiter): string {
+  return `(${parts.map((part) => `${part} IS NULL`).join(" OR ")})`;
+}
+
+/** The proposed rows as a FROM item, and the condition that joins each to the row it conflicts with. */
+function matchRows(
+  { relation, alias }: WriteTarget,
+  rows: string,
+  key: Arbiter,
+  proposed: string,
+): { source: string; on: string } {
+  if (key.plain) {
+    return {
+      source: `(${rows}) AS ${proposed}`,
+      on: key.parts.map((part) => `${alias}.${part} = ${proposed}.${part}`).join(" AND "),
+    };
+  }
+  const existing = `(SELECT rowid AS __match, ${keyList(key, 0)} FROM ${relation.sql})`;
+  const matched = `SELECT * FROM (SELECT *, ${keyList(key, 0)} FROM (${rows})) LEFT JOIN ${existing} USING (${keyNames(key, 0)})`;
+  return { source: `(${matched}) AS ${proposed}`, on: `${alias}.rowid = ${proposed}.__match` };
 }
 
 function upsert(
@@ -127,7 +125,7 @@ function upsert(
     );
   }
   const { relation, alias } = target;
-  const key = required(arbiters(relation, infer)[0]);
+  const key = required(arbiters(outer, target, infer)[0]);
   const proposed = outer.level.newName("t");
   const excluded = { name: "excluded", columns: visibleColumns(tableSource(relation, proposed)) };
   const scope = outer.with({ sources: [target.source, excluded], clause: { name: "WHERE" } });
@@ -135,9 +133,13 @@ function upsert(
   const condition = whereClause ? ` AND ${resolveFilter(scope, whereClause, "WHERE")}` : "";
 
   const twice = raise(SqlState.cardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time");
-  const once = `CASE WHEN ${hasNull(key)} OR count(*) OVER (PARTITION BY ${printColumns(key)}) = 1 THEN true ELSE ${twice} END`;
-  const source = `(${rows.single ? rows.sql : `SELECT * FROM (${numbered(rows)}) QUALIFY ${once}`}) AS ${proposed}`;
-  const on = sameKey(key, alias, proposed);
+  const once = `CASE WHEN ${hasNull(key)} OR count(*) OVER (PARTITION BY ${key.parts.join(", ")}) = 1 THEN true ELSE ${twice} END`;
+  const { source, on } = matchRows(
+    target,
+    rows.single ? rows.sql : `SELECT * FROM (${numbered(rows)}) QUALIFY ${once}`,
+    key,
+    proposed,
+  );
   const inserted = wholeRow(relation, proposed);
   const merge = [
     `MERGE INTO ${relation.sql} AS ${alias} USING ${source} ON ${on}`,

@@ -105,6 +105,8 @@ function isPlainValues({ valuesLists, sortClause, limitCount, limitOffset, withC
 
 function fromValues(relation: Relation, values: Assignments, from: string): NewRows {
   const columns = tableColumns(relation);
+  // A table without columns has one in DuckDB, which only counts the rows.
+  if (columns.length === 0) return { sql: `SELECT NULL${from}`, insertion: `SELECT NULL${from}`, single: false };
   const list = columns.map((column) => `${values.get(column) ?? defaultOf(column)} AS ${storedName(column)}`);
   const sql = withGenerated(relation, `SELECT ${list.join(", ")}${from}`);
   const given = [...values.values()];

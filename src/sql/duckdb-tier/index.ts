@@ -5,7 +5,7 @@ import { ALL_TABLES, filteredListing } from "../listings.js";
 import { keywordOf, nameOf, type Token, tokens } from "../parse/tokens.js";
 import type { Environment, Statement } from "../plan.js";
 import { isServerFunction, translateCall } from "./functions.js";
-import { aliased, catalogRelation, dottedName, storedName } from "./names.js";
+import { aliased, dottedName, relationSql, storedName } from "./names.js";
 
 const OPENING = new Set(["(", "[", "{"]);
 const CLOSING = new Set([")", "]", "}"]);
@@ -91,7 +91,7 @@ class Rewriter {
     const listing = this.listing(index, last);
     if (listing) return listing;
     const sql =
-      catalogRelation(parts, this.all[index - 1], this.all[last + 1], this.environment) ??
+      relationSql(parts, this.all[index - 1], this.all[last + 1], this.environment) ??
       storedName(parts, this.environment);
     return sql === undefined ? undefined : { sql, last };
   }

@@ -3,8 +3,10 @@
 import { quoteName } from "../../quote.js";
 import { keywordOf, nameOf, type Token } from "../parse/tokens.js";
 import type { Environment } from "../plan.js";
+import type { Relation } from "../schema.js";
 
-const BEFORE_TABLE = new Set(["from", "join", ",", "(", "pivot", "unpivot"]);
+const BEFORE_TABLE = new Set(["from", "join", ",", "(", "pivot", "unpivot", "into", "update"]);
+const TABLE_WORDS = new Set(["from", "join", "into", "update", "describe", "summarize"]);
 const DESCRIBES = new Set(["describe", "summarize"]);
 
 /** The words that can follow a table in FROM without being its alias. */
@@ -32,23 +34,34 @@ export function storedName(parts: readonly Token[], { database }: Environment): 
   return own.map((token, index) => (isPublic && index === schemaAt ? "main" : token.text)).join(".");
 }
 
-/** DuckDB has relations of these names too, which know neither PostgreSQL's types nor its OIDs. */
-export function catalogRelation(
+/** The SQL for a relation that DuckDB has under another name. Its own `pg_catalog` knows none of the server's OIDs. */
+export function relationSql(
   parts: readonly Token[],
   previous: Token | undefined,
   next: Token | undefined,
   { schema, searchPath }: Environment,
 ): string | undefined {
   const before = keywordOf(previous) ?? previous?.text ?? "";
-  if (parts.length > 2 || !(BEFORE_TABLE.has(before) || DESCRIBES.has(before)) || next?.text === "(") return undefined;
+  if (
+    parts.length > 2 ||
+    !(BEFORE_TABLE.has(before) || DESCRIBES.has(before)) ||
+    (next?.text === "(" && before !== "into")
+  )
+    return undefined;
   const [name = "", qualifier] = parts.map(nameOf).toReversed();
   const relation = schema.relation({ schema: qualifier, name }, searchPath);
-  if (relation?.kind !== "catalog") return undefined;
+  if (!relation || (relation.kind !== "catalog" && relation.sql.endsWith(quoteName(relation.name)))) return undefined;
+  // A table or view whose name DuckDB already had in another case, or a sequence.
+  if (relation.kind !== "catalog") return TABLE_WORDS.has(before) ? storedRelation(relation, before, next) : undefined;
   const columns = relation.columns.flatMap((column) =>
     column.number > 0 ? `${quoteName(column.storedName ?? column.name)} AS ${quoteName(column.name)}` : [],
   );
   const rows = `(SELECT ${columns.join(", ")} FROM ${relation.sql})`;
   return DESCRIBES.has(before) ? rows : aliased(rows, name, next);
+}
+
+function storedRelation({ sql, name }: Relation, before: string, next: Token | undefined): string {
+  return before === "from" || before === "join" ? aliased(sql, name, next) : sql;
 }
 
 /** A subquery in a table's place keeps the table's name, unless an alias comes next. */

@@ -151,7 +151,9 @@ export function structMember(
   location?: number,
   whole = false,
 ): Expr | undefined {
-  for (let length = whole ? parts.length : parts.length - 1; length > 0; length--) {
+  // A table's name hides a column's.
+  const shortest = findSource(scope, parts.slice(0, 1)) ? 2 : 1;
+  for (let length = whole ? parts.length : parts.length - 1; length >= shortest; length--) {
     const found = findColumn(scope, parts.slice(0, length));
     if (!found || !isNested(found.column.value.type)) continue;
     return parts

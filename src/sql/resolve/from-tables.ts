@@ -29,7 +29,7 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
       empty: relation.empty,
     };
   }
-  common.onUse?.();
+  common.onUse?.(scope);
   if (!common.columns) {
     const message = `WITH query "${range.relname}" does not have a RETURNING clause`;
     throw new PgError(SqlState.featureNotSupported, message, { location: range.location });

@@ -4,7 +4,6 @@ import type { Node, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { bareName, items, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
-import { resolveWith } from "./common-tables.js";
 import { columnName, type Query, type QueryOptions, selectList } from "./query.js";
 import type { Scope } from "./scope.js";
 import { resolveSelect } from "./select.js";
@@ -12,6 +11,7 @@ import { combine } from "./set-operations.js";
 import { querySource } from "./source.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
+import { resolveWith } from "./with.js";
 
 const STAR: Node = { ResTarget: { val: { ColumnRef: { fields: [{ A_Star: {} }] } } } };
 

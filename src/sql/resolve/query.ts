@@ -7,12 +7,17 @@ export interface Query {
   readonly columns: readonly QueryColumn[];
   /** It surely gives few rows. */
   readonly bounded?: boolean;
+  readonly aggregated?: boolean;
 }
 
 export interface QueryColumn extends Field {
   readonly origin?: Origin;
   /** Its name comes from DuckDB or a file, and matches in any case. */
   readonly caseless?: boolean;
+  /** `*` leaves it out. */
+  readonly hidden?: boolean;
+  /** As `Expr.constant`. */
+  readonly constant?: string | null;
   /** The literal or parameter, where `keepUnknown` left its type open. */
   readonly untyped?: Expr;
 }
@@ -39,7 +44,9 @@ export function selectList(values: readonly string[]): string {
 
 /** The query's columns, as a query round it reads them. */
 export function outputs(query: Query, alias = "q"): Expr[] {
-  return query.columns.map(({ type, untyped }, index) => untyped ?? { sql: `${alias}.${columnName(index)}`, type });
+  return query.columns.map(
+    ({ type, untyped, constant }, index) => untyped ?? { sql: `${alias}.${columnName(index)}`, type, constant },
+  );
 }
 
 /** The same rows, with each column replaced by an expression over `outputs(query)`. */
@@ -48,7 +55,7 @@ export function project(query: Query, values: readonly Expr[]): Query {
   return {
     bounded: query.bounded,
     sql: same ? query.sql : `SELECT ${selectList(values.map(({ sql }) => sql))} FROM (${query.sql}) AS q`,
-    columns: query.columns.map(({ untyped: _typed, ...column }, index) => ({
+    columns: query.columns.map(({ untyped: _typed, constant: _replaced, ...column }, index) => ({
       ...column,
       type: values[index]?.type ?? column.type,
     })),

@@ -1,4 +1,4 @@
-import type { Node, SelectStmt, WindowDef } from "@pgsql/types";
+import type { CommonTableExpr, Node, SelectStmt, WindowDef } from "@pgsql/types";
 import type { Expr } from "../expr.js";
 import type { Environment } from "../plan.js";
 import type { Compilation } from "./compilation.js";
@@ -64,7 +64,7 @@ export interface CommonTable {
   readonly sql: string;
   readonly columns: Query["columns"] | null;
   /** Called at each reference. */
-  readonly onUse?: () => void;
+  readonly onUse?: (scope: Scope) => void;
 }
 
 /** The arguments of the `LANGUAGE sql` function whose body is being resolved. */
@@ -87,6 +87,8 @@ interface ScopeState {
   readonly commonTables: ReadonlyMap<string, CommonTable>;
   readonly clause: Clause;
   readonly routine: RoutineFrame | undefined;
+  /** The innermost WITH query whose recursive term this is in. */
+  readonly recursing?: CommonTableExpr;
 }
 
 /** The names that are visible at one place in a statement. Immutable. */

@@ -72,7 +72,12 @@ export function resolveSelect(
     limit.sql,
   ].join("");
   const bounded = isBounded(scope, select, grouped && keys.length === 0);
-  return { sql, bounded, columns };
+  // Grouping sets can make even a constant NULL.
+  const known = columns.map((column, index) => ({
+    ...column,
+    constant: grouped ? undefined : values[index]?.constant,
+  }));
+  return { sql, bounded, aggregated: scope.level.aggregated, columns: options.keepUnknown ? known : columns };
 }
 
 const HAVING: Clause = { name: "HAVING", aggregates: true };

@@ -68,11 +68,12 @@ export function tableSource(relation: Relation, alias: string | undefined): Sour
 export function querySource(columns: readonly QueryColumn[], alias: string, name?: string): Source {
   return {
     name,
-    columns: columns.map(({ name, type, origin, caseless }, index) => ({
+    columns: columns.map(({ name, type, origin, caseless, hidden }, index) => ({
       name,
       value: { sql: `${alias}.${columnName(index)}`, type },
       origin,
       caseless,
+      hidden,
     })),
   };
 }

@@ -1,0 +1,69 @@
+/** The unique keys that an ON CONFLICT clause is about. */
+
+import type { InferClause, Node } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { settle } from "../resolve/coerce.js";
+import { resolveBoolean } from "../resolve/conditionals.js";
+import type { Scope } from "../resolve/scope.js";
+import { storedName, tableSource, withAlias } from "../resolve/source.js";
+import type { ComputedKey, Key, Relation } from "../schema.js";
+import { required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { findTargetColumn } from "./assignments.js";
+import type { WriteTarget } from "./change.js";
+
+export interface Arbiter {
+  /** SQL over the table's unqualified columns. Two rows conflict when all parts are equal. */
+  readonly parts: readonly string[];
+  /** The parts are columns. */
+  readonly plain: boolean;
+}
+
+function columnKey(relation: Relation, { columns }: Key): ComputedKey {
+  return { expressions: columns.map((name) => storedName(findTargetColumn(relation, { name }))) };
+}
+
+function toArbiter(key: ComputedKey, { computedKeys = [] }: Relation): Arbiter {
+  const { expressions, predicate } = key;
+  // A row outside a partial index gets a NULL key.
+  const parts = predicate ? expressions.map((part) => `(CASE WHEN ${predicate} THEN ${part} END)`) : expressions;
+  return { parts, plain: !computedKeys.includes(key) };
+}
+
+export function arbiters(outer: Scope, { relation, range }: WriteTarget, infer: InferClause | undefined): Arbiter[] {
+  const all = [...relation.keys.map((key) => columnKey(relation, key)), ...(relation.computedKeys ?? [])];
+  if (!infer) return all.map((key) => toArbiter(key, relation));
+  if (infer.conname !== undefined) {
+    const key = relation.keys.find(({ name }) => name === infer.conname);
+    if (key) return [toArbiter(columnKey(relation, key), relation)];
+    throw new PgError(
+      SqlState.undefinedObject,
+      `constraint "${infer.conname}" for table "${relation.name}" does not exist`,
+    );
+  }
+
+  const sources = [withAlias(tableSource(relation, undefined), range.alias)];
+  const scope = outer.with({ sources, clause: { name: "index expressions", noSubqueries: "index expression" } });
+  const wanted = unwrapAll(infer.indexElems, "IndexElem").map(({ name, expr }) =>
+    name === undefined
+      ? settle(scope, scope.expression(required(expr))).sql
+      : storedName(findTargetColumn(relation, { name, location: infer.location })),
+  );
+  const given = conjuncts(infer.whereClause).map((node) => resolveBoolean(scope, node, "WHERE").sql);
+  const key = all.find(
+    ({ expressions, predicate }) =>
+      expressions.every((part) => wanted.includes(part)) &&
+      wanted.every((part) => expressions.includes(part)) &&
+      (predicate === undefined || given.includes(predicate)),
+  );
+  if (key) return [toArbiter(key, relation)];
+  throw new PgError(
+    SqlState.invalidColumnReference,
+    "there is no unique or exclusion constraint matching the ON CONFLICT specification",
+  );
+}
+
+/** The condition, and each part of it that must hold if it does. */
+function conjuncts(node: Node | undefined): Node[] {
+  const logic = unwrap(node, "BoolExpr");
+  return node ? [node, ...(logic?.boolop === "AND_EXPR" ? (logic.args ?? []) : [])] : [];
+}
