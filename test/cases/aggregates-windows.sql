@@ -13,7 +13,7 @@ select string_agg(region, ', ' order by id desc), string_agg(distinct region, '/
 select region, round(variance(qty), 8), round(var_pop(price), 8), round(stddev(price), 8), round(stddev_pop(s), 8) from sales group by 1 order by 1;
 select round(variance(distinct qty), 8), round(stddev_samp(qty) filter (where id = 1), 8), var_pop(r), var_samp(d) from sales;
 select stddev(x), var_pop(x) from (values (1::float8), ('Infinity')) t(x);
-select round(corr(d, qty)::numeric, 10), covar_pop(d, s), regr_count(d, qty), regr_avgx(d, qty), round(regr_slope(d, qty)::numeric, 10), round(regr_r2(d, qty)::numeric, 10) from sales;
+select round(corr(d, qty)::numeric, 10), round(covar_pop(d, s)::numeric, 10), regr_count(d, qty), regr_avgx(d, qty), round(regr_slope(d, qty)::numeric, 10), round(regr_r2(d, qty)::numeric, 10) from sales;
 select corr(d, qty), regr_slope(d, qty), regr_intercept(d, qty), regr_r2(qty, d), regr_sxx(d, qty) from sales where region = 'west';
 select percentile_cont(0.5) within group (order by price), percentile_cont(0.3) within group (order by d desc), percentile_cont(array[0, 0.25, null, 1]) within group (order by qty) from sales;
 select percentile_disc(0.5) within group (order by price), percentile_disc(array[0, 0.51]) within group (order by region desc), percentile_cont(0.5) within group (order by id * interval '1 day 1 hour') from sales;

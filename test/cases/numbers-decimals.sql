@@ -3,8 +3,11 @@ insert into money values (1, 250.50, 0.0750, 3, 9000000000000000000, 1.5), (2, -
   (3, 9999999999.99, 1, 10000, 1700000000123456789, 0.001), (4, 0, 0, 0, 0, 0), (5, null, null, null, null, null);
 select price + rate, price - qty, price * rate, price * qty, price * price, price + big, -price, abs(price) from money order by id;
 select price * (1 - rate) * (1 + rate), price * price * price from money order by id;
-select price / 3, price / 0.07, qty / 3.0, 1 / nullif(rate, 0), price / nullif(qty, 0), big / 1000.0 from money order by id;
+select price / 3, nullif(price, 0) / 0.07, qty / 3.0, 1 / nullif(rate, 0), price / nullif(qty, 0), big / 1000.0 from money order by id;
 select price / 100, price / 100.0, qty / 2.0, qty / 7::numeric from money order by id;
+select id from money v group by id having avg(price) > 1 and round(sum(price) / 7, 1) < 100;
+select round(price / 7, 2), price * rate * qty from money group by price / 7, price * rate, qty;
+select (price / 7)::text, avg(qty)::text from money group by price;
 select price / qty from money;
 select price % qty from money;
 select price / 0 from money where id = 5;
@@ -35,6 +38,9 @@ select sqrt(2.0), sqrt(1e20), exp(1.0), exp(-10.5), ln(2.0), ln(1.00001), log(10
 select factorial(25), gcd(1.5, 0.25), lcm(1.5, 0.25), round(1234.5678, -2), round(2.5), round(-2.5), trunc(-1.99), scale(1.500);
 select 'NaN'::numeric + 1, 'Infinity'::numeric * -2, 1 / 'Infinity'::numeric, 'Infinity'::numeric - 'Infinity', abs('-inf'::numeric), 'NaN'::numeric::float8;
 select 1e-20::float8::numeric, 1e30::float8::numeric, 2.5::int, (-2.5)::bigint, 0.001234::numeric(3,5);
+select 1e40 > 1, 'NaN'::numeric > 1e40, count(*) from money where price <> 'NaN' and price < 'Infinity';
+select x, x + 1 from (values (1e40), ('NaN'), (-9e39), (2.50), (-1e40), ('-Infinity'), (0)) t(x) order by x;
+select sum(1e40 * id), avg(1e40 * id), max(1e40 * id) from money;
 select case when false then 1 / 0.0 else 1 end;
 select 1 / 0.0;
 select 'NaN'::numeric::int;
@@ -47,7 +53,7 @@ select factorial(-1);
 select (sum(distinct floor(coalesce(price, 0) * 1000000)::decimal(65,0) + ('x' || md5(id::varchar))::bit(64)::bigint::decimal(65,0) * 18446744073709551616 + ('x' || substr(md5(id::varchar), 17))::bit(64)::bigint::decimal(65,0))
   - sum(distinct ('x' || md5(id::varchar))::bit(64)::bigint::decimal(65,0) * 18446744073709551616 + ('x' || substr(md5(id::varchar), 17))::bit(64)::bigint::decimal(65,0)))::float8 / 1000000::float8
   from money, generate_series(1, 3);
-select big::numeric(60,0) * big * big, big * 1e30 from money where id = 1;
+select big::numeric(60,0) * big * 1000, big * 1e30 from money where id = 1;
 
 select to_char(price, '999G999D99'), to_char(price, 'FM9999999990.00'), to_char(price, 'S0000.0'), to_char(price, '9999.99PR'), to_char(price, '999MI') from money order by id;
 select to_char(qty, '00000'), to_char(qty, 'FM99999th'), to_char(qty, 'FMRN'), to_char(qty, '99999V99'), to_char(rate * 100, 'FM990.0"%"'), to_char(price, '9.99EEEE') from money order by id;

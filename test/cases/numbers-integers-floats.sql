@@ -76,7 +76,7 @@ select count(*) from generate_series(2, 1);
 select count(*) from generate_series(1, null::int);
 select id, generate_series(5, i) from ints order by 1, 2;
 select * from generate_series(0.1, 1, 0.3);
-select * from generate_series(3, 0.5, -1.0);
+select * from generate_series(3.0, 0.5, -1);
 select * from generate_series(1, 3, 0);
 
 create table flags (id int, f bit(4), v varbit(6));

@@ -238,6 +238,10 @@ export const QUERIES = {
   groups: fc
     .tuple(sortable, modifiedAggregate)
     .map(([key, value]) => select([key, value], { from: FACTS, groupBy: [key], orderBy: ascending(integer(1)) })),
+  "filtered groups": fc.tuple(sortable, modifiedAggregate, modifiedAggregate).map(([key, tested, value]) => {
+    const having = unary("IS NOT NULL", tested);
+    return select([value], { from: FACTS, groupBy: [key], having, orderBy: ascending(call("min", ID)) });
+  }),
   windows: fc.tuple(windowCall, expression("bool", 1), sortKey).map(([node, part, key]) => {
     const over = { partitionBy: [part], orderBy: [key, { by: ID }] };
     return select([ID, { ...node, over }], { from: FACTS, orderBy: ascending(ID) });

@@ -29,10 +29,11 @@ import {
 type InDecimal = (a: Decimal, b: Decimal, overflowsToText: boolean) => Expr | undefined;
 
 /** A declared precision past 38 digits, or a constant past any bigint, says that the client needs a long result. */
-function expectsManyDigits({ type, constant }: Expr): boolean {
+function expectsManyDigits({ type, constant, call }: Expr): boolean {
   const isLarge =
     typeof constant === "string" && type.decimal !== undefined && integerDigits(type.decimal) > NARROW_WIDTH + 1;
-  return isLarge || (declaredSize(type)?.precision ?? 0) > MAX_WIDTH;
+  const isInherited = call !== undefined && ["+", "-", "*"].includes(call.name) && call.args.some(expectsManyDigits);
+  return isLarge || isInherited || (declaredSize(type)?.precision ?? 0) > MAX_WIDTH;
 }
 
 function binary(operation: Operation, x: Expr, y: Expr, inDecimal: InDecimal): Expr {

@@ -51,9 +51,9 @@ export function pipeline(steps: readonly Step[], result: string): string {
       .map(([name, sql]) => `${name}: ${sql}`)
       .join(", ")}}`;
   const [first, ...bodies] = [...steps.map(record), result];
-  // DuckDB would take `v.name` for a part of a user's column or table called v.
-  const apply = (list: string, body: string) =>
-    `list_transform(${list}, lambda __v: ${body.replace(/\bv\./g, "__v.")})`;
+  // DuckDB would take `v.name` for a column: in HAVING, and wherever a table or column is called v.
+  const spelled = (body: string) => body.replace(/\bv\.(\w+)/g, "struct_extract(v, '$1')");
+  const apply = (list: string, body: string) => `list_transform(${list}, lambda v: ${spelled(body)})`;
   return `${bodies.reduce(apply, `[${first}]`)}[1]`;
 }
 
