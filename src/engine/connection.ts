@@ -13,7 +13,7 @@ import type { Datum, Field, TypedDatum } from "../types/index.js";
 import { CallQueue } from "./call-queue.js";
 import type { Database } from "./database.js";
 import { type Description, describeStatement } from "./description.js";
-import { EngineError, toPgError } from "./engine-error.js";
+import { invalidatesDatabase, toPgError } from "./engine-error.js";
 import { type Guard, guarded, type Request } from "./guard.js";
 import { materializedSource, ResultStream, type StreamOptions, streamClosed } from "./result-stream.js";
 import { StatementCache } from "./statement-cache.js";
@@ -188,7 +188,7 @@ export class Connection<Context = unknown> {
     if (this.#closing) return Promise.reject(connectionClosed());
     return this.#queue.add(work).catch((thrown) => {
       const error = toPgError(thrown);
-      if (!(error instanceof EngineError && error.duckdb.kind === "FATAL")) throw error;
+      if (!invalidatesDatabase(error)) throw error;
       this.host.invalidated();
       throw error.with({ severity: "FATAL" });
     });

@@ -4,12 +4,13 @@ import { dirname, join } from "node:path";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { attachLake, LAKE_CATALOG } from "../lake/attach.js";
+import { guardMacros } from "../lake/macro-guard.js";
 import { guardRenames } from "../lake/rename-guard.js";
 import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
 import { Connection, connectionClosed } from "./connection.js";
 import { instanceFolders, removeOldSpills } from "./database-files.js";
-import { toPgError } from "./engine-error.js";
+import { invalidatesDatabase, toPgError } from "./engine-error.js";
 import { extensionSettings, loadExtensions } from "./extensions.js";
 import { checkFormat } from "./format.js";
 import { Inspector } from "./inspector.js";
@@ -107,7 +108,10 @@ export class Instance<Context> implements Database {
       });
       this.#connections.set(id, connection);
       if (onClose) this.#sessions.add(connection);
-      if (this.target.lake) connection.addGuard(guardRenames());
+      if (this.target.lake) {
+        connection.addGuard(guardRenames());
+        connection.addGuard(guardMacros(() => currentSchema(native)));
+      }
       return connection;
     }).then(async (connection) => {
       await connection.run(this.#sessionSetup).catch(async (error) => {
@@ -122,6 +126,9 @@ export class Instance<Context> implements Database {
   administer(sql: string): Promise<void> {
     return this.#withNative(async (native) => {
       await native.run(sql).finally(() => native.disconnectSync());
+    }).catch((error) => {
+      if (invalidatesDatabase(error)) this.options.onInvalidated();
+      throw error;
     });
   }
 
@@ -196,4 +203,10 @@ export class Instance<Context> implements Database {
     await rm(this.spillFolder, { recursive: true, force: true });
     if (checkpoint && failures.length > 0) throw toPgError(failures[0]);
   }
+}
+
+/** For a guard, which runs while the connection's queue is waiting for it. */
+async function currentSchema(native: DuckDBConnection): Promise<string[]> {
+  const reader = await native.runAndReadAll("SELECT system.main.current_database(), system.main.current_schema()");
+  return reader.getRows().flat().map(String);
 }

@@ -1,5 +1,5 @@
 import { type ErrorFields, PgError, SqlState, type SqlStateCode } from "../errors.js";
-import { errorRules, stateByKind } from "./error-table.js";
+import { errorRules, INVALIDATED, stateByKind } from "./error-table.js";
 
 /** An error as DuckDB gave it. */
 export interface DuckDbFailure {
@@ -86,4 +86,12 @@ function withoutSql(text: string): { message: string; detail?: string } {
   const [message = "", ...rest] = text.replace(/\n+(LINE \d+:|Stack Trace:).*$/s, "").split("\n");
   const detail = rest.join("\n").trim();
   return detail ? { message, detail } : { message };
+}
+
+/** The instance, or the file in it, must be opened again. Anchored, because a message can quote a user's text. */
+export function invalidatesDatabase(error: PgError): boolean {
+  return (
+    error instanceof EngineError &&
+    (error.duckdb.kind === "FATAL" || (error.duckdb.kind === "IO" && INVALIDATED.test(error.duckdb.message)))
+  );
 }

@@ -37,6 +37,9 @@ function duplicateKey(key: string) {
   return { message: "duplicate key value violates unique constraint", detail: `Key ${shown} already exists.` };
 }
 
+export const INVALIDATED =
+  /^(?:Failed[^"]*)?(?:Checkpoint failed for database "\w+"\. The database|Database "\w+") has been invalidated/;
+
 const constraints: ErrorRule[] = [
   [/^Duplicate key "(.*)" violates (?:primary key|unique) constraint/s, SqlState.uniqueViolation, duplicateKey],
   [/PRIMARY KEY or UNIQUE constraint violation: duplicate key "(.*)"/s, SqlState.uniqueViolation, duplicateKey],
@@ -241,7 +244,7 @@ const transactions: ErrorRule[] = [
   [/read-only mode/, SqlState.readOnlySqlTransaction, says("cannot write in a read-only transaction")],
   [/a single transaction can only write to a single attached database/, SqlState.featureNotSupported],
   [
-    /^(?:Failed to commit.*?: )?(.*(?:Conflict on|write-write conflict|Transaction conflict|another transaction has|database is locked).*)/m,
+    /^(?:Failed to commit.*?: )?(.*(?:Conflict on|write-write conflict|Transaction conflict|another transaction has|database is locked|(?<=DuckLake transaction\.\n)Failed to load DuckLake).*)/m,
     SqlState.serializationFailure,
     (detail) => ({
       message: "could not serialize access due to concurrent update",
@@ -261,6 +264,11 @@ const resources: ErrorRule[] = [
     /No space left on device|Disk quota exceeded|File too large|max_temp_directory_size/,
     SqlState.diskFull,
     says("could not write to file: No space left on device"),
+  ],
+  [
+    INVALIDATED,
+    SqlState.ioError,
+    () => ({ message: "the database was closed because a checkpoint failed", hint: "Connect again to reopen it." }),
   ],
   [
     /(?:^|: )((?:failed to (?:allocate|pin)|could not allocate|Allocation failure).*)/i,

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { PgError, SqlState } from "../errors.js";
 import type { Connection } from "./connection.js";
-import { Instance } from "./database.js";
+import { DATABASE_CATALOG, Instance } from "./database.js";
+import { HIDDEN_SCHEMA } from "./format.js";
 import type { Scripts } from "./scripts.js";
 
 const DEFAULT_IDLE_MS = 60_000;
@@ -64,9 +65,9 @@ export class DatabasePool<Context> {
     this.#shareMemory();
   }
 
-  /** Rejects unless every open database answers a query. */
+  /** Rejects unless every open database answers a query. One that is invalidated is closed instead. */
   async check(): Promise<void> {
-    await this.#inEach("SELECT 1");
+    await this.#inEach(`FROM ${DATABASE_CATALOG}.${HIDDEN_SCHEMA}.format`);
   }
 
   /** Ends the database's connections, checkpoints it and frees its file. The next `connect` opens it again. */

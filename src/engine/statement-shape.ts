@@ -46,6 +46,7 @@ export interface DefinedObject {
   readonly kind: string;
   /** Its parts, in lower case. */
   readonly name: readonly string[];
+  readonly temporary: boolean;
   /** With IF EXISTS or IF NOT EXISTS. */
   readonly conditional: boolean;
   /** The index after the name. */
@@ -56,6 +57,7 @@ export interface DefinedObject {
 export function definedObject(tokens: readonly Token[]): DefinedObject {
   let index = 1;
   while (MODIFIERS.has(keywordOf(tokens[index]))) index++;
+  const temporary = tokens.slice(1, index).some(({ key }) => key.startsWith("temp"));
   const kind = keywordOf(tokens[index++]);
   const conditional = keywordOf(tokens[index]) === "if" && ["not", "exists"].includes(keywordOf(tokens[index + 1]));
   if (conditional) index += keywordOf(tokens[index + 1]) === "not" ? 3 : 2;
@@ -64,5 +66,11 @@ export function definedObject(tokens: readonly Token[]): DefinedObject {
   const first = tokens[index + enclosed];
   const { parts, end } =
     first?.kind === "string" ? { parts: [first], end: index + enclosed + 1 } : dottedName(tokens, index + enclosed);
-  return { kind, name: parts.map(({ text }) => text.toLowerCase()), conditional, end: end + enclosed };
+  return { kind, name: parts.map(({ text }) => text.toLowerCase()), temporary, conditional, end: end + enclosed };
+}
+
+/** Of `COPY table [(columns)] {FROM | TO} path …` or `COPY (query) TO path …`. */
+export function copyParts(tokens: readonly Token[]): { direction: string; pathAt: number } {
+  const index = afterList(tokens, tokens[1]?.kind === "string" ? 2 : dottedName(tokens, 1).end);
+  return { direction: keywordOf(tokens[index]), pathAt: index + 1 };
 }

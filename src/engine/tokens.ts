@@ -74,6 +74,11 @@ export function keywordOf(token: Token | undefined): string {
   return token?.kind === "word" ? token.key : "";
 }
 
+export function firstKeyword(sql: string): string {
+  const [first] = tokensOf(sql);
+  return keywordOf(first);
+}
+
 /** The parts of the dotted name that starts at `start`, and the index after it. No parts if none does. */
 export function dottedName(tokens: readonly Token[], start: number): { parts: Token[]; end: number } {
   const parts: Token[] = [];

@@ -16,7 +16,8 @@ export const LAKE_CATALOG = "ducklake";
 const COMMIT_RETRIES = { ducklake_max_retry_count: 200, ducklake_retry_wait_ms: 10, ducklake_retry_backoff: 1.02 };
 
 /** Servers that find a lake missing all create it, and all but one fail. */
-const CREATION_RACE = /already exists|duplicate key|database is locked|conflict|could not serialize|deadlock/i;
+const CREATION_RACE =
+  /already exists|duplicate key|database is locked|conflict|could not serialize|deadlock|Failed to commit/i;
 const ATTACH_ATTEMPTS = 10;
 
 const STORE_EXTENSIONS = { postgres: ["postgres_scanner"], sqlite: ["sqlite_scanner"], duckdb: [] };

@@ -1,6 +1,6 @@
 import type { Guard } from "../engine/guard.js";
 import { definedObject, innerStatement } from "../engine/statement-shape.js";
-import { isSymbol, keywordOf, splitStatements, type Token, tokenizeInTurns, tokensOf } from "../engine/tokens.js";
+import { firstKeyword, isSymbol, keywordOf, splitStatements, type Token, tokenizeInTurns } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 
 /**
@@ -77,7 +77,7 @@ export function guardRenames(): Guard {
 }
 
 function isOfInterest(sql: string): boolean {
-  const first = keywordOf(tokensOf(sql).next().value ?? undefined);
+  const first = firstKeyword(sql);
   return STEPS.has(first) || first === "explain" || sql.includes(";");
 }
 

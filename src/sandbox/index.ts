@@ -1,6 +1,7 @@
 import type { Login } from "../config/model.js";
 import { type Connection, HIDDEN_SCHEMA } from "../engine/index.js";
-import { keywordOf, type Token, tokenize, tokensOf } from "../engine/tokens.js";
+import { copyParts } from "../engine/statement-shape.js";
+import { firstKeyword, type Token, tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { createGate } from "./gate.js";
 import { type Access, PathPolicy } from "./paths.js";
@@ -38,9 +39,7 @@ export function confine(connection: Connection, login: Login): Sandbox {
   }
   return {
     checkStatement(text) {
-      if (login.readOnly && WRITING_COMMANDS.has(keywordOf(tokensOf(text).next().value ?? undefined))) {
-        throw readOnlyRefusal(login);
-      }
+      if (login.readOnly && isWrite(text)) throw readOnlyRefusal(login);
       if (!login.superuser && namesHiddenSchema(text)) throw superuserRefusal(login, `for schema ${HIDDEN_SCHEMA}`);
     },
     resolvePath(path, access) {
@@ -49,6 +48,11 @@ export function confine(connection: Connection, login: Login): Sandbox {
       return path;
     },
   };
+}
+
+function isWrite(text: string): boolean {
+  const command = firstKeyword(text);
+  return WRITING_COMMANDS.has(command) || (command === "copy" && copyParts(tokenize(text)).direction === "from");
 }
 
 /** Only the client's text can tell, because the server's own SQL on the same connection uses that schema. */

@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import type { Login } from "../config/model.js";
 import { HIDDEN_SCHEMA, SESSION_SETTINGS } from "../engine/index.js";
 import type { Inspector } from "../engine/inspector.js";
-import { definedObject, innerStatement } from "../engine/statement-shape.js";
-import { afterBrackets, dottedName, isSymbol, keywordOf, type Token } from "../engine/tokens.js";
+import { copyParts, definedObject, innerStatement } from "../engine/statement-shape.js";
+import { isSymbol, keywordOf, type Token } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { FORBIDDEN_NAMES, METADATA_CATALOG_PREFIX, PRAGMAS, TABLE_FUNCTIONS } from "./allowed.js";
 import { pathArguments } from "./path-arguments.js";
@@ -117,19 +117,16 @@ function checkSearchPath({ tokens, login }: Check): void {
   }
 }
 
-/** `COPY table [(columns)] {FROM | TO} path [options]`, or `COPY (query) TO path [options]`. */
 function checkCopy(check: Check): void {
   const { tokens, login } = check;
   if (keywordOf(tokens[1]) === "from") throw superuserRefusal(login, "for COPY FROM DATABASE");
-  let index = tokens[1]?.kind === "string" ? 2 : dottedName(tokens, 1).end;
-  if (isSymbol(tokens[index], "(")) index = afterBrackets(tokens, index);
-  const direction = keywordOf(tokens[index]);
-  const path = tokens[index + 1];
+  const { direction, pathAt } = copyParts(tokens);
+  const path = tokens[pathAt];
   const isPath = path?.kind === "string" || path?.kind === "parameter";
   if (!isPath || (direction !== "from" && direction !== "to")) throw computedPath(login);
   usePath(path, direction === "to" ? "write" : "read", check);
   tokens.forEach(({ key }, at) => {
-    if (at <= index || (key !== "filename_pattern" && key !== "file_extension")) return;
+    if (at <= pathAt || (key !== "filename_pattern" && key !== "file_extension")) return;
     const [value, after] = [tokens[at + 1], tokens[at + 2]];
     const isPlain = value?.kind === "string" && (isSymbol(after, ",") || isSymbol(after, ")"));
     if (!isPlain || /[/\\]|\.\./.test(value.text)) throw pathRefusal(login, value?.text ?? "");

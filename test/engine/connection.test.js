@@ -193,6 +193,16 @@ test("closing frees the file at once, though a stream that calls a script is ope
   assert.deepEqual(await (await pool.connect(target("closing"))).rows("FROM t"), [[1]]);
 });
 
+test("a failed checkpoint closes the database, and the next connection finds every commit", async () => {
+  const connection = await pool.connect(target("failing"));
+  await connection.run("CREATE TABLE t AS SELECT 1 AS a; PRAGMA debug_checkpoint_abort = 'before_header'");
+  await assert.rejects(
+    connection.run("CHECKPOINT"),
+    ({ code, fields }) => code === "58030" && fields.severity === "FATAL",
+  );
+  assert.deepEqual(await (await pool.connect(target("failing"))).rows("FROM t"), [[1]]);
+});
+
 function openFiles() {
   return readdirSync("/proc/self/fd").flatMap((fd) =>
     existsSync(`/proc/self/fd/${fd}`) ? readlinkSync(`/proc/self/fd/${fd}`) : [],

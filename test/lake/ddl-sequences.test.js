@@ -77,6 +77,16 @@ test("so is one in a single message, under another spelling", async () => {
   await clients.raw.rows("ROLLBACK");
 });
 
+test("a macro cannot go into a schema that another session could drop", async () => {
+  const { raw } = clients;
+  await raw.rows("CREATE SCHEMA side; CREATE MACRO one() AS 1; CREATE MACRO ducklake.main.two() AS 2; USE side");
+  for (const name of ["three", "side.three", "ducklake.side.three"]) {
+    assert.equal((await raw.query(`CREATE MACRO ${name}() AS 3`)).error?.code, "0A000", name);
+  }
+  await raw.rows("CREATE TEMP MACRO three() AS 3; USE ducklake.main");
+  assert.equal(await raw.value("SELECT one() + two() + three()"), "6");
+});
+
 test("after any sequence, plain DuckDB reopens the lake and finds what the transaction saw", async () => {
   const step = fc.oneof({ weight: 3, arbitrary: fc.constantFrom(...Object.keys(STEPS)) }, fc.constant("rename"));
   const sequences = fc.asyncProperty(

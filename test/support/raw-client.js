@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { createConnection } from "node:net";
-import { connect as connectTls } from "node:tls";
+import { connect as connectTls, createSecureContext } from "node:tls";
 import sasl from "pg/lib/crypto/sasl.js";
 import passwords from "pg/lib/crypto/utils.js";
 import { serialize } from "pg-protocol";
 import { Parser } from "pg-protocol/dist/parser.js";
 
 const HEADER_LENGTH = 5;
+/** Making one takes longer than a login. */
+const SHARED_CONTEXT = createSecureContext();
 
 /**
  * A client that sends what it is told and hides nothing. A message is pg-protocol's object (`name`, `fields`, `text`,
@@ -42,7 +44,7 @@ export class RawClient {
       socket.write(serialize.requestSsl());
       const [answer] = await Promise.race([once(socket, "data"), once(socket, "close")]);
       if (String(answer) !== "S") throw new Error(`the server did not accept TLS: ${answer}`);
-      socket = connectTls({ socket, ...ssl });
+      socket = connectTls({ socket, ...(!ssl.ca && { secureContext: SHARED_CONTEXT }), ...ssl });
       await once(socket, "secureConnect");
     }
     return new RawClient(socket, { host, port, ssl });
