@@ -1,7 +1,7 @@
 import type { Node } from "@pgsql/types";
 import { T } from "../types/index.js";
 import type { ValueType } from "../types/model.js";
-import { storeAs } from "./dml/assignments.js";
+import { storeAs } from "./dml/storing.js";
 import type { Expr } from "./expr.js";
 import type { CastContext } from "./functions/table.js";
 import type { Dependency, Environment } from "./plan.js";

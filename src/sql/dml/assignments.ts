@@ -2,20 +2,17 @@
 
 import type { Node, ResTarget } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import type { ValueType } from "../../types/model.js";
-import { type Expr, raise } from "../expr.js";
+import type { Expr } from "../expr.js";
 import { at } from "../located.js";
-import { canCoerce, coerce } from "../resolve/coerce.js";
-import { evaluateOnce } from "../resolve/evaluate-once.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
 import { expandStar } from "../resolve/stars.js";
 import { rowSubquery } from "../resolve/subqueries.js";
-import { position } from "../resolve/subscripts.js";
-import { conform, fieldsOf, unsupported } from "../resolve/values.js";
+import { fieldsOf } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { type Assignments, tableColumns, type WriteTarget } from "./change.js";
+import { assignPart, storeAs } from "./storing.js";
 
 /** An expression with its place in the statement, or the keyword DEFAULT. */
 export type Cell = Expr | "default";
@@ -45,31 +42,6 @@ export function findTargetColumn(relation: Relation, { name = "", location }: Re
 
 export function defaultOf({ defaultSql = "NULL", type }: Column): string {
   return `CAST(${defaultSql} AS ${type.duckdb})`;
-}
-
-/** Casts a value for storing. `what` names the place, such as `column "id"`, and `kind` the expression. */
-export function storeAs(scope: Scope, value: Expr, type: ValueType, what: string, kind = "expression"): Expr {
-  if (!canCoerce(value.type, type, "assignment")) {
-    throw new PgError(
-      SqlState.datatypeMismatch,
-      `${what} is of type ${type.pg.sqlName} but ${kind} is of type ${value.type.pg.sqlName}`,
-      {
-        hint: "You will need to rewrite or cast the expression.",
-        location: value.location,
-      },
-    );
-  }
-  const typed = coerce(scope, value, type, "assignment");
-  if (!type.element || typed.type.dimensions === type.dimensions) return conform(typed, type);
-  // DuckDB's lists have a fixed depth. Only an empty array fits any.
-  const misfit = raise(
-    SqlState.featureNotSupported,
-    `${what} holds only arrays of ${type.dimensions} dimension(s), as it was declared`,
-  );
-  return {
-    sql: `CAST(CASE WHEN len(${typed.sql}) = 0 THEN [] WHEN ${typed.sql} IS NOT NULL THEN ${misfit} END AS ${type.duckdb})`,
-    type,
-  };
 }
 
 export function storeCell(scope: Scope, cell: Cell, column: Column): string {
@@ -120,22 +92,4 @@ function assignedCell(scope: Scope, node: Node): Cell {
   if (cells.length !== multiple.ncolumns)
     throw new PgError(SqlState.syntaxError, "number of columns does not match number of values");
   return required(cells[(multiple.colno ?? 1) - 1]);
-}
-
-/** `SET list[n] = …`. */
-function assignPart(scope: Scope, current: Expr, { name, indirection = [] }: ResTarget, cell: Cell): string {
-  const [step, ...more] = indirection;
-  const indices = unwrap(step, "A_Indices");
-  const { element, dimensions } = current.type;
-  if (!element || dimensions !== 1 || !indices?.uidx || indices.is_slice || more.length > 0 || cell === "default") {
-    throw unsupported("assigning to this part of a column", "Assign the whole value.");
-  }
-  const value = storeAs(scope, cell, element, `subscripted assignment to "${name}"`);
-  return evaluateOnce(scope, [current, position(scope, indices.uidx), value], (args) => {
-    const [list, index, item] = args.map(({ sql }) => sql);
-    const bounded = `${index} >= 1 AND (len(${list}) > 0 OR ${index} = 1)`;
-    const refusal = raise(SqlState.featureNotSupported, "arrays with a lower bound other than 1 are not supported");
-    const filled = `list_concat(list_resize(coalesce(${list}, []), ${index} - 1), [${item}], ${list}[${index} + 1:])`;
-    return { sql: `(CASE WHEN ${bounded} THEN ${filled} ELSE ${refusal} END)`, type: current.type };
-  }).sql;
 }

@@ -3,7 +3,7 @@ import { PgError, SqlState } from "../../errors.js";
 import type { QueryPlan } from "../plan.js";
 import { findRelation } from "../resolve/from-tables.js";
 import type { Scope } from "../resolve/scope.js";
-import { type Source, storedName, tableSource, withAlias } from "../resolve/source.js";
+import { type Source, storedName, storedSource, withAlias } from "../resolve/source.js";
 import type { Column, Relation } from "../schema.js";
 
 /** The table that a statement writes. */
@@ -58,7 +58,7 @@ export function resolveTarget(scope: Scope, range: RangeVar, command: Change["co
     );
   }
   const alias = scope.level.newName("t");
-  return { relation, range, alias, source: withAlias(tableSource(relation, alias), range.alias) };
+  return { relation, range, alias, source: withAlias(storedSource(relation, alias), range.alias) };
 }
 
 export function tableColumns({ columns }: Relation): Column[] {

@@ -82,9 +82,10 @@ export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectS
     const query = scope.query(select, { keepUnknown: true });
     return fromValues(relation, rowValues(scope, destination, outputs(query)), ` FROM (${query.sql}) AS q`);
   }
-  const cells = select ? valueRows(scope, required(select.valuesLists), resolveCell) : [[]];
+  const cells = select ? valueRows(scope, required(select.valuesLists), resolveCell, true) : [[]];
   const [first = [], second] = cells;
-  if (!second) return { ...fromValues(relation, rowValues(scope, destination, first), ""), single: true };
+  if (!second)
+    return { ...fromValues(relation, rowValues(scope, destination, first), ""), single: scope.level.sets.size === 0 };
 
   const given = destinationColumns(destination, first.length);
   const rest = defaulted(scope, relation, given);

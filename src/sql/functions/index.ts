@@ -6,6 +6,7 @@ import { conversions } from "./conversions.js";
 import { json } from "./json/index.js";
 import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
+import { rowLocations } from "./row-locations.js";
 import { sequenceLibrary } from "./sequences.js";
 import { sessionLibrary } from "./session.js";
 import { text } from "./text/index.js";
@@ -16,6 +17,7 @@ export const registry = new Registry([
   comparison,
   conversions,
   typeOf,
+  rowLocations,
   numbers,
   text,
   aggregates,

@@ -1,5 +1,6 @@
 import type { FuncCall, Node } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import { arrayOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
 import type { Expr, SortKey } from "../expr.js";
@@ -25,7 +26,7 @@ import { chooseOverload } from "./overloads.js";
 import { routineEntries } from "./routines.js";
 import type { Clause, Scope } from "./scope.js";
 import { expandSet, nestedSets } from "./sets.js";
-import { isNested, isRecord, unsupported } from "./values.js";
+import { isNested, isRecord, isUnknown, unsupported } from "./values.js";
 
 const SYSTEM_SCHEMAS = new Set([undefined, "pg_catalog", "information_schema"]);
 
@@ -44,7 +45,10 @@ export function resolveArguments(scope: Scope, call: FuncCall): Argument[] {
   if (args.some(({ name }, index) => name === undefined && args[index - 1]?.name !== undefined)) {
     throw new PgError(SqlState.syntaxError, "positional argument cannot follow named argument");
   }
-  const spread = call.func_variadic ? args.at(-1)?.value : undefined;
+  const last = call.func_variadic ? args.at(-1) : undefined;
+  if (last && isUnknown(last.value))
+    return args.with(-1, { ...last, value: coerce(scope, last.value, arrayOf(T.text), "implicit") });
+  const spread = last?.value;
   return spread?.members && spread.type.dimensions === 1
     ? [...args.slice(0, -1), ...spread.members.map((value) => ({ value }))]
     : args;

@@ -129,14 +129,16 @@ function wholeRow(scope: Scope, { owner, source }: Omit<Found, "column">, locati
   const columns = visibleColumns(source);
   const values = columns.map((column) => readColumn(scope, { owner, source, column }, location));
   if (source.scalar) return required(values[0]);
-  const { sql, type, members } = recordValue(
-    values,
-    columns.map(({ name }) => name),
-  );
+  const { sql, type, members } = recordValue(values, columns.map(fieldName));
   if (!source.optional) return { sql, type, members, wholeRow: true };
   // A row that an outer join left out is NULL, not a row of NULLs.
   const present = values.map((value) => `${value.sql} IS NOT NULL`).join(" OR ");
   return { sql: `(CASE WHEN ${present} THEN ${sql} END)`, type, wholeRow: true };
+}
+
+/** A table's row has the table's type, whatever its columns are called in this query. */
+function fieldName({ name, table, origin }: SourceColumn): string {
+  return table?.relation.columns.find(({ number }) => number === origin?.columnNumber)?.name ?? name;
 }
 
 function routineArgument({ routine }: Scope, parts: readonly string[]): Expr | undefined {

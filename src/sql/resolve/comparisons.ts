@@ -40,7 +40,10 @@ function compare(scope: Scope, name: string, left: Expr, right: Expr): Expr {
   if (isRowConstructor(left) && isRowConstructor(right)) return compareRows(scope, name, left, right);
   const operands = comparable(scope, name, left, right);
   if (!operands) return scope.invoke(name, left, right);
-  return predicate(`${operands[0].sql} ${name} ${operands[1].sql}`);
+  const test = `${operands[0].sql} ${name} ${operands[1].sql}`;
+  // DuckDB joins two bounds on one column into a BETWEEN, which it cannot evaluate for lists and structs.
+  const hides = name !== "=" && (operands[0].type.element || operands[0].type.fields);
+  return predicate(hides ? `CAST(${test} AS TINYINT) = 1` : test);
 }
 
 /** The operands in forms that DuckDB's own comparison orders as PostgreSQL would, if the operator allows that. */

@@ -13,7 +13,7 @@ import { askRelation } from "./binder.js";
 import { coerceArgument } from "./coerce.js";
 import { dotted, qualifiedName } from "./names.js";
 import type { Scope } from "./scope.js";
-import { type From, querySource, tableSource, withAlias } from "./source.js";
+import { type From, querySource, storedSource, tableSource, withAlias } from "./source.js";
 
 /** The steps in which a repeatable sample can be sized. */
 const SAMPLE_STEPS = 1_000_000;
@@ -25,7 +25,7 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
     const relation = findRelation(scope, range);
     return {
       sql: `${relation.sql} AS ${alias}`,
-      sources: [withAlias(tableSource(relation, alias), range.alias)],
+      sources: [withAlias(storedSource(relation, alias), range.alias)],
       empty: relation.empty,
     };
   }

@@ -1,5 +1,6 @@
 import type { JoinExpr, Node, RangeSubselect } from "@pgsql/types";
 import { required, unwrap } from "../tree/nodes.js";
+import { findAll } from "../tree/walk.js";
 import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
@@ -77,9 +78,17 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
 function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): From {
   const first = resolveItem(scope, visible, required(join.larg));
   const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join));
+  const since = scope.uses.length;
   const { condition, sources } = joinCondition(scope.with({ outOfReach: visible }), join, left.sources, right.sources);
   if (!right.sql) return { ...left, sources };
   const kind = JOIN_WORDS[join.jointype ?? "JOIN_INNER"];
+  if (kind === "LEFT" && join.quals && findAll(join.quals, "SubLink").length > 0 && !readsOneSide(scope, since, left)) {
+    const alias = scope.level.newName("t");
+    const carried = carry(right.sources, alias);
+    const matches = `(SELECT ${carried.list.join(", ")} FROM ${right.sql} WHERE ${condition}) AS ${alias}`;
+    const joined = joinCondition(scope, { ...join, quals: undefined }, left.sources, carried.sources);
+    return { sql: `(${left.sql} LEFT JOIN ${matches} ON true)`, sources: joined.sources };
+  }
   const cross = condition === undefined && kind === "INNER";
   return {
     sql: cross
@@ -88,6 +97,12 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): 
     sources,
     empty: kind === "INNER" ? left.empty || right.empty : kind === "LEFT" && left.empty,
   };
+}
+
+/** In an outer join's condition DuckDB takes only a subquery that belongs to one side. Others need a lateral join. */
+function readsOneSide({ uses, level }: Scope, since: number, left: From): boolean {
+  const inner = uses.slice(since).filter((use) => use.level === level && use.inSubquery);
+  return new Set(inner.map(({ column }) => left.sources.some(({ columns }) => columns.includes(column)))).size === 1;
 }
 
 function mergeKind({ jointype, quals, usingClause, isNatural }: JoinExpr): "cross" | "left" | undefined {

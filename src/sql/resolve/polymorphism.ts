@@ -9,7 +9,7 @@ import { required } from "../tree/nodes.js";
 import { coerce, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
 import { commonType, unify } from "./unify.js";
-import { conform, is, usual } from "./values.js";
+import { conform, is, isRecord, usual } from "./values.js";
 
 type Family = "element" | "compatible";
 type Shape = "array" | "plain" | "enum" | "any";
@@ -70,6 +70,7 @@ export function bindArguments(
       const { constant } = required(args[index]);
       return usual({ sql: "NULL", type: required(base), constant });
     });
+    if (found[0] && isRecord(found[0].type)) return found[0].type;
     if (found.length > 0 || family === "compatible") return unify(scope, found, "argument").type;
     throw new PgError(SqlState.datatypeMismatch, "could not determine polymorphic type because input has type unknown");
   };
@@ -81,6 +82,7 @@ export function bindArguments(
     if (!family) return arg;
     // DuckDB's own nested values pass through `anyelement` as they are.
     if (arg.type.native && family === "element" && shape === "any") return is(arg.type, T.json) ? arg : usual(arg);
+    if (shape === "array" && isVector(arg.type)) return arg;
     const base = withoutModifier(baseOf(family));
     return usual(coerce(scope, arg, shape === "array" ? arrayOf(base) : base, "implicit"));
   });

@@ -77,8 +77,11 @@ export function valueRows<Cell>(
   outer: Scope,
   lists: readonly Node[],
   resolve: (scope: Scope, node: Node) => Cell,
+  sets = false,
 ): (Cell | Expr)[][] {
-  const scope = outer.with({ clause: { name: "VALUES" } });
+  // A lone row is a select list to DuckDB, and to PostgreSQL where it is inserted.
+  const expandSet = sets && lists.length === 1 ? (list: string): string => `unnest(${list})` : undefined;
+  const scope = outer.with({ clause: { name: "VALUES", expandSet } });
   const rows = lists.map((list) =>
     items(list).flatMap(
       (node): (Cell | Expr)[] =>

@@ -49,6 +49,19 @@ export function resolveSelect(
   const limit = resolveLimit(scope, select);
   if (limit.tiesUpTo && distinct) throw unsupported("WITH TIES together with DISTINCT");
 
+  const expanded = values.filter(({ sql }) => [...scope.level.sets].some((set) => sql.includes(`unnest(${set})`)));
+  if (distinct.startsWith("DISTINCT ON") && expanded.length > 0) {
+    throw unsupported(
+      "a set-returning function in the select list of DISTINCT ON",
+      "Call it in a query round this one.",
+    );
+  }
+  const keyed = order.map((key) => `${list.print(key.value)} ${direction(key)}`);
+  // DuckDB sorts after it expands a set, and not stably.
+  const [set] = scope.level.sets;
+  if (keyed.length > 0 && !distinct && expanded.length > 0 && !expanded.some(({ volatile }) => volatile))
+    keyed.push(`unnest(range(len(${set})))`);
+
   const uses = forgetUses(base, since);
   const grouped = grouping.elements.length > 0 || scope.level.aggregated || having !== undefined;
   const keys = grouped ? [...grouping.elements, ...dependentColumns(scope, uses, grouping)] : [];
@@ -68,7 +81,7 @@ export function resolveSelect(
     grouped ? ` GROUP BY ${keys.join(", ") || "()"}` : "",
     having ? ` HAVING ${having}` : "",
     limit.tiesUpTo ? ` QUALIFY rank() OVER (ORDER BY ${printSortKeys(scope, order)}) <= ${limit.tiesUpTo}` : "",
-    order.length > 0 ? ` ORDER BY ${order.map((key) => `${list.print(key.value)} ${direction(key)}`).join(", ")}` : "",
+    keyed.length > 0 ? ` ORDER BY ${keyed.join(", ")}` : "",
     limit.sql,
   ].join("");
   const bounded = isBounded(scope, select, grouped && keys.length === 0);

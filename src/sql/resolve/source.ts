@@ -1,7 +1,9 @@
 import type { Alias } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
+import { T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
+import { rowLocation } from "../functions/row-locations.js";
 import type { Column, Relation } from "../schema.js";
 import { names } from "../tree/nodes.js";
 import { columnName, type Origin, type QueryColumn } from "./query.js";
@@ -63,6 +65,23 @@ export function tableSource(relation: Relation, alias: string | undefined): Sour
       table,
     })),
   };
+}
+
+/** A table read in place, which also has system columns. */
+export function storedSource(relation: Relation, alias: string): Source {
+  const source = tableSource(relation, alias);
+  const hasRowid = ["table", "materializedView"].includes(relation.kind) && relation.oid !== 0;
+  if (!hasRowid || relation.columns.some(({ name }) => name.toLowerCase() === "rowid")) return source;
+  const rowid = `${alias}.rowid`;
+  const system: SourceColumn[] = [
+    { name: "ctid", value: { sql: rowLocation(rowid), type: T.tid } },
+    {
+      name: "tableoid",
+      value: { sql: `(CASE WHEN ${rowid} IS NOT NULL THEN CAST(${relation.oid} AS UINTEGER) END)`, type: T.oid },
+    },
+  ];
+  const free = system.filter(({ name }) => !relation.columns.some((column) => column.name === name));
+  return { ...source, columns: [...source.columns, ...free.map((column) => ({ ...column, hidden: true }))] };
 }
 
 export function querySource(columns: readonly QueryColumn[], alias: string, name?: string): Source {

@@ -3,9 +3,10 @@ import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { arrayOf, isVector, T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
+import { readSubscripts } from "../functions/json/subscripts.js";
 import { required, unwrap } from "../tree/nodes.js";
 import { type Argument, askExpression } from "./binder.js";
-import { canCoerce, coerce } from "./coerce.js";
+import { canCoerce, coerce, translator } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
@@ -57,14 +58,19 @@ function subscript(scope: Scope, value: Expr, steps: readonly A_Indices[]): Expr
     return steps.some((step) => step.is_slice) ? slice(scope, array, steps) : element(scope, array, steps);
   }
   if (is(type, T.jsonb)) {
-    if (first.is_slice) throw new PgError(SqlState.datatypeMismatch, "jsonb subscript does not support slices");
-    return subscript(scope, scope.invoke("->", value, scope.expression(required(first.uidx))), rest);
+    if (steps.some((step) => step.is_slice))
+      throw new PgError(SqlState.datatypeMismatch, "jsonb subscript does not support slices");
+    return readSubscripts(translator(scope), value, jsonPath(scope, steps));
   }
   if (is(type, T.name) && !first.is_slice) {
     return { sql: `substr(${value.sql}, ${position(scope, required(first.uidx)).sql} + 1, 1)`, type: T.char };
   }
   const message = `cannot subscript type ${type.pg.sqlName} because it does not support subscripting`;
   throw new PgError(SqlState.datatypeMismatch, message);
+}
+
+export function jsonPath(scope: Scope, steps: readonly A_Indices[]): Expr[] {
+  return steps.map(({ uidx }) => scope.expression(required(uidx)));
 }
 
 function subscriptNested(scope: Scope, value: Expr, { is_slice, lidx, uidx }: A_Indices): Expr {
@@ -102,8 +108,10 @@ function slice(scope: Scope, array: Expr, steps: readonly A_Indices[]): Expr {
   const dimensions = array.type.dimensions ?? 1;
   const type = arrayOf(elementType(array.type), dimensions);
   // Beside a slice, a lone subscript n means 1:n.
+  const bounds: string[] = [];
   const ranges = steps.map(({ lidx, uidx }) => {
     const [lower, upper] = [lidx && clamped(scope, array, lidx, 1), uidx && clamped(scope, array, uidx, 0)];
+    bounds.push(...[lower, upper].flatMap((bound) => (bound ? `${bound.sql} IS NOT NULL` : [])));
     return `[${lower?.sql ?? 1}:${upper?.sql ?? -1}]`;
   });
   const cut = (list: string, depth: number): string => {
@@ -112,5 +120,9 @@ function slice(scope: Scope, array: Expr, steps: readonly A_Indices[]): Expr {
     const [item, kept] = [scope.variable(), scope.variable()];
     return `list_filter(list_transform(${part}, lambda ${item}: ${cut(item, depth + 1)}), lambda ${kept}: len(${kept}) > 0)`;
   };
-  return { sql: steps.length > dimensions ? `(${array.sql})[1:0]` : cut(array.sql, 0), type };
+  const sql = steps.length > dimensions ? `(${array.sql})[1:0]` : cut(array.sql, 0);
+  return {
+    sql: steps.length > 1 && bounds.length > 0 ? `(CASE WHEN ${bounds.join(" AND ")} THEN ${sql} END)` : sql,
+    type,
+  };
 }

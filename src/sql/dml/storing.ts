@@ -1,0 +1,91 @@
+/** Puts a value into a column, or into a part of one. */
+
+import type { A_Indices, ResTarget } from "@pgsql/types";
+import { PgError, SqlState } from "../../errors.js";
+import { T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
+import { type Expr, raise } from "../expr.js";
+import { assignSubscripts } from "../functions/json/subscripts.js";
+import { canCoerce, coerce, translator } from "../resolve/coerce.js";
+import { evaluateOnce } from "../resolve/evaluate-once.js";
+import { integerLiteral } from "../resolve/literals.js";
+import type { Scope } from "../resolve/scope.js";
+import { jsonPath, position } from "../resolve/subscripts.js";
+import { conform, elementType, is, unsupported } from "../resolve/values.js";
+import { unwrapAll } from "../tree/nodes.js";
+
+/** Casts a value for storing. `what` names the place, such as `column "id"`, and `kind` the expression. */
+export function storeAs(scope: Scope, value: Expr, type: ValueType, what: string, kind = "expression"): Expr {
+  if (!canCoerce(value.type, type, "assignment")) {
+    throw new PgError(
+      SqlState.datatypeMismatch,
+      `${what} is of type ${type.pg.sqlName} but ${kind} is of type ${value.type.pg.sqlName}`,
+      {
+        hint: "You will need to rewrite or cast the expression.",
+        location: value.location,
+      },
+    );
+  }
+  const typed = coerce(scope, value, type, "assignment");
+  if (!type.element || typed.type.dimensions === type.dimensions) return conform(typed, type);
+  // DuckDB's lists have a fixed depth. Only an empty array fits any.
+  const misfit = raise(
+    SqlState.featureNotSupported,
+    `${what} holds only arrays of ${type.dimensions} dimension(s), as it was declared`,
+  );
+  return {
+    sql: `CAST(CASE WHEN len(${typed.sql}) = 0 THEN [] WHEN ${typed.sql} IS NOT NULL THEN ${misfit} END AS ${type.duckdb})`,
+    type,
+  };
+}
+
+/** `SET list[n] = …`, `SET list[m:n] = …` and `SET document['key'] = …`. */
+export function assignPart(
+  scope: Scope,
+  current: Expr,
+  { name, indirection = [] }: ResTarget,
+  value: Expr | "default",
+): string {
+  if (value === "default") throw new PgError(SqlState.featureNotSupported, "cannot set an array element to DEFAULT");
+  const steps = unwrapAll(indirection, "A_Indices");
+  const [step] = steps;
+  const what = `subscripted assignment to "${name}"`;
+  if (is(current.type, T.jsonb) && steps.length === indirection.length && !steps.some(({ is_slice }) => is_slice)) {
+    return assignSubscripts(translator(scope), current, jsonPath(scope, steps), storeAs(scope, value, T.jsonb, what))
+      .sql;
+  }
+  if (!step || indirection.length > 1 || current.type.dimensions !== 1)
+    throw unsupported("assigning to this part of a column", "Assign the whole value.");
+  if (step.is_slice) return splice(scope, current, step, storeAs(scope, value, current.type, what));
+  const element = storeAs(scope, value, elementType(current.type), what);
+  return splice(
+    scope,
+    current,
+    { lidx: step.uidx, uidx: step.uidx },
+    { ...element, sql: `[${element.sql}]`, type: current.type, constant: undefined },
+  );
+}
+
+function splice(scope: Scope, current: Expr, { lidx, uidx }: A_Indices, members: Expr): string {
+  const lower = lidx ? position(scope, lidx) : integerLiteral(1);
+  const upper = uidx ? position(scope, uidx) : { sql: `len(${current.sql})`, type: T.int8 };
+  return evaluateOnce(scope, [current, lower, upper, members], (args) => {
+    const [list, from, to, given] = args.map(({ sql }) => sql);
+    const count = `${to} - ${from} + 1`;
+    const refusals = [
+      [
+        `${from} IS NULL OR ${to} IS NULL`,
+        raise(SqlState.nullValueNotAllowed, "array subscript in assignment must not be null"),
+      ],
+      [`${given} IS NULL`, list],
+      [`${to} < ${from}`, raise(SqlState.arraySubscriptError, "upper bound cannot be less than lower bound")],
+      [`len(${given}) < ${count}`, raise(SqlState.arraySubscriptError, "source array too small")],
+      [
+        `${from} < 1 OR (${from} > 1 AND coalesce(len(${list}), 0) = 0)`,
+        raise(SqlState.featureNotSupported, "arrays with a lower bound other than 1 are not supported"),
+      ],
+    ].map(([when, then]) => `WHEN ${when} THEN ${then}`);
+    const spliced = `list_concat(list_resize(coalesce(${list}, []), ${from} - 1), (${given})[1:${count}], (${list})[${to} + 1:])`;
+    return { sql: `(CASE ${refusals.join(" ")} ELSE ${spliced} END)`, type: current.type };
+  }).sql;
+}
