@@ -6,7 +6,7 @@ import { availableParallelism } from "node:os";
 import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const NEED_OTHER_PROGRAMS = ["clients", "differential", "bench"];
+const NEED_OTHER_PROGRAMS = ["clients", "differential", "bench", "package"];
 
 const root = fileURLToPath(new URL(".", import.meta.url));
 const args = process.argv.slice(2);

@@ -1,8 +1,10 @@
 import type { Duplex } from "node:stream";
 import type { EngineConfig } from "../config/index.js";
-import { DatabasePool } from "../engine/index.js";
+import { type Database, DatabasePool } from "../engine/index.js";
+import { PgError, SqlState } from "../errors.js";
 import { type SessionContext, serveSession, sessionScripts, sessionTables } from "../session/index.js";
 import type { Activity, Backends, Session, SessionObserver, SessionStart } from "../session/start.js";
+import { loadParser } from "../sql/index.js";
 import type { Log } from "../telemetry/index.js";
 import type { BackendKey } from "../wire/index.js";
 import type { Arrival, Backend } from "./backend.js";
@@ -34,6 +36,7 @@ export class SessionHost implements Backend, Backends {
   readonly pool: DatabasePool<SessionContext>;
   readonly #options: HostOptions;
   readonly #sessions = new Map<number, Hosted>();
+  readonly #sessionsByDatabase = new WeakMap<Database, Set<Session>>();
 
   constructor(options: HostOptions) {
     this.#options = options;
@@ -45,24 +48,29 @@ export class SessionHost implements Backend, Backends {
       onOpen: options.onDatabasesChanged,
       onClose: options.onDatabasesChanged,
     });
+    // Ahead of the first login, which would otherwise wait for it.
+    void loadParser();
   }
 
   serve(stream: Duplex, arrival: Arrival, restore?: SessionStart["restore"]): Session {
     const { settings, log, onQuery, backends = this } = this.#options;
     const { login, key } = arrival;
     const who = { user: login.user, database: login.target.name };
-    const session = serveSession(stream, {
+    const session: Session = serveSession(stream, {
       ...arrival,
       restore,
       backends,
       idleTimeoutMs: settings.idleTimeoutMs || undefined,
       serverStart: settings.serverStart,
       observer: { query: onQuery, fault: (err) => log.error({ ...who, err }, "internal error in a session") },
-      connect: () =>
-        this.pool.connect(login.target).catch((error) => {
+      connect: async () => {
+        const connection = await this.pool.connect(login.target).catch((error) => {
           log.error(who, `cannot open the database: ${error.message}`);
           throw error;
-        }),
+        });
+        this.#endWith(connection.database, session);
+        return connection;
+      },
     });
     const hosted = { session, arrival };
     this.#sessions.set(key.processId, hosted);
@@ -92,4 +100,22 @@ export class SessionHost implements Backend, Backends {
   close(): Promise<void> {
     return this.pool.closeAll();
   }
+
+  /** A database closes under its sessions when DuckDB invalidates it. The idle ones are told too, and at once. */
+  #endWith(database: Database, session: Session): void {
+    const known = this.#sessionsByDatabase.get(database);
+    const sessions = (known ?? new Set()).add(session);
+    void session.done.then(() => sessions.delete(session));
+    if (known) return;
+    this.#sessionsByDatabase.set(database, sessions);
+    database.beforeClose(async () => {
+      for (const each of sessions) each.terminate(databaseFailed());
+    });
+  }
+}
+
+function databaseFailed(): PgError {
+  return new PgError(SqlState.crashShutdown, "terminating connection because DuckDB failed and closed the database", {
+    hint: "In a moment you should be able to reconnect to the database and repeat your command.",
+  });
 }

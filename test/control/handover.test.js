@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { connectTo, openRpc } from "../../dist/control/link.js";
 import { PROTOCOL_VERSION } from "../../dist/control/protocol.js";
 import { scrape, untilActive } from "../server/helpers.js";
-import { freePort, runCommand, waitFor } from "../support/index.js";
+import { freePort, runCommand, temporaryFolder, waitFor } from "../support/index.js";
 import { keepWriting, startControlPlane } from "./helpers.js";
 
 let config;
@@ -13,8 +14,12 @@ let staying;
 let writers;
 const servers = [];
 
+const dir = temporaryFolder();
+const env = { NOTIFY_SOCKET: join(dir, "notified"), PATH: `${dir}:${process.env.PATH}` };
+writeFileSync(join(dir, "systemd-notify"), '#!/bin/sh\necho "$*" >> "$NOTIFY_SOCKET"\n', { mode: 0o755 });
+
 async function start() {
-  servers.push(await startControlPlane(config, first && { dir: first.dir }));
+  servers.push(await startControlPlane(config, { dir, env }));
   return servers.at(-1);
 }
 
@@ -76,6 +81,9 @@ test("a handover refuses no connection, fails no statement and loses no row", as
   await staying.cancel();
   assert.equal((await sleeping).error.code, "57014");
   assert.equal(await staying.value("SELECT n FROM scratch"), "7");
+
+  const mainProcesses = servers.map(({ pid }) => `--ready --pid=${pid}\n`);
+  assert.equal(readFileSync(env.NOTIFY_SOCKET, "utf8"), mainProcesses.join(""));
 
   first.closeClients();
   assert.equal(await first.program.exited, 0);
