@@ -45,8 +45,8 @@ export class Backend {
   readonly portals = new Portals();
   /** All sessions of the server, as of the last statement that asked. */
   sessions: readonly Activity[] = [];
-  /** The connection has settings, variables or attachments in DuckDB's own terms. */
-  hasEngineState = false;
+  /** It has run ATTACH, which lasts only as long as this process has the database open. */
+  hasAttached = false;
   query = "";
   queryStart: number | undefined;
   readonly startedAt: number;
@@ -72,6 +72,7 @@ export class Backend {
   static async open(start: SessionStart, client: Client): Promise<Backend> {
     const settings = new Settings(start.login, start.serverSettings ?? {});
     for (const [name, value] of startupSettings(start.parameters)) settings.start(name, value);
+    if (start.login.readOnly) settings.start("default_transaction_read_only", "on");
     await loadParser();
     const connection = await start.connect();
     try {
@@ -137,6 +138,7 @@ export class Backend {
       this.running.check();
       if (this.transaction.engine.open) throw error;
     });
+    await this.transaction.engine.catchUp();
     await this.refresh();
   }
 

@@ -4,6 +4,8 @@ import { quoteName, quoteText } from "../quote.js";
 import { duckDbTimeZone } from "../types/index.js";
 import type { EffectiveSettings } from "./settings/settings.js";
 
+const FOLLOWED = new Set(["timezone", "search_path", "schema"]);
+
 /** The settings of a session's DuckDB connection: the two that follow the session's own, and the rest. */
 export class EngineSettings {
   /** USE has made another database the default, so unqualified names mean what DuckDB says. */
@@ -12,6 +14,7 @@ export class EngineSettings {
   #searchPath: string;
   #applied: readonly [EffectiveSettings, Snapshot] | undefined;
   #values = new Map<string, string>();
+  #initial: ReadonlyMap<string, string> | undefined;
 
   constructor(private readonly connection: Connection) {
     this.#searchPath = this.#path([]);
@@ -34,6 +37,32 @@ export class EngineSettings {
     this.#applied = [settings, snapshot];
   }
 
+  /** Before one of DuckDB's own SET statements. */
+  async aboutToChange(): Promise<void> {
+    this.#initial ??= await this.#read();
+  }
+
+  get changed(): boolean {
+    return this.#initial !== undefined;
+  }
+
+  /** Undoes the session's own SET, SET VARIABLE and USE statements. */
+  async reset(): Promise<void> {
+    const initial = this.#initial;
+    if (!initial) return;
+    const settings = [...(await this.#read())].filter(([name, value]) => initial.get(name) !== value);
+    const variables = await this.connection.rows("SELECT name FROM duckdb_variables()");
+    const statements = [
+      ...settings.flatMap(([name]) => (FOLLOWED.has(name) ? [] : `RESET SESSION ${quoteName(name)}`)),
+      ...variables.map(([name]) => `RESET VARIABLE ${quoteName(String(name))}`),
+    ];
+    // A setting of the whole database is refused, and stays.
+    for (const sql of statements) await this.connection.run(sql).catch(() => {});
+    this.#initial = this.#applied = this.#timeZone = undefined;
+    this.#searchPath = "";
+    this.elsewhere = false;
+  }
+
   /** After one of DuckDB's own SET statements. Gives the schema that USE chose in the session's database, if it did. */
   async changedByUser(): Promise<string | undefined> {
     const [[catalog, schema] = []] = await this.connection.rows(
@@ -46,12 +75,16 @@ export class EngineSettings {
 
   /** Reads DuckDB's own settings, for `get`. */
   async load(): Promise<void> {
-    const rows = await this.connection.rows("SELECT lower(name), coalesce(value, '') FROM duckdb_settings()");
-    this.#values = new Map(rows.map(([name, value]) => [String(name), String(value)]));
+    this.#values = await this.#read();
   }
 
   get(name: string): string | undefined {
     return this.#values.get(name);
+  }
+
+  async #read(): Promise<Map<string, string>> {
+    const rows = await this.connection.rows("SELECT lower(name), coalesce(value, '') FROM duckdb_settings()");
+    return new Map(rows.map(([name, value]) => [String(name), String(value)]));
   }
 
   #path(schemas: readonly string[]): string {

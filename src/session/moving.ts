@@ -29,8 +29,9 @@ interface SavedStatement {
 
 /** The session has something that lives in this process alone. */
 export function isPinned(backend: Backend): boolean {
+  const { portals, advisoryLocks, engineSettings, hasAttached } = backend;
   return (
-    backend.portals.size > 0 || backend.advisoryLocks.held || backend.hasEngineState || hasTemporaryObjects(backend)
+    portals.size > 0 || advisoryLocks.held || engineSettings.changed || hasAttached || hasTemporaryObjects(backend)
   );
 }
 

@@ -40,10 +40,9 @@ export class Running {
       return await work();
     } finally {
       clearTimeout(timer);
-      this.#active = false;
       this.#deferred.length = 0;
       this.#deferredSleepMs = 0;
-      if (this.#reason && !this.fatal) this.#reason = this.#controller = undefined;
+      this.pastCanceling();
     }
   }
 
@@ -53,6 +52,12 @@ export class Running {
     this.#reason = reason;
     this.#controller?.abort(reason);
     if (!this.#shielded) this.interruptEngine(reason);
+  }
+
+  /** The statement is over, or has committed and so must not end in an error for having been canceled. */
+  pastCanceling(): void {
+    this.#active = false;
+    if (this.#reason && !this.fatal) this.#reason = this.#controller = undefined;
   }
 
   get fatal(): PgError | undefined {

@@ -61,11 +61,19 @@ test("a conflict waits outside a block, and is 40001 inside one", async () => {
 test("READ COMMITTED sees new commits, and REPEATABLE READ does not", async () => {
   const [committed, repeatable, writer] = await connect(3);
   await counter(writer, "seen");
-  await committed.rows("BEGIN; SELECT * FROM seen");
+  const started = await committed.value("BEGIN; SELECT now() FROM seen");
   await repeatable.rows("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1");
   await writer.rows("DELETE FROM seen");
-  assert.equal(await committed.value("SELECT count(*) FROM seen"), "0");
+  assert.deepEqual(await committed.rows("SELECT count(*), now() FROM seen"), [["0", started]]);
   assert.equal(await repeatable.value("SELECT count(*) FROM seen"), "2");
+});
+
+test("no update is lost after SELECT FOR UPDATE", async () => {
+  const [client, other] = await connect(2);
+  await counter(client, "balances");
+  await client.rows("BEGIN; SELECT n FROM balances WHERE id = 1 FOR UPDATE");
+  await other.rows("UPDATE balances SET n = 5 WHERE id = 1");
+  assert.equal(await codeOf(client.query("UPDATE balances SET n = 1 WHERE id = 1")), "40001");
 });
 
 test("ROLLBACK TO works while others write other rows of the same table", async () => {
@@ -111,6 +119,16 @@ test("past the journal's limit a transaction still commits, but cannot go back",
   await client.rows(`${fill}; ROLLBACK TO s; COMMIT`);
   assert.equal(await codeOf(client.query(`${fill}; DELETE FROM large; ROLLBACK TO s`)), "54000");
   assert.equal(await client.value("ROLLBACK; SELECT count(*) FROM large"), "100001");
+});
+
+test("CHECKPOINT waits for a writer, and inside a transaction leaves it alone", async () => {
+  const [writer, client] = await connect(2);
+  await counter(writer, "busy");
+  const { notices, status } = await writer.query("BEGIN; DELETE FROM busy; CHECKPOINT");
+  assert.deepEqual([notices.length, status], [1, "T"]);
+  const checkpoint = client.query("CHECKPOINT");
+  await writer.rows("COMMIT");
+  assert.equal((await checkpoint).tag, "CHECKPOINT");
 });
 
 test("an advisory lock is waited for, until its holder goes", async () => {

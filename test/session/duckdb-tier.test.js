@@ -60,6 +60,8 @@ test("SHOW and SET reach DuckDB for the names that only it knows", async () => {
   );
   assert.equal(await client.value("SET integer_division = true; SHOW integer_division"), "true");
   assert.equal(await client.value("SELECT current_setting('integer_division')"), "true");
+  await client.rows("SET VARIABLE v = 1; RESET ALL");
+  assert.deepEqual(await client.rows("FROM range(1) SELECT 7 / 2, getvariable('v')"), [["3.5", null]]);
   assert.equal(await client.value("SET TIME ZONE 'Asia/Tokyo'; FROM range(1) SELECT hour(to_timestamp(0))"), "9");
 });
 

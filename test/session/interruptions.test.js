@@ -8,7 +8,11 @@ const ENDLESS = "SELECT count(*) FROM range(1000000000000)";
 
 let server;
 before(async () => {
-  const users = { postgres: { password: "postgres", superuser: true }, ann: "secret" };
+  const users = {
+    postgres: { password: "postgres", superuser: true },
+    ann: "secret",
+    reader: { password: "secret", read_only: true },
+  };
   server = await startServer({ config: { users } });
 });
 afterEach(() => server.closeClients());
@@ -119,4 +123,6 @@ test("start-up settings apply, and a bad one is refused", async () => {
     code: "22023",
   });
   await assert.rejects(server.connect("ann", { parameters: { options: "-x" } }), { code: "42601" });
+  const reader = await server.connect("reader", { parameters: { default_transaction_read_only: "off" } });
+  assert.equal(await reader.value("SHOW transaction_read_only"), "on");
 });

@@ -23,6 +23,7 @@ async function discardAll(backend: Backend, running: Portal): Promise<void> {
   await backend.portals.closeAll(running);
   backend.set("role", null, false);
   backend.settings.resetAll();
+  await backend.engineSettings.reset();
   backend.statements.removeNamed();
   backend.advisoryLocks.unlockAll();
   backend.schema.sequences.discard();

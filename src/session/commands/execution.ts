@@ -4,52 +4,13 @@ import type { ResultStream } from "../../engine/index.js";
 import type { ResultColumn } from "../../sql/index.js";
 import type { Datum, TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
-import { callsIn } from "../calls.js";
 import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
-import { settingDefinitions } from "../settings/definitions.js";
 import type { Footprint } from "../transaction/footprint.js";
 import type { Work } from "../transaction/journal.js";
 import type { Invocation, Result } from "./command.js";
+import { type Needs, provide } from "./needs.js";
 
 /** How the queries of both tiers run in DuckDB. */
-
-/** What must be done before a query, because functions cannot wait for it once they are called. */
-export interface Needs {
-  readonly clock: boolean;
-  readonly sessions: boolean;
-  readonly engineSettings: boolean;
-}
-
-const CLOCK_FUNCTIONS = ["now", "get_current_timestamp", "transaction_timestamp", "today"];
-
-const knownNeeds = new WeakMap<object, Needs>();
-
-/** Erring on the side of yes costs only time. `owner` keys the cache. */
-export function needsOf(owner: object, sql: string): Needs {
-  let needs = knownNeeds.get(owner);
-  if (!needs) {
-    const calls = callsIn(sql);
-    needs = {
-      clock: CLOCK_FUNCTIONS.some((name) => calls.includes(name)),
-      sessions: /pg_stat_(activity|ssl)|pg_(cancel|terminate)_backend/.test(sql),
-      engineSettings: namesOtherSetting(sql),
-    };
-    knownNeeds.set(owner, needs);
-  }
-  return needs;
-}
-
-/** `current_setting` also gives DuckDB's settings, if their names are written out. */
-function namesOtherSetting(sql: string): boolean {
-  const names = Array.from(sql.matchAll(/current_setting\w*\((?:CAST\(|\()*'(\w+)'/g), ([, name = ""]) => name);
-  return names.some((name) => !settingDefinitions.has(name.toLowerCase()));
-}
-
-async function provide(backend: Backend, needs: Needs): Promise<void> {
-  await backend.claimEngine();
-  if (needs.sessions) backend.sessions = await backend.start.backends.list();
-  if (needs.engineSettings) await backend.engineSettings.load();
-}
 
 export interface Reading {
   readonly sql: string;

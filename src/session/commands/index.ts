@@ -3,6 +3,7 @@ import { isDdl } from "../../ddl/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
 import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
+import { checkpointHandlers } from "./checkpoint.js";
 import type { Command, Handlers, Request } from "./command.js";
 import { copyCommand } from "./copy.js";
 import { cursorHandlers } from "./cursors.js";
@@ -27,8 +28,8 @@ const handlers: Handlers = {
   ...prepareHandlers,
   ...discardHandlers,
   ...explainHandlers,
+  ...checkpointHandlers,
   CallStmt: toDuckDb,
-  CheckPointStmt: toDuckDb,
   CopyStmt: toDuckDb,
   LoadStmt: toDuckDb,
 };

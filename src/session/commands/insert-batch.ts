@@ -2,7 +2,15 @@ import { DuckDBDecimalValue, decimalValue, listValue } from "@duckdb/node-api";
 import type { InsertStmt, Node } from "@pgsql/types";
 import { findAll, type PostgresStatement, type QueryPlan, rewrite } from "../../sql/index.js";
 import { items, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
-import { arrayOf, decimalOf, MAX_DECIMAL_WIDTH, type TypedDatum, type ValueType } from "../../types/index.js";
+import {
+  arrayOf,
+  type Datum,
+  decimalOf,
+  MAX_DECIMAL_WIDTH,
+  T,
+  type TypedDatum,
+  type ValueType,
+} from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
@@ -17,7 +25,7 @@ import { queryCommand } from "./query.js";
  */
 export interface InsertBatch {
   readonly statement: PostgresStatement;
-  /** The parameters that go nowhere but straight into a number column, so that their scale shows nowhere. */
+  /** The parameters that go nowhere but straight into a number column, so that their width and scale show nowhere. */
   readonly rescalable: ReadonlySet<number>;
 }
 
@@ -102,28 +110,47 @@ function columnsOf({ rescalable }: InsertBatch, rows: readonly (readonly TypedDa
   const columns: TypedDatum[] = [];
   for (const [index, first] of (rows[0] ?? []).entries()) {
     const values = rows.map((row) => row[index] ?? first);
-    const present = values.filter(({ datum }) => datum !== null);
-    const { type } = present[0] ?? first;
-    const column = rescalable.has(index) && type.decimal ? rescaled(values) : undefined;
-    if (!column && (type.native || !present.every((value) => heldAlike(value.type, type)))) return undefined;
-    columns.push(column ?? { datum: listValue(values.map(({ datum }) => datum)), type: arrayOf(type) });
+    const { type } = values.find(({ datum }) => datum !== null) ?? first;
+    const alike = values.every(
+      (value) => value.datum === null || (value.type.pg === type.pg && heldAlike(value.type, type)),
+    );
+    const column =
+      alike && !type.native
+        ? listOf(
+            values.map(({ datum }) => datum),
+            type,
+          )
+        : rescalable.has(index) && widened(values);
+    if (!column) return undefined;
+    columns.push(column);
   }
   return columns;
 }
 
-function rescaled(values: readonly TypedDatum[]): TypedDatum | undefined {
-  const decimals = values.flatMap(({ datum }) => (datum instanceof DuckDBDecimalValue ? datum : []));
-  if (decimals.length === 0 || values.some(({ type }) => type.native)) return undefined;
+function listOf(items: readonly Datum[], element: ValueType): TypedDatum {
+  return { datum: listValue(items), type: arrayOf(element) };
+}
+
+const INTEGERS = new Set([T.int2.pg, T.int4.pg, T.int8.pg]);
+
+/** Integers of several widths, or numerics of several scales, in the one type that holds them all. */
+function widened(values: readonly TypedDatum[]): TypedDatum | undefined {
+  const present = values.filter(({ datum }) => datum !== null);
+  if (present.every(({ type }) => INTEGERS.has(type.pg))) {
+    return listOf(
+      values.map(({ datum }) => (typeof datum === "number" ? BigInt(datum) : datum)),
+      T.int8,
+    );
+  }
+  const decimals = present.flatMap(({ datum }) => (datum instanceof DuckDBDecimalValue ? datum : []));
   const scale = Math.max(...decimals.map((each) => each.scale));
   const width = scale + Math.max(...decimals.map((each) => each.width - each.scale));
-  if (width > MAX_DECIMAL_WIDTH) return undefined;
-  const scaled = values.map(({ datum }) =>
+  if (decimals.length < present.length || width > MAX_DECIMAL_WIDTH) return undefined;
+  const rescaled = ({ datum }: TypedDatum) =>
     datum instanceof DuckDBDecimalValue
       ? decimalValue(datum.value * 10n ** BigInt(scale - datum.scale), width, scale)
-      : null,
-  );
-  const element: ValueType = decimalOf({ width, scale, floating: false });
-  return { datum: listValue(scaled), type: arrayOf(element) };
+      : null;
+  return listOf(values.map(rescaled), decimalOf({ width, scale, floating: false }));
 }
 
 /** Inserts all the rows, or none and gives false. Run one by one, they then give the right error at the right row. */

@@ -16,8 +16,9 @@ import { checkColumns } from "../preparing.js";
 import { ANYTHING } from "../transaction/commit-log.js";
 import { NO_FOOTPRINT, UNKNOWN_FOOTPRINT } from "../transaction/footprint.js";
 import { type Command, computedColumn, type Invocation, type Request, type Result } from "./command.js";
-import { needsOf, read, readWhole, type Written, write } from "./execution.js";
+import { read, readWhole, type Written, write } from "./execution.js";
 import { nativeTypes } from "./native-types.js";
+import { type Needs, needsOf } from "./needs.js";
 import { commandName, countingTag } from "./tags.js";
 import { innerText, withoutInnerQuery } from "./wrappers.js";
 
@@ -79,7 +80,7 @@ export async function nativeCommand({ backend, statement, types }: Request): Pro
   }
   const { parameters, fields } = await nativeTypes(backend.connection, sql, types, description);
   const columns = givesRows(description.type, fields, sql) ? fields.map(computedColumn) : null;
-  const native = { backend, sql, type: description.type, columns };
+  const native = { backend, sql, type: description.type, columns, needs: needsOf(sql) };
   const reads = description.type === StatementType.SELECT;
   return {
     parameters,
@@ -106,6 +107,7 @@ interface Native {
   readonly backend: Backend;
   readonly sql: string;
   readonly type: StatementType;
+  readonly needs: Needs;
   readonly columns: readonly ResultColumn[] | null;
 }
 
@@ -132,7 +134,7 @@ function select(native: Native, invocation: Invocation): Promise<Result> {
     sql,
     columns: (stream) => actualColumns(native, stream, invocation.values),
     footprint: READS_ANYTHING,
-    needs: needsOf(native, sql),
+    needs: native.needs,
     bounded: false,
     repeatable: !hasKeyword(sql, "nextval"),
   });
@@ -151,11 +153,11 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
   };
   if (SETTING.has(type)) return changeSetting(backend, name, run);
   if (!onlyReads(type, sql)) backend.checkWritable(name);
-  if (type === StatementType.ATTACH) backend.hasEngineState = true;
+  if (type === StatementType.ATTACH) backend.hasAttached = true;
   const result = await write(backend, {
     tag: columns && !COUNTING.has(type) ? "SELECT" : countingTag(name),
     footprint: UNKNOWN_FOOTPRINT,
-    needs: needsOf(native, sql),
+    needs: native.needs,
     kind: STANDALONE.has(type) ? "standalone" : undefined,
     size: sql.length,
     values,
@@ -182,8 +184,8 @@ function copiesOut(sql: string): boolean {
 
 async function changeSetting(backend: Backend, tag: string, run: () => Promise<unknown>): Promise<Result> {
   await backend.claimEngine();
+  await backend.engineSettings.aboutToChange();
   await run();
-  backend.hasEngineState = true;
   const schema = await backend.engineSettings.changedByUser();
   if (schema !== undefined) backend.set("search_path", identifier(schema), false);
   return { tag };

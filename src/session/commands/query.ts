@@ -4,12 +4,16 @@ import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index
 import { unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
+import { callsIn } from "../calls.js";
+import { isVolatileScript } from "../context.js";
 import { checkColumns } from "../preparing.js";
 import { type Footprint, queryFootprint } from "../transaction/footprint.js";
 import { recordingChance } from "../transaction/shadows.js";
 import type { Command, Request, Result } from "./command.js";
-import { needsOf, read, readWhole, type Written, write } from "./execution.js";
+import { isConstant, readConstant } from "./constant.js";
+import { read, readWhole, type Written, write } from "./execution.js";
 import { nativeCommand } from "./native.js";
+import { type Needs, needsOf, storedSql } from "./needs.js";
 import { countingTag } from "./tags.js";
 import { innerText } from "./wrappers.js";
 
@@ -20,7 +24,33 @@ const LOCK_STRENGTHS: Readonly<Record<string, string>> = {
   LCS_FORUPDATE: "UPDATE",
 };
 
-const footprints = new WeakMap<QueryPlan, Footprint>();
+const TREE_BYTES_PER_CHARACTER = 8;
+
+interface Facts {
+  readonly footprint: Footprint;
+  readonly needs: Needs;
+  readonly constant: boolean;
+  /** Running it again has no effect. */
+  readonly repeatable: boolean;
+}
+
+const knownFacts = new WeakMap<QueryPlan, Facts>();
+
+const hasEffect = (name: string) => name === "nextval" || isVolatileScript(name);
+
+function factsOf({ schema }: Backend, { node }: PostgresStatement, plan: QueryPlan, footprint?: Footprint): Facts {
+  let facts = knownFacts.get(plan);
+  if (!facts) {
+    const snapshot = schema.snapshot();
+    const views = storedSql(plan.dependencies, snapshot);
+    const needs = needsOf(plan.sql + views);
+    const repeatable = !plan.volatile || (views === "" && !callsIn(plan.sql).some(hasEffect));
+    const constant = !needs.clock && isConstant(node, plan);
+    facts = { footprint: footprint ?? queryFootprint(node, plan, snapshot), needs, constant, repeatable };
+    knownFacts.set(plan, facts);
+  }
+  return facts;
+}
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. `known` is the footprint, if the caller knows it. */
 export async function queryCommand(request: Request, known?: Footprint): Promise<Command> {
@@ -28,13 +58,11 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
   const inDuckDb = () => nativeCommand({ ...request, statement: innerText(statement) });
   if (statement.tier === "duckdb") return nativeCommand(request);
   if (backend.passthrough) return inDuckDb();
-  await backend.refresh();
+  await (backend.portals.streaming ? backend.refresh() : backend.claimEngine());
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const footprint = known ?? footprints.get(plan) ?? queryFootprint(statement.node, plan, backend.schema.snapshot());
-  footprints.set(plan, footprint);
-  const needs = needsOf(plan, plan.sql);
+  const { footprint, needs, constant, repeatable } = factsOf(backend, statement, plan, known);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
   const refusedAs = readOnlyName(statement, plan);
   return {
@@ -44,7 +72,8 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
     compiled: { sql: plan.sql, writes, plan },
     run(invocation): Promise<Result> {
       if (refusedAs) backend.checkWritable(refusedAs);
-      const { sql, columns, bounded, volatile } = plan;
+      const { sql, columns, bounded } = plan;
+      if (constant) return readConstant(backend, plan);
       if (!writes) {
         return read(backend, invocation, {
           sql,
@@ -52,7 +81,7 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
           footprint,
           needs,
           bounded,
-          repeatable: !volatile,
+          repeatable,
         });
       }
       const { values } = invocation;
@@ -61,7 +90,7 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
         tag: countingTag(plan.command),
         footprint,
         needs,
-        size: sql.length,
+        size: sql.length + TREE_BYTES_PER_CHARACTER * statement.text.length,
         values,
         run,
       });

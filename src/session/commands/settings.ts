@@ -41,10 +41,14 @@ function setSeveral(backend: Backend, name: string, args: readonly Node[]): void
   setTransactionModes(backend, args, name === "TRANSACTION" ? "" : "default_");
 }
 
-function set(backend: Backend, { kind, name = "", args = [], is_local: local = false }: VariableSetStmt): string {
+async function set(
+  backend: Backend,
+  { kind, name = "", args = [], is_local: local = false }: VariableSetStmt,
+): Promise<string> {
   const { settings, transaction } = backend;
   if (local && kind !== "VAR_SET_MULTI") transaction.warnOutsideBlock("SET LOCAL");
   if (kind === "VAR_RESET" && TRANSACTION_MODES.has(name)) transaction.warnOutsideBlock("RESET TRANSACTION");
+  if (kind === "VAR_RESET_ALL") await backend.engineSettings.reset();
   if (kind === "VAR_RESET_ALL") settings.resetAll();
   else if (kind === "VAR_SET_MULTI") setSeveral(backend, name, args);
   else if (kind === "VAR_SET_CURRENT") backend.set(name, settings.show(name), local);

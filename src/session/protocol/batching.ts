@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { PgError } from "../../errors.js";
 import type { TypedDatum } from "../../types/index.js";
 import * as wire from "../../wire/index.js";
@@ -19,10 +20,16 @@ interface Run {
   readonly answers: Buffer[];
 }
 
+/** The messages since the last Execute. */
+interface Pending {
+  values?: TypedDatum[];
+  readonly answers: Buffer[];
+}
+
 /** Runs a pipeline's repeated executions of one INSERT together, and answers as if they had run one by one. */
 export class Batching {
-  /** The latest Bind. */
-  bound: { readonly message: wire.Bind; readonly portal: Portal } | undefined;
+  /** What last made the unnamed statement. Sent again, it changes nothing. */
+  unnamed: wire.Parse | undefined;
   /** How many executions of a batch that could not run together are still to come. */
   #singly = 0;
 
@@ -33,12 +40,11 @@ export class Batching {
 
   /** Whether `portal` was executed, along with the messages that follow it. */
   async execute(portal: Portal): Promise<boolean> {
-    const { backend, channel, bound } = this;
+    const { backend, channel } = this;
     if (this.#singly > 0 && this.#singly-- > 0) return false;
-    if (bound?.portal !== portal || bound.message.portal !== "" || !portal.fresh || !channel.peek(MIN_ROWS))
-      return false;
+    if (portal.definition.name !== "" || !portal.fresh || !channel.peek(MIN_ROWS)) return false;
     const batch = insertBatchOf(backend, portal);
-    const { rows, answers } = batch ? this.#lookAhead(bound.message, portal) : { rows: [], answers: [] };
+    const { rows, answers } = batch ? this.#lookAhead(portal) : { rows: [], answers: [] };
     if (!batch || rows.length < MIN_ROWS) return false;
     backend.transaction.lastStatement = false;
     if (!(await insertTogether(backend, portal, batch, rows))) {
@@ -52,32 +58,52 @@ export class Batching {
   }
 
   /** The executions that have arrived, up to the first message that could give any other answer than the usual. */
-  #lookAhead({ statement }: wire.Bind, portal: Portal): Run {
-    const { statements, settings, transaction } = this.backend;
-    const { charset, format } = settings.effective;
+  #lookAhead(portal: Portal): Run {
+    const { charset } = this.backend.settings.effective;
     const run: Run = { rows: [portal.definition.values], answers: [] };
-    let next: { values?: TypedDatum[]; answers: Buffer[] } = { answers: [] };
+    let next: Pending = { answers: [] };
     try {
-      const { parameters, latest } = statements.get(statement);
-      while (run.rows.length < MAX_ROWS && latest?.command === portal.definition.command) {
+      while (run.rows.length < MAX_ROWS) {
         const frame = this.channel.peek(run.answers.length + next.answers.length);
-        const message = frame && wire.decodeFrontend(frame, charset);
-        if (message?.kind === "Bind" && !next.values && message.statement === statement && message.portal === "") {
-          next.values = parameterValues(message, parameters, format);
-          next.answers.push(wire.bindComplete);
-        } else if (message?.kind === "Describe" && message.target === "portal" && message.name === "") {
-          next.answers.push(wire.noData);
-        } else if (message?.kind === "Sync" && transaction.state === "block") {
-          next.answers.push(wire.readyForQuery.T);
-        } else if (message?.kind === "Execute" && message.portal === "" && next.values) {
-          run.rows.push(next.values);
-          run.answers.push(...next.answers, INSERTED);
-          next = { answers: [] };
-        } else break;
+        const answer = frame && this.#answer(wire.decodeFrontend(frame, charset), next, portal.definition.source);
+        if (!answer) break;
+        next.answers.push(answer);
+        if (answer !== INSERTED || !next.values) continue;
+        run.rows.push(next.values);
+        run.answers.push(...next.answers);
+        next = { answers: [] };
       }
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
     }
     return run;
+  }
+
+  /** Undefined for a message that is no part of the batch. */
+  #answer(message: wire.FrontendMessage, next: Pending, source: string): Buffer | undefined {
+    const { statements, settings, transaction } = this.backend;
+    switch (message.kind) {
+      case "Parse":
+        return message.text === source &&
+          statements.find("")?.source === source &&
+          isDeepStrictEqual(message, this.unnamed)
+          ? wire.parseComplete
+          : undefined;
+      case "Bind": {
+        // psycopg prepares the same text again for each combination of its values' types.
+        const prepared = statements.find(message.statement);
+        if (next.values || message.portal !== "" || prepared?.source !== source || prepared.fromSql) return undefined;
+        next.values = parameterValues(message, prepared.parameters, settings.effective.format);
+        return wire.bindComplete;
+      }
+      case "Describe":
+        return message.target === "portal" && message.name === "" ? wire.noData : undefined;
+      case "Sync":
+        return transaction.state === "block" ? wire.readyForQuery.T : undefined;
+      case "Execute":
+        return message.portal === "" && next.values ? INSERTED : undefined;
+      default:
+        return undefined;
+    }
   }
 }

@@ -166,11 +166,13 @@ export class Protocol {
     });
   }
 
-  async #parse({ statement: name, text, parameterOids }: wire.Parse): Promise<void> {
+  async #parse(message: wire.Parse): Promise<void> {
+    const { statement: name, text, parameterOids } = message;
     const { backend } = this;
     backend.reportActive(text);
     if (name === "") backend.statements.remove("");
     backend.statements.add(name, await prepare(backend, text, await declaredTypes(backend, parameterOids)));
+    if (name === "") this.#batching.unnamed = message;
     this.channel.send(wire.parseComplete);
   }
 
@@ -183,9 +185,7 @@ export class Protocol {
     if (name === "") await backend.portals.close("");
     const values = parameterValues(message, prepared.parameters, backend.settings.effective.format);
     const formats = (columns: readonly unknown[] | null) => resultFormats(message, columns);
-    const portal = await bind(backend, prepared, { name, values, formats });
-    backend.portals.add(portal);
-    this.#batching.bound = { message, portal };
+    backend.portals.add(await bind(backend, prepared, { name, values, formats }));
     this.channel.send(wire.bindComplete);
   }
 

@@ -1,5 +1,5 @@
 import { PgError, SqlState } from "../../errors.js";
-import { type FormatSettings, timeZoneName } from "../../types/index.js";
+import { duckDbTimeZone, type FormatSettings, timeZoneName } from "../../types/index.js";
 import { findCharset } from "../../wire/index.js";
 import { invalidValue, splitNames } from "./values.js";
 
@@ -53,6 +53,8 @@ export const checkDateStyle: Check = (value, { name, current, reset }) => {
 export const checkTimeZone: Check = (value, { name }) => {
   const zone = timeZoneName(value);
   if (zone === undefined) throw invalidValue(name, value);
+  // Refuses now what DuckDB would refuse at every later statement.
+  duckDbTimeZone(zone);
   return zone;
 };
 

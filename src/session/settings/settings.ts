@@ -43,13 +43,12 @@ export class Settings {
 
   /** `facts` replaces initial values, unchecked. */
   constructor(
-    private readonly login: { readonly user: string; readonly superuser: boolean; readonly readOnly: boolean },
+    private readonly login: { readonly user: string; readonly superuser: boolean },
     facts: Readonly<Record<string, string>>,
   ) {
     this.#resetValues = new Map(Object.entries(facts))
       .set("session_authorization", login.user)
-      .set("is_superuser", login.superuser ? "on" : "off")
-      .set("default_transaction_read_only", login.readOnly ? "on" : "off");
+      .set("is_superuser", login.superuser ? "on" : "off");
   }
 
   /** Applies a setting of the start-up packet, which RESET then goes back to. */

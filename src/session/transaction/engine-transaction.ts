@@ -6,7 +6,7 @@ import { quoteName } from "../../quote.js";
 import type { Datum } from "../../types/index.js";
 import { lockTimedOut, type Running } from "../running.js";
 import type { Settings } from "../settings/settings.js";
-import { CommitLog, type DataKey } from "./commit-log.js";
+import { ANYTHING, CommitLog, type DataKey } from "./commit-log.js";
 import { insertedRowsCheck } from "./inserted-rows.js";
 import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js";
 import { Recording, ReplayError } from "./recording.js";
@@ -45,8 +45,8 @@ export class EngineTransaction {
   #open = false;
   /** A write failed, and DuckDB may hold part of it. */
   #spoiled = false;
-  /** A read depends on this transaction's snapshot or clock. */
   #snapshotNeeded = false;
+  #clockStopped = false;
   #journal = new Journal();
   readonly #log: CommitLog;
   #changes = new Set<DataKey>();
@@ -76,16 +76,19 @@ export class EngineTransaction {
     return this.#open;
   }
 
-  /** Before a read-only user's read, which DuckDB itself must hold to that. */
-  async readOnly(): Promise<void> {
-    if (this.mark === 0 && !this.#snapshotNeeded) {
-      await this.#abandon();
-      this.#startedAt = undefined;
-    }
-    await this.#begin();
+  /** Lets go of a snapshot that nothing depends on, once others have committed. Other servers on a lake always may have. */
+  async catchUp(): Promise<void> {
+    if (!this.#open || this.mark > 0 || this.#snapshotNeeded) return;
+    const shared = this.parts.connection.database.kind === "lake";
+    if (shared || this.#log.changedSince(this.#snapshotAt ?? 0, [ANYTHING])) await this.#replay();
   }
 
-  /** Before a read at REPEATABLE READ or above. */
+  /** Before a read-only user's read, which DuckDB itself must hold to that. */
+  readOnly(): Promise<void> {
+    return this.#begin();
+  }
+
+  /** Before a read at REPEATABLE READ or above, or FOR UPDATE. */
   async readRepeatably(reads: readonly DataKey[]): Promise<void> {
     for (const key of reads) this.#repeatableReads.add(key);
     this.#snapshotNeeded = true;
@@ -97,7 +100,7 @@ export class EngineTransaction {
     if (this.#startedAt === undefined && Date.now() - startedAtMs > CLOCK_TOLERANCE_MS) {
       this.#startedAt = timestampTZValue(BigInt(startedAtMs) * 1000n);
     }
-    this.#snapshotNeeded = true;
+    this.#clockStopped = true;
     await this.#begin();
   }
 
@@ -146,17 +149,18 @@ export class EngineTransaction {
 
   async #begin(takeSnapshot = false): Promise<void> {
     if (this.#open) return;
-    const { connection, login } = this.parts;
+    const { connection, login, running } = this.parts;
     const begin = login.readOnly ? "BEGIN READ ONLY" : "BEGIN";
     this.#open = true;
     this.#snapshotAt ??= this.#log.now;
     // DuckDB takes its snapshot when a database is first used.
     const from = takeSnapshot ? ` FROM ${quoteName(connection.database.catalog)}.${HIDDEN_SCHEMA}.format` : "";
     if (this.#startedAt === undefined) {
-      this.#startedAt = (await connection.rows(`${begin}; SELECT now()${from}`))[0]?.[0];
+      this.#startedAt = (await running.shielded(() => connection.rows(`${begin}; SELECT now()${from}`)))[0]?.[0];
     } else {
       this.#clock = clockShadow(this.#startedAt);
-      await connection.run(`${begin}; ${this.#clock.create}; SELECT 1${from}`);
+      const sql = `${begin}; ${this.#clock.create}; SELECT 1${from}`;
+      await running.shielded(() => connection.run(sql));
     }
   }
 
@@ -182,6 +186,7 @@ export class EngineTransaction {
       // COMMIT of an aborted transaction reports success, so another statement goes first.
       const commit = () => connection.run(`${this.#clock?.drop ?? "SELECT 1"}; COMMIT`);
       await running.shielded(() => this.#log.record(this.#changes, commit));
+      if (this.mark > 0) running.pastCanceling();
     });
     this.#reset();
   }
@@ -194,7 +199,7 @@ export class EngineTransaction {
   }
 
   #reset(): void {
-    this.#open = this.#spoiled = this.#snapshotNeeded = false;
+    this.#open = this.#spoiled = this.#snapshotNeeded = this.#clockStopped = false;
     this.#startedAt = this.#clock = this.#snapshotAt = undefined;
     if (this.mark > 0) this.#journal = new Journal();
     if (this.#changes.size > 0) this.#changes = new Set();
@@ -241,11 +246,11 @@ export class EngineTransaction {
     }
     this.#spoiled = true;
     await this.#abandon();
-    if (this.mark === 0 && !this.#snapshotNeeded) this.#startedAt = undefined;
+    if (this.mark === 0 && !this.#clockStopped) this.#startedAt = undefined;
     schema.restart();
     const { steps } = this.#journal;
     const replayedAt = this.#log.now;
-    if (steps.length > 0 || this.#repeatableReads.size > 0) await this.#begin(this.#repeatableReads.size > 0);
+    if (steps.length > 0 || this.#snapshotNeeded) await this.#begin(this.#snapshotNeeded);
     if (steps.length > 0) {
       await connection.run(chanceShadow.create);
       for (const step of steps) await this.#redo(step);

@@ -13,6 +13,8 @@ export interface Footprint {
   readonly changes: readonly DataKey[];
   /** The tables that it inserts a query's rows into. A count does not show that those are the same rows. */
   readonly fills?: readonly number[];
+  /** FOR UPDATE and its kin. No row is locked, but the snapshot is kept, so that a later write conflicts. */
+  readonly locksRows?: boolean;
 }
 
 export const NO_FOOTPRINT: Footprint = { reads: [], holds: [], changes: [] };
@@ -23,7 +25,8 @@ export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot):
   const [target] = plan.writes;
   if (!target || !staysInItsRows(node) || plan.dependencies.some(({ kind }) => kind === "routine")) {
     const fills = plan.writes.flatMap(({ operation, relation }) => (operation === "insert" ? relation.oid : []));
-    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, fills };
+    const locksRows = findAll(node, "LockingClause").length > 0;
+    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, fills, locksRows };
   }
   // The rows that it matched cannot stop matching unless these columns change, and a new match changes the count.
   const { oid, columns } = target.relation;
@@ -36,7 +39,7 @@ export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot):
   };
 }
 
-export function readKeys(dependencies: readonly Dependency[], snapshot: Snapshot): DataKey[] {
+function readKeys(dependencies: readonly Dependency[], snapshot: Snapshot): DataKey[] {
   return dependencies.flatMap(({ oid }) => {
     const kind = snapshot.objects.get(oid)?.kind;
     if (kind === "table") return String(oid);
@@ -44,7 +47,7 @@ export function readKeys(dependencies: readonly Dependency[], snapshot: Snapshot
   });
 }
 
-export function writeKeys({ relation, operation, columns = [] }: Write, snapshot: Snapshot): DataKey[] {
+function writeKeys({ relation, operation, columns = [] }: Write, snapshot: Snapshot): DataKey[] {
   const { oid } = relation;
   const cascades = snapshot.references(oid).some(({ constraint }) => {
     const action = operation === "delete" ? constraint.onDelete : constraint.onUpdate;

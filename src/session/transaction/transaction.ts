@@ -57,6 +57,11 @@ export class Transaction {
     return this.owner.settings.get("transaction_read_only") === "on";
   }
 
+  /** All its statements see one snapshot. */
+  get repeatable(): boolean {
+    return !this.owner.settings.get("transaction_isolation").startsWith("read");
+  }
+
   start(): void {
     if (this.state !== "idle") return;
     this.state = "implicit";
@@ -67,9 +72,8 @@ export class Transaction {
   async read(footprint: Footprint, usesClock: boolean): Promise<void> {
     this.#queried = true;
     if (this.state !== "implicit" || !this.lastStatement) {
-      const repeatable = !this.owner.settings.get("transaction_isolation").startsWith("read");
       if (usesClock) await this.engine.stopClock(this.startedAt);
-      if (repeatable) await this.engine.readRepeatably(footprint.reads);
+      if (this.repeatable || footprint.locksRows) await this.engine.readRepeatably(footprint.reads);
     }
     if (this.owner.login.readOnly) await this.engine.readOnly();
   }

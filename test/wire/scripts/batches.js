@@ -28,6 +28,27 @@ export const batches = {
     [run("BEGIN"), batch("add", numbered(1, 12)), run("SAVEPOINT s"), batch("add", numbered(90, 110)), sync],
     "ROLLBACK TO s; COMMIT; SELECT count(*), max(n) FROM keyed",
   ],
+  "a batch of one text, parsed again or with other types": [
+    "CREATE TABLE mixed (n bigint, s text)",
+    [numbered(1, 8, (n) => [`${n}`, "again"]).flatMap((row) => run("INSERT INTO mixed VALUES ($1, $2)", row)), sync],
+    [
+      parse("INSERT INTO mixed VALUES ($1, $2)", "small", [21, 1700]),
+      parse("INSERT INTO mixed VALUES ($1, $2)", "large", [20, 1700]),
+      sync,
+    ],
+    [
+      numbered(1, 6).flatMap(([n]) => [...batch("small", [[n, "1.0"]]), ...batch("large", [[`${n}0000000000`, null]])]),
+      sync,
+    ],
+    [
+      batch(
+        "small",
+        numbered(1, 8, (n) => ["0", `${n / 4}`]),
+      ),
+      sync,
+    ],
+    "SELECT * FROM mixed",
+  ],
   "a batch whose rows depend on each other": [
     "CREATE TABLE tree (id int PRIMARY KEY, parent int REFERENCES tree, seen bigint)",
     [parse("INSERT INTO tree VALUES ($1, $2)", "add"), sync],

@@ -1,0 +1,38 @@
+import { EngineError } from "../../engine/index.js";
+import { SqlState } from "../../errors.js";
+import type { Backend } from "../backend.js";
+import { type Handlers, utility } from "./command.js";
+
+const ATTEMPTS = 100;
+const PAUSE_MS = 20;
+
+/** DuckDB refuses while a transaction that has written is open, the session's own included. */
+async function tryCheckpoint({ connection, transaction, running }: Backend): Promise<boolean> {
+  for (let attempt = 0; attempt < ATTEMPTS && !transaction.engine.open; attempt++) {
+    try {
+      await connection.run("CHECKPOINT");
+      return true;
+    } catch (error) {
+      if (!(error instanceof EngineError && error.duckdb.kind === "TransactionContext")) throw error;
+      await running.sleep("conflict", PAUSE_MS);
+    }
+  }
+  return false;
+}
+
+/** PostgreSQL's CHECKPOINT never fails for being busy. */
+export const checkpointHandlers: Handlers = {
+  CheckPointStmt: (_, { backend }) =>
+    utility(async () => {
+      await backend.claimEngine();
+      if (!(await tryCheckpoint(backend))) {
+        backend.notice({
+          severity: "WARNING",
+          code: SqlState.warning,
+          message: "checkpoint skipped, because a transaction is open",
+          detail: "All commits are safe in the write-ahead log.",
+        });
+      }
+      return "CHECKPOINT";
+    }),
+};
