@@ -1,36 +1,15 @@
--- A typmod holds a length plus 4, or a numeric's precision and scale as (precision << 16 | scale) + 4.
 SELECT c.database AS table_catalog, c.schema AS table_schema, c.relation AS table_name, c.name AS column_name,
   c.number AS ordinal_position,
   CASE WHEN NOT c.is_generated THEN duckgres_expression(d.adbin, false) END AS column_default,
   if(c.not_null, 'NO', 'YES') AS is_nullable,
   c.data_type,
-  CASE
-    WHEN c.modifier < 0 THEN NULL
-    WHEN c.udt_name IN ('bpchar', 'varchar') THEN c.modifier - 4
-    WHEN c.udt_name IN ('bit', 'varbit') THEN c.modifier
-  END AS character_maximum_length,
-  CASE
-    WHEN c.udt_name IN ('text', 'bpchar', 'varchar') THEN if(c.modifier < 0, 1 << 30, 4 * (c.modifier - 4))
-  END AS character_octet_length,
-  CASE c.udt_name
-    WHEN 'int2' THEN 16 WHEN 'int4' THEN 32 WHEN 'int8' THEN 64 WHEN 'float4' THEN 24 WHEN 'float8' THEN 53
-    WHEN 'numeric' THEN (nullif(c.modifier, -1) - 4) >> 16
-  END AS numeric_precision,
-  CASE
-    WHEN c.udt_name IN ('int2', 'int4', 'int8', 'float4', 'float8') THEN 2
-    WHEN c.udt_name = 'numeric' THEN 10
-  END AS numeric_precision_radix,
-  CASE
-    WHEN c.udt_name IN ('int2', 'int4', 'int8') THEN 0
-    WHEN c.udt_name = 'numeric' THEN (nullif(c.modifier, -1) - 4) & 65535
-  END AS numeric_scale,
-  CASE
-    WHEN c.udt_name = 'date' THEN 0
-    WHEN c.udt_name IN ('time', 'timetz', 'timestamp', 'timestamptz', 'interval') THEN least(c.modifier & 65535, 6)
-  END AS datetime_precision,
-  CASE WHEN c.udt_name = 'interval' THEN
-    nullif(upper(regexp_extract(duckgres_format_type(c.base_oid, c.modifier), ' (.*)', 1)), '')
-  END AS interval_type,
+  information_schema._pg_char_max_length(c.base_oid, c.modifier) AS character_maximum_length,
+  information_schema._pg_char_octet_length(c.base_oid, c.modifier) AS character_octet_length,
+  information_schema._pg_numeric_precision(c.base_oid, c.modifier) AS numeric_precision,
+  information_schema._pg_numeric_precision_radix(c.base_oid, c.modifier) AS numeric_precision_radix,
+  information_schema._pg_numeric_scale(c.base_oid, c.modifier) AS numeric_scale,
+  information_schema._pg_datetime_precision(c.base_oid, c.modifier) AS datetime_precision,
+  information_schema._pg_interval_type(c.base_oid, c.modifier) AS interval_type,
   CASE WHEN o.oid IS NOT NULL THEN c.database END AS collation_catalog,
   CASE WHEN o.oid IS NOT NULL THEN 'pg_catalog' END AS collation_schema,
   o.collname AS collation_name,

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { quoteName, quoteText } from "../quote.js";
+import { TYPMOD_FACTS } from "../sql/functions/catalog/information-schema.js";
 import { remembered } from "./lazy.js";
 import { rowSources } from "./rows/index.js";
 import { CATALOG_SCAN } from "./scan/table.js";
@@ -9,6 +10,7 @@ import { type SystemRelation, systemRelation } from "./system/relations.js";
 /** `shared` holds subqueries that several files use. It is no schema, and clients cannot name it. */
 const FOLDERS = ["pg_catalog", "information_schema", "shared"];
 const REFERENCE = new RegExp(`\\b(${FOLDERS.join("|")})\\.(\\w+)`, "g");
+const HELPER_CALL = /information_schema\.(\w+)\(([\w.]+), ([\w.]+)\)/g;
 const COMMENT_LINE = /^--.*\n/gm;
 
 /** PostgreSQL's transaction ID for the rows that initdb makes. */
@@ -35,10 +37,14 @@ export function isAlwaysEmpty({ schema, name }: SystemRelation): boolean {
   return !files.has(`${schema}.${name}`) && !Object.hasOwn(rowSources, name);
 }
 
+function expandHelper(call: string, name: string, type: string, typmod: string): string {
+  return TYPMOD_FACTS[name]?.replaceAll("$1", type).replaceAll("$2", typmod) ?? call;
+}
+
 function subquery(key: string): string {
   return remembered(assembled, key, () => {
     const [folder = "", name = ""] = key.split(".");
-    const query = files.get(key)?.replace(REFERENCE, subquery).trim();
+    const query = files.get(key)?.replace(HELPER_CALL, expandHelper).replace(REFERENCE, subquery).trim();
     if (folder === "shared" && query) return `(${query})`;
     const relation = systemRelation(folder, name);
     if (!relation) throw new Error(`catalog/ names ${key}, which does not exist`);

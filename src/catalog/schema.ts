@@ -1,4 +1,5 @@
 import { PgError, SqlState } from "../errors.js";
+import { quoteName } from "../quote.js";
 import type { ObjectLookup } from "../sql/functions/catalog/object-aliases.js";
 import { sequenceRowSql } from "../sql/functions/sequences.js";
 import type { Environment } from "../sql/plan.js";
@@ -6,12 +7,20 @@ import type { Column, Key, QualifiedName, Relation, Routine, Schema } from "../s
 import { arrayOf, type ValueType } from "../types/index.js";
 import { derived } from "./lazy.js";
 import { columnAt, columnsOf, userType } from "./members.js";
-import { type ColumnDef, type RelationDef, type Snapshot, type TableDef, TEMP_SCHEMA } from "./model.js";
+import {
+  type ColumnDef,
+  type IndexDef,
+  type IndexKey,
+  type RelationDef,
+  type Snapshot,
+  type TableDef,
+  TEMP_SCHEMA,
+} from "./model.js";
 import { aliasOid } from "./names/aliases.js";
 import { isAlwaysEmpty, relationSql } from "./relation-sql.js";
 import { SnapshotHolder } from "./scope.js";
 import { effectivePath, search } from "./search-path.js";
-import { columnDefaultSql, referencedColumns } from "./store/index.js";
+import { columnDefaultSql, referencedColumns, storedName } from "./store/index.js";
 import { SYSTEM_SCHEMAS } from "./system/oids.js";
 import { typeRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelation, systemValueType } from "./system/relations.js";
@@ -80,6 +89,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     },
     columns: columnsOf(relation).map(describeColumn),
     keys: relation.kind === "table" ? keysOf(relation) : [],
+    computedKeys: relation.kind === "table" ? computedKeysOf(relation) : [],
     referencedColumns: relation.kind === "table" ? referencedColumns(snapshot, relation).map(({ name }) => name) : [],
     inLake: snapshot.lake && schema !== TEMP_SCHEMA,
     temporary: schema === TEMP_SCHEMA,
@@ -102,10 +112,21 @@ function describeColumn(column: ColumnDef): Column {
 function keysOf(table: TableDef): Key[] {
   const primary = table.constraints.find((constraint) => constraint.kind === "primaryKey");
   return table.indexes
-    .filter((index) => index.unique && !index.predicate && index.keys.every((key) => key.column !== 0))
+    .filter((index) => index.unique && isPlain(index))
     .map((index) => ({
       name: index.name,
       primary: primary?.kind === "primaryKey" && primary.indexOid === index.oid,
       columns: index.keys.map((key) => columnAt(table, key.column)?.name ?? key.name),
     }));
+}
+
+function computedKeysOf(table: TableDef): Relation["computedKeys"] {
+  const keySql = (key: IndexKey) => key.expression?.sql ?? quoteName(storedName(columnAt(table, key.column) ?? key));
+  return table.indexes
+    .filter((index) => index.unique && !isPlain(index))
+    .map((index) => ({ expressions: index.keys.map(keySql), predicate: index.predicate?.sql }));
+}
+
+function isPlain({ keys, predicate }: IndexDef): boolean {
+  return !predicate && keys.every((key) => !key.expression);
 }

@@ -37,6 +37,9 @@ select pg_get_indexdef(0), pg_get_constraintdef(0), pg_get_viewdef(0), pg_get_ru
 select obj_description('customers'::regclass), obj_description('customers'::regclass, 'pg_type'), col_description('customers'::regclass, 2), col_description('customers'::regclass, 1), obj_description('stock.grade'::regtype, 'pg_type');
 select * from pg_identify_object('pg_class'::regclass, 'stock.items'::regclass, 7);
 select * from pg_identify_object('pg_type'::regclass, 'mood'::regtype, 0);
+select information_schema._pg_char_max_length(information_schema._pg_truetypid(a.*, t.*), information_schema._pg_truetypmod(a.*, t.*)), information_schema._pg_datetime_precision(atttypid, atttypmod)
+from pg_attribute a join pg_type t on t.oid = atttypid where attrelid = 'stock.sites'::regclass and attnum > 0 order by attnum;
+select oidvectortypes('23 1043'), pg_index_column_has_property('stock.items_recent', 1, 'desc'), pg_index_column_has_property('stock.items_recent', 2, 'nulls_last'), (select abbrev from pg_timezone_names() where name = 'Asia/Tokyo');
 select * from pg_options_to_table(array['fillfactor=70', 'bare', 'a=b=c']);
 select quote_ident('plain'), quote_ident('Mixed'), quote_ident('select'), quote_ident('abort'), quote_ident('a"b'), quote_ident(''), quote_ident('1a'), quote_ident('é'), quote_ident(null);
 select * from pg_get_keywords() where word in ('abort', 'between', 'left', 'to') order by 1;

@@ -79,6 +79,22 @@ function keyOptions(index: IndexDef, key: IndexKey): string {
   );
 }
 
+export function indexColumnProperty(scope: Scope, oid: number, column: number, property: string): boolean | undefined {
+  const index = entryOf(scope.snapshot, oid, "index")?.index;
+  const key = index?.keys[column - 1];
+  if (!key) return undefined;
+  const { descending = false, nullsFirst = false } = key;
+  const orderable = index.method === "btree";
+  const properties = new Map([
+    ["orderable", orderable],
+    ["asc", orderable && !descending],
+    ["desc", descending],
+    ["nulls_first", nullsFirst],
+    ["nulls_last", orderable && !nullsFirst],
+  ]);
+  return properties.get(property.toLowerCase());
+}
+
 export function constraintDefinition(scope: Scope, oid: number, pretty: boolean): string | undefined {
   const found = entryOf(scope.snapshot, oid, "constraint");
   if (!found) return undefined;

@@ -16,11 +16,14 @@ const TYPE_FUNCTIONS = [
   "typsubscript",
 ];
 
+/** Those that `pg_am`, `pg_language` and users' enums point at. */
+const SUPPORTING = /handler$|^fmgr_|^enum_(in|out|recv|send)$/;
+
 /** The functions that can be called here, and those that `pg_type` points at: Npgsql drops a type without one. */
 const listedProcs = once(() => {
   const ofTypes = new Set(builtinTypeRows().flatMap((type) => TYPE_FUNCTIONS.map((column) => type[column])));
   return builtinProcRows()
-    .filter(({ oid, proname }) => ofTypes.has(oid) || registry.named(proname).length > 0)
+    .filter(({ oid, proname }) => ofTypes.has(oid) || SUPPORTING.test(proname) || registry.named(proname).length > 0)
     .map((row) => ({ ...row, prosrc: row.proname }));
 });
 

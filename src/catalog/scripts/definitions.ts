@@ -4,6 +4,7 @@ import { identify } from "../definitions/identity.js";
 import {
   columnNumber,
   constraintDefinition,
+  indexColumnProperty,
   indexDefinition,
   ruleDefinition,
   serialSequence,
@@ -21,6 +22,7 @@ import { bool, type CatalogScript, define, int4, oid, row, text } from "./script
 export const definitionScripts: readonly CatalogScript[] = [
   define("expression", [text, bool], text, printNodeTree),
   define("indexdef", [oid, int4, bool], text, indexDefinition),
+  define("index_column_property", [oid, int4, text], bool, indexColumnProperty),
   define("constraintdef", [oid, bool], text, constraintDefinition),
   define("viewdef", [oid], text, viewDefinition),
   define("ruledef", [oid, bool], text, ruleDefinition),

@@ -40,14 +40,17 @@ function findOid(caller: Caller, alias: string, name: string): number | undefine
   }
 }
 
+function formatType(caller: Caller, id: number, typmod?: number): string {
+  return id === 0 ? "-" : (typeName(caller, id, typmod) ?? "???");
+}
+
 export const nameScripts: readonly CatalogScript[] = [
   define("object_oid", [text, text], oid, objectOid),
   define("object_name", [text, oid], text, objectName),
   define("find_object", [text, text], oid, findOid),
-  define("type_name", [oid], text, (caller, id) => (id === 0 ? "-" : (typeName(caller, id) ?? "???"))),
-  define("format_type", [oid, int4], text, (caller, id, typmod) =>
-    id === 0 ? "-" : (typeName(caller, id, typmod) ?? "???"),
-  ),
+  define("type_name", [oid], text, formatType),
+  define("type_names", [listOf(oid)], text, (caller, ids) => ids.map((id) => formatType(caller, id)).join(", ")),
+  define("format_type", [oid, int4], text, formatType),
   define("table_is_visible", [oid], bool, (caller, id) => isVisible(caller, relations, id)),
   define("type_is_visible", [oid], bool, (caller, id) => isVisible(caller, types, id)),
   define("collation_is_visible", [oid], bool, (caller, id) => isVisible(caller, collations, id)),

@@ -1,8 +1,6 @@
-import { recordOf, T } from "../../../types/index.js";
-import type { Expr } from "../../expr.js";
 import type { Call, FunctionTable } from "../table.js";
 
-/** No trigger, partition, statistics object or shared comment can be made, so no OID is that of one. */
+/** No trigger, partition, extension, foreign server or the like can be made, so no OID is that of one. */
 const NO_SUCH_OBJECT = "CAST(NULL AS $type)";
 const NO_ROWS = "CAST([] AS $type[])";
 
@@ -20,16 +18,6 @@ const METHOD_PROPERTIES = `CASE lower($2)
   WHEN 'can_include' THEN $1 IN (403, 783, 4000)
 END`;
 
-function expandArray(call: Call): Expr {
-  const [item, position] = [call.variable(), call.variable()];
-  const fields = [
-    { name: "x", type: call.arg(0).type.element ?? T.text },
-    { name: "n", type: T.int4 },
-  ];
-  const pair = `{f1: ${item}, f2: CAST(${position} AS INTEGER)}`;
-  return { sql: call.template(`list_transform($1, lambda ${item}, ${position}: ${pair})`), type: recordOf(fields) };
-}
-
 function splitOptions(call: Call): string {
   const option = call.variable();
   const value = `CASE WHEN contains(${option}, '=') THEN substr(${option}, strpos(${option}, '=') + 1) END`;
@@ -43,6 +31,7 @@ export const definitionFunctions: FunctionTable = {
         ? "duckgres_type_name($1)"
         : "coalesce(duckgres_format_type($1, $2), duckgres_type_name($1))",
     ),
+  "oidvectortypes(oidvector) text": "duckgres_type_names($1)",
   "pg_get_expr(pg_node_tree, oid) text": "duckgres_expression($1, false)",
   "pg_get_expr(pg_node_tree, oid, bool) text": "duckgres_expression($1, $3)",
   "pg_get_constraintdef(oid) text": "duckgres_constraintdef($1, false)",
@@ -85,9 +74,9 @@ export const definitionFunctions: FunctionTable = {
   "pg_column_is_updatable(regclass, int2, bool) bool": "coalesce(duckgres_is_user_table($1), false) AND $2 > 0",
   "pg_relation_filenode(regclass) oid": "CASE WHEN duckgres_storage_key($1) IS NOT NULL THEN $1 END",
   "pg_indexam_has_property(oid, text) bool": METHOD_PROPERTIES,
+  "pg_index_column_has_property(regclass, int4, text) bool": "duckgres_index_column_property($1, $2, $3)",
   "pg_tablespace_location(oid) text": "CASE WHEN $1 IS NOT NULL THEN '' END",
   "pg_options_to_table(text[]) setof (option_name text, option_value text)": splitOptions,
-  "_pg_expandarray(anyarray) setof (x anyelement, n int4)": expandArray,
 
   "shobj_description(oid, name) text": NO_SUCH_OBJECT,
   "pg_get_triggerdef(oid) text": NO_SUCH_OBJECT,
@@ -105,6 +94,13 @@ export const definitionFunctions: FunctionTable = {
   "pg_ts_parser_is_visible(oid) bool": NO_SUCH_OBJECT,
   "pg_ts_template_is_visible(oid) bool": NO_SUCH_OBJECT,
   "pg_relation_filepath(regclass) text": NO_SUCH_OBJECT,
+  "pg_collation_actual_version(oid) text": NO_SUCH_OBJECT,
+  "has_server_privilege(oid, text) bool": NO_SUCH_OBJECT,
+  "has_foreign_data_wrapper_privilege(oid, text) bool": NO_SUCH_OBJECT,
+  "pg_available_extensions() setof (name name, default_version text, comment text)": NO_ROWS,
+  "pg_available_extension_versions() setof (name name, version text, superuser bool, trusted bool, relocatable bool, schema name, requires name[], comment text)":
+    NO_ROWS,
+  "pg_extension_update_paths(name) setof (source text, target text, path text)": NO_ROWS,
   "pg_partition_root(regclass) regclass": NO_SUCH_OBJECT,
   "pg_partition_ancestors(regclass) setof (relid regclass)": NO_ROWS,
   "pg_partition_tree(regclass) setof (relid regclass, parentrelid regclass, isleaf bool, level int4)": NO_ROWS,

@@ -1,5 +1,6 @@
 import type { Library } from "../table.js";
 import { definitionFunctions } from "./definitions.js";
+import { informationSchemaFunctions } from "./information-schema.js";
 import { aliasCasts, aliasFunctions } from "./object-aliases.js";
 import { privilegeFunctions } from "./privileges.js";
 import { serverFunctions } from "./server.js";
@@ -7,6 +8,13 @@ import { sizeFunctions } from "./sizes.js";
 
 /** Most entries call a `duckgres_*` script of src/catalog/scripts/, which reads the session's snapshot. */
 export const catalog: Library = {
-  functions: { ...aliasFunctions, ...definitionFunctions, ...privilegeFunctions, ...serverFunctions, ...sizeFunctions },
+  functions: {
+    ...aliasFunctions,
+    ...definitionFunctions,
+    ...informationSchemaFunctions,
+    ...privilegeFunctions,
+    ...serverFunctions,
+    ...sizeFunctions,
+  },
   casts: aliasCasts,
 };

@@ -12,6 +12,7 @@ const SETTINGS_COLUMNS = `name text, setting text, unit text, category text, sho
 context text, vartype text, source text, min_val text, max_val text, enumvals text[], boot_val text, reset_val text, \
 sourcefile text, sourceline int4, pending_restart bool`;
 
+const ZONE_COLUMNS = "abbrev text, utc_offset interval, is_dst bool";
 const CURSOR_COLUMNS =
   "name text, statement text, is_holdable bool, is_binary bool, is_scrollable bool, creation_time timestamptz";
 
@@ -51,6 +52,8 @@ export const serverFunctions: FunctionTable = {
   // A catalog row's xmin marks a version of the schema. Counting each as new makes incremental readers read them all.
   "age(xid) int4": "CASE WHEN $1 IS NOT NULL THEN 0 END",
   ...rowsOf("pg_show_all_settings", "pg_settings", SETTINGS_COLUMNS),
+  ...rowsOf("pg_timezone_names", "pg_timezone_names", `name text, ${ZONE_COLUMNS}`),
+  ...rowsOf("pg_timezone_abbrevs", "pg_timezone_abbrevs", ZONE_COLUMNS),
   ...rowsOf("pg_cursor", "pg_cursors", CURSOR_COLUMNS),
   ...Object.fromEntries(
     COUNTERS.map((counter) => [
