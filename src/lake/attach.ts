@@ -1,5 +1,5 @@
 import { mkdir } from "node:fs/promises";
-import { dirname } from "node:path";
+import { dirname, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isUrl } from "../config/layout.js";
 import type { LakeConfig, MetadataStore } from "../config/model.js";
@@ -43,7 +43,9 @@ export async function attachLake(connection: Connection, lake: LakeConfig, datab
   ];
   for (let attempt = 1; ; attempt++) {
     try {
-      await connection.run([...preparations, attachSql(lake), `USE ${LAKE_CATALOG}`].join("; "));
+      await connection.run(
+        [...preparations, attachSql(lake, connection.database.config.dataDir), `USE ${LAKE_CATALOG}`].join("; "),
+      );
       return await checkFormat(connection, databaseName);
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
@@ -54,11 +56,15 @@ export async function attachLake(connection: Connection, lake: LakeConfig, datab
   }
 }
 
-function attachSql({ metadata, metadataSchema, dataPath }: LakeConfig): string {
+function attachSql({ metadata, metadataSchema, dataPath }: LakeConfig, dataDir: string): string {
   const options = [`DATA_PATH ${quoteText(dataPath)}`];
   if (metadataSchema !== undefined) options.push(`METADATA_SCHEMA ${quoteText(metadataSchema)}`);
   if (metadata.kind === "postgres") options.push(`META_SECRET '${METADATA_SECRET}'`);
   if (metadata.kind === "sqlite") options.push("META_JOURNAL_MODE 'WAL'");
+  // The metadata records the data's absolute path, which is out of date once data_dir has been moved or restored.
+  const movesWithDataDir =
+    metadata.kind !== "postgres" && [metadata.file, dataPath].every((path) => path.startsWith(dataDir + sep));
+  if (movesWithDataDir) options.push("OVERRIDE_DATA_PATH true");
   const path = `ducklake:${metadata.kind}:${metadata.kind === "postgres" ? "" : metadata.file}`;
   return `ATTACH IF NOT EXISTS ${quoteText(path)} AS ${LAKE_CATALOG} (${options.join(", ")})`;
 }
