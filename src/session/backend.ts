@@ -202,6 +202,7 @@ export class Backend {
       await this.connection.close();
       await this.portals.closeAll();
     } finally {
+      this.transaction.engine.close();
       this.advisoryLocks.releaseSince(0);
       this.advisoryLocks.unlockAll();
       await this.schema.close();

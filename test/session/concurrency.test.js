@@ -42,6 +42,40 @@ test("eight sessions increment one row, in every kind of implicit transaction", 
     seen.sort((left, right) => left - right),
     Array.from({ length: 24 }, (_, index) => index + 1),
   );
+  const mixed = (client, index) => client.rows(index % 2 ? sql : "UPDATE hits SET n = n + 1 WHERE id = 1");
+  for (let round = 0; round < 3; round++) await Promise.all(clients.map(mixed));
+  assert.equal(await clients[0].value("SELECT n FROM hits WHERE id = 1"), "48");
+});
+
+test("eight sessions upsert the same new keys", async () => {
+  const clients = await connect(8);
+  await clients[0].rows("CREATE TABLE tally (id int PRIMARY KEY, n int)");
+  const upsert = "INSERT INTO tally VALUES ($1, 1) ON CONFLICT (id) DO UPDATE SET n = tally.n + 1";
+  for (const id of [1, 2, 3]) await Promise.all(clients.map((client) => client.rows(upsert, [id])));
+  assert.deepEqual((await clients[0].rows("SELECT n FROM tally")).flat(), ["8", "8", "8"]);
+});
+
+test("any two writes to one row conflict, and none to different rows", async () => {
+  const [first, second] = await connect(2);
+  await first.rows("CREATE TABLE pairs (id int PRIMARY KEY, a int, b int, u int UNIQUE)");
+  await first.rows("INSERT INTO pairs VALUES (1, 0, 0, 1), (2, 0, 0, 2)");
+  const writes = [
+    "UPDATE pairs SET a = a + 1 WHERE id = $1",
+    "UPDATE pairs AS p SET b = b + 1 WHERE p.id = $1",
+    "UPDATE pairs SET a = a + 1 WHERE id = $1 RETURNING a",
+    "UPDATE pairs SET u = -u WHERE id = $1",
+    "DELETE FROM pairs WHERE id = $1",
+  ];
+  for (const earlier of writes) {
+    await first.rows("BEGIN");
+    await first.rows(earlier, [1]);
+    for (const later of writes) {
+      await second.rows("ROLLBACK; BEGIN");
+      assert.match((await second.execute(later, [2])).tag, / 1$/);
+      assert.equal(await codeOf(second.execute(later, [1])), "40001", `${earlier}; ${later}`);
+    }
+    await Promise.all([first.rows("ROLLBACK"), second.rows("ROLLBACK")]);
+  }
 });
 
 test("a conflict waits outside a block, and is 40001 inside one", async () => {

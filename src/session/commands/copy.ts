@@ -57,7 +57,7 @@ async function copyIn(request: Request, first: CopyIn, client: CopyClient): Prom
     try {
       count = await copy.run(connection, input.read());
     } catch (error) {
-      throw await schema.explain(error, copy.plan.writes);
+      throw schema.explain(error, copy.plan.writes);
     }
     await schema.afterWrites(copy.plan.writes);
     return String(count);

@@ -1,21 +1,17 @@
-import type { DuckDBDataChunk } from "@duckdb/node-api";
-import { PgError, SqlState } from "../../errors.js";
 import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
 import { unwrap, unwrapAll } from "../../sql/tree/nodes.js";
-import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
-import { checkColumns } from "../preparing.js";
 import { type Footprint, queryFootprint } from "../transaction/footprint.js";
-import { recordingChance } from "../transaction/shadows.js";
 import type { Command, Request, Result } from "./command.js";
 import { isConstant, readConstant } from "./constant.js";
-import { read, readWhole, type Written, write } from "./execution.js";
+import { read, write } from "./execution.js";
 import { nativeCommand } from "./native.js";
 import { type Needs, needsOf, storedSql } from "./needs.js";
 import { countingTag } from "./tags.js";
 import { innerText } from "./wrappers.js";
+import { runPlan } from "./write-plan.js";
 
 const LOCK_STRENGTHS: Readonly<Record<string, string>> = {
   LCS_FORKEYSHARE: "KEY SHARE",
@@ -104,44 +100,4 @@ function readOnlyName({ node }: PostgresStatement, { command, writes, dependenci
     return command;
   const [lock] = unwrapAll(unwrap(node, "SelectStmt")?.lockingClause, "LockingClause");
   return lock && dependencies.length > 0 ? `SELECT FOR ${LOCK_STRENGTHS[lock.strength ?? ""]}` : undefined;
-}
-
-async function runPlan(
-  backend: Backend,
-  statement: PostgresStatement,
-  first: QueryPlan,
-  values: readonly TypedDatum[],
-): Promise<Written> {
-  const { schema, connection, transaction } = backend;
-  const plan = await lockTargets(backend, statement, first);
-  const recorded = transaction.state === "implicit" ? (sql: string) => sql : recordingChance;
-  let written: Written;
-  try {
-    for (const sql of plan.before) await connection.run(recorded(sql), values);
-    const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
-    const chunks = await readWhole(stream);
-    written = plan.columns ? { chunks, columns: plan.columns, types: stream.types } : { count: countIn(chunks) };
-    for (const sql of plan.after) await connection.run(recorded(sql), values);
-  } catch (error) {
-    throw await schema.explain(error, plan.writes);
-  }
-  await schema.afterWrites(plan.writes);
-  return written;
-}
-
-/** Waiting for the locks can let another session's DDL through, and then the plan is made again. */
-async function lockTargets(backend: Backend, statement: PostgresStatement, first: QueryPlan): Promise<QueryPlan> {
-  let plan = first;
-  while (!(await backend.schema.beforeWrites(plan.writes))) {
-    await backend.refresh();
-    const next = await compile(statement, first.parameters, backend.environment);
-    if (next.kind !== "query") throw new PgError(SqlState.serializationFailure, "the table was changed concurrently");
-    checkColumns(first.columns, next.columns);
-    plan = next;
-  }
-  return plan;
-}
-
-function countIn([chunk]: readonly DuckDBDataChunk[]): number {
-  return Number(chunk?.getColumnVector(0).getItem(0) ?? 0);
 }

@@ -13,6 +13,9 @@ export class CommitLog {
   readonly #changedAt = new Map<DataKey, number>();
   readonly #committing = new Set<ReadonlySet<DataKey>>();
 
+  /** What each session's open transaction has changed so far. */
+  readonly open = new Set<ReadonlySet<DataKey>>();
+
   static of(database: Database): CommitLog {
     const log = logs.get(database) ?? new CommitLog();
     logs.set(database, log);
@@ -29,6 +32,11 @@ export class CommitLog {
     } finally {
       this.#committing.delete(changes);
     }
+  }
+
+  /** Whether a transaction other than `own` has changed exactly that, uncommitted or since `time`. */
+  overlaps(own: ReadonlySet<DataKey>, time: number, key: DataKey): boolean {
+    return (this.#changedAt.get(key) ?? 0) > time || [...this.open].some((other) => other !== own && other.has(key));
   }
 
   changedSince(time: number, keys: Iterable<DataKey>): boolean {

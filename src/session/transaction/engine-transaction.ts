@@ -10,6 +10,7 @@ import { ANYTHING, CommitLog, type DataKey } from "./commit-log.js";
 import { insertedRowsCheck } from "./inserted-rows.js";
 import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js";
 import { Recording, ReplayError } from "./recording.js";
+import type { Overlap } from "./row-conflicts.js";
 import { chanceShadow, clockShadow, type Shadow } from "./shadows.js";
 
 /** How long a write outside a block keeps trying, unless `lock_timeout` says. */
@@ -39,7 +40,7 @@ export interface WriteMode {
  * DuckDB's side of a session's transaction. It opens only when needed, so that reads before the first write each see
  * the latest commits. DuckDB has no savepoints: an earlier state is reached by rolling back and replaying the journal.
  */
-export class EngineTransaction {
+export class EngineTransaction implements Overlap {
   /** Set while a write runs. */
   recording: Recording | undefined;
   #open = false;
@@ -47,6 +48,7 @@ export class EngineTransaction {
   #spoiled = false;
   #snapshotNeeded = false;
   #clockStopped = false;
+  #upserted = false;
   #journal = new Journal();
   readonly #log: CommitLog;
   #changes = new Set<DataKey>();
@@ -113,11 +115,25 @@ export class EngineTransaction {
       const { settings, schema } = this.parts;
       const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
       const run = async () => this.#journal.add({ ...step, outcome: await this.#run(step) });
-      for (const key of work.footprint.changes) this.#changes.add(key);
+      for (const key of work.footprint.changes) this.announce(key);
+      this.#upserted ||= work.footprint.upserts === true;
       for (const oid of work.footprint.fills ?? []) this.#filled.add(oid);
       await (standalone ? this.#log.record(this.#changes, run) : run());
       if (last) await this.#commit();
     });
+  }
+
+  announce(key: DataKey): void {
+    this.#log.open.add(this.#changes.add(key));
+  }
+
+  withOther(key: DataKey): boolean {
+    return this.#log.overlaps(this.#changes, this.#snapshotAt ?? this.#log.now, key);
+  }
+
+  /** For a session that ends, whose connection rolls back by itself. */
+  close(): void {
+    this.#reset();
   }
 
   /** For a savepoint: adds a step that checks the rows which queries have inserted since the last one. */
@@ -172,7 +188,8 @@ export class EngineTransaction {
       return outcome;
     } catch (error) {
       this.#spoiled = true;
-      throw error;
+      const { upserts, changes } = work.footprint;
+      throw upserts && isDuplicate(error) && this.#log.changedSince(this.#snapshotAt ?? 0, changes) ? keyRace() : error;
     } finally {
       this.recording = undefined;
     }
@@ -185,7 +202,11 @@ export class EngineTransaction {
       running.check();
       // COMMIT of an aborted transaction reports success, so another statement goes first.
       const commit = () => connection.run(`${this.#clock?.drop ?? "SELECT 1"}; COMMIT`);
-      await running.shielded(() => this.#log.record(this.#changes, commit));
+      await running
+        .shielded(() => this.#log.record(this.#changes, commit))
+        .catch((error) => {
+          throw isDuplicate(error) && this.#upserted ? keyRace() : error;
+        });
       if (this.mark > 0) running.pastCanceling();
     });
     this.#reset();
@@ -202,7 +223,8 @@ export class EngineTransaction {
     this.#open = this.#spoiled = this.#snapshotNeeded = this.#clockStopped = false;
     this.#startedAt = this.#clock = this.#snapshotAt = undefined;
     if (this.mark > 0) this.#journal = new Journal();
-    if (this.#changes.size > 0) this.#changes = new Set();
+    if (this.#log.open.delete(this.#changes)) this.#changes = new Set();
+    this.#upserted = false;
     this.#repeatableReads.clear();
     this.#filled.clear();
   }
@@ -282,6 +304,17 @@ export class EngineTransaction {
       settings.state = current;
     }
   }
+}
+
+function isDuplicate(error: unknown): boolean {
+  return error instanceof PgError && error.code === SqlState.uniqueViolation;
+}
+
+/** ON CONFLICT cannot see a key that was inserted after its snapshot, and fails on it. Run again, it can. */
+function keyRace(): PgError {
+  return new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update", {
+    hint: "The transaction might succeed if retried.",
+  });
 }
 
 function isConflict(error: unknown): boolean {

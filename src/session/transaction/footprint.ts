@@ -3,6 +3,7 @@ import type { Snapshot } from "../../catalog/model.js";
 import { type Dependency, findAll, type QueryPlan, type Write } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import { ANYTHING, type DataKey } from "./commit-log.js";
+import { rowChangeKeys } from "./row-conflicts.js";
 
 /** What a statement depends on and what it changes, to tell whether running it again can give the same. */
 export interface Footprint {
@@ -13,6 +14,8 @@ export interface Footprint {
   readonly changes: readonly DataKey[];
   /** The tables that it inserts a query's rows into. A count does not show that those are the same rows. */
   readonly fills?: readonly number[];
+  /** It has ON CONFLICT. */
+  readonly upserts?: boolean;
   /** FOR UPDATE and its kin. No row is locked, but the snapshot is kept, so that a later write conflicts. */
   readonly locksRows?: boolean;
 }
@@ -21,12 +24,13 @@ export const NO_FOOTPRINT: Footprint = { reads: [], holds: [], changes: [] };
 export const UNKNOWN_FOOTPRINT: Footprint = { reads: [ANYTHING], holds: [], changes: [ANYTHING] };
 
 export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot): Footprint {
-  const changes = plan.writes.flatMap((write) => writeKeys(write, snapshot));
+  const changes = [...plan.writes.flatMap((write) => writeKeys(write, snapshot)), ...rowChangeKeys(plan, snapshot)];
+  const upserts = unwrap(node, "InsertStmt")?.onConflictClause !== undefined;
   const [target] = plan.writes;
   if (!target || !staysInItsRows(node) || plan.dependencies.some(({ kind }) => kind === "routine")) {
     const fills = plan.writes.flatMap(({ operation, relation }) => (operation === "insert" ? relation.oid : []));
     const locksRows = findAll(node, "LockingClause").length > 0;
-    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, fills, locksRows };
+    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, upserts, fills, locksRows };
   }
   // The rows that it matched cannot stop matching unless these columns change, and a new match changes the count.
   const { oid, columns } = target.relation;
@@ -36,6 +40,7 @@ export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot):
     reads: read.filter((key) => !changes.includes(key)),
     holds: read.filter((key) => changes.includes(key)),
     changes,
+    upserts,
   };
 }
 
