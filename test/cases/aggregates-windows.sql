@@ -21,6 +21,8 @@ select region, percentile_cont(0.5) within group (order by qty) filter (where ok
 select mode() within group (order by region), mode() within group (order by region desc), mode() within group (order by qty) from sales;
 select percentile_cont(1.5) within group (order by d) from sales;
 select rank(8) within group (order by qty), dense_rank(8) within group (order by qty), percent_rank(7) within group (order by qty desc), cume_dist('east', 0) within group (order by region, qty) from sales;
+select s, rank(s) within group (order by id), dense_rank(3) within group (order by s nulls first) from sales group by rollup (s);
+select min(span), max(span), max(distinct span) from (values (interval '1 day -1 hour'), ('23:30'), (null)) t(span);
 
 select id, row_number() over w, rank() over w, dense_rank() over w, percent_rank() over w, cume_dist() over w from sales where id <> 4 window w as (order by s, id) order by id;
 select id, rank() over (order by s desc), ntile(2) over (order by id), lag(price) over (order by id), lead(qty, 2, 0) over (order by id), lag(price, 1, 0.00) over (order by id) from sales order by id;

@@ -7,7 +7,7 @@ select price / 3, nullif(price, 0) / 0.07, qty / 3.0, 1 / nullif(rate, 0), price
 select price / 100, price / 100.0, qty / 2.0, qty / 7::numeric from money order by id;
 select id from money v group by id having avg(price) > 1 and round(sum(price) / 7, 1) < 100;
 select round(price / 7, 2), price * rate * qty from money group by price / 7, price * rate, qty;
-select (price / 7)::text, avg(qty)::text from money group by price;
+select (price / 7)::text, avg(id)::text from money group by price;
 select price / qty from money;
 select price % qty from money;
 select price / 0 from money where id = 5;

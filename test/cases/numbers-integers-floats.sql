@@ -68,6 +68,7 @@ select sin(d) from odd;
 select 2 ^ 10, 2 ^ -1, power(2, 0.5::float8);
 select width_bucket(d, -3.5, 2.5, 4), width_bucket(d, 2.5, -3.5, 4) from floats order by id;
 select width_bucket(d, 1, 1, 4) from floats;
+select float8send(d), int4pl(id, 1), float8gt(d, 0), booleq(id > 1, true) from floats order by id;
 select random() between 0 and 1, pg_typeof(random())::text;
 
 select * from generate_series(1, 7, 3);

@@ -48,6 +48,7 @@ select encode(repeat('x', 60)::bytea, 'base64'), encode(repeat('x', 57)::bytea, 
 select decode('abc', 'hex');
 select decode('a*==', 'base64');
 select encode('a', 'rot13');
+select hashtext(repeat('añ', n)), hashtext(left('abcdefghijklm', n)) from generate_series(0, 13) n;
 select md5(t), md5(t::bytea), sha224(t::bytea), sha256(t::bytea), sha512(t::bytea) from words order by id;
 select convert_to(t, 'UTF8'), convert_from(convert_to(t, 'WIN1252'), 'WIN1252'), convert('\xe9', 'LATIN1', 'UTF8') from words order by id;
 select convert_from(b, 'UTF8') from blobs;

@@ -44,7 +44,7 @@ const LEAVES = {
   date: [columns("d"), literals("date", "2024-01-31", "2021-01-03")],
   timestamp: [columns("ts"), literals("timestamp", "2024-01-31 10:00:00.5")],
   interval: [columns("span"), literals("interval", "1 month", "-36 hours", "1.5 seconds")],
-  array: [columns("a"), literals("int4[]", "{3,1}")],
+  array: [columns("a"), literals("_int4", "{3,1}")],
   jsonb: [columns("j"), literals("jsonb", '{"b": 2.50, "a": null}', "[1]")],
 };
 
@@ -227,6 +227,26 @@ const windowCall = fc.oneof(
   produce([named, word("lag", "lead", "first_value", "last_value"), anyOf(TYPES, 1)], 0),
 );
 
+const joined = (arbitrary, separator, maxLength) =>
+  fc.array(arbitrary, { minLength: 1, maxLength }).map((parts) => parts.join(separator));
+
+/** Over few letters, so that a text matches in many ways and the choice among them shows. */
+function pattern(depth) {
+  const simple = word("a", "b", "c", " ", ".", "[ab]", "[^a]", "\\w");
+  const atom =
+    depth === 0
+      ? simple
+      : fc.oneof(
+          simple,
+          pattern(depth - 1).map((inner) => `(${inner})`),
+        );
+  const quantified = fc
+    .tuple(atom, word("", "", "", "*", "+", "?", "*?", "+?", "{2}", "{1,2}"))
+    .map((parts) => parts.join(""));
+  const piece = fc.oneof({ arbitrary: quantified, weight: 12 }, word("^", "$", "\\y", "(?=a)", "(?<!b)"));
+  return joined(joined(piece, "", 3), "|", 2);
+}
+
 /** Every query has a total order. */
 export const QUERIES = {
   expressions: anyOf(TYPES, 3).map((value) => select([ID, value], { from: FACTS, orderBy: ascending(ID) })),
@@ -242,6 +262,12 @@ export const QUERIES = {
     const having = unary("IS NOT NULL", tested);
     return select([value], { from: FACTS, groupBy: [key], having, orderBy: ascending(call("min", ID)) });
   }),
+  "regular expressions": fc
+    .tuple(joined(word("a", "b", "c", " "), "", 8).map(string), pattern(2).map(string))
+    .map((args) => {
+      const calls = ["regexp_match", "regexp_split_to_array", "regexp_like"].map((name) => call(name, ...args));
+      return select([...calls, call("regexp_replace", ...args, string("<\\&>"), string("g"))]);
+    }),
   windows: fc.tuple(windowCall, expression("bool", 1), sortKey).map(([node, part, key]) => {
     const over = { partitionBy: [part], orderBy: [key, { by: ID }] };
     return select([ID, { ...node, over }], { from: FACTS, orderBy: ascending(ID) });

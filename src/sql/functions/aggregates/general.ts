@@ -2,6 +2,7 @@
 import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
+import { alike, forEach } from "../entries.js";
 import { divide } from "../numbers/division.js";
 import { narrowProduct } from "../numbers/narrow-product.js";
 import type { Reduction } from "../numbers/operations.js";
@@ -16,7 +17,6 @@ import {
   TEXT_NUMERIC,
 } from "../numbers/shape.js";
 import { aggregate, type Call, type FunctionTable } from "../table.js";
-import { alike, forEach } from "../text/helper.js";
 
 export const EXACT_TYPES = ["int2", "int4", "int8", "numeric"];
 
@@ -27,8 +27,7 @@ const ORDERED_TYPES = [
 
 /** Aggregates in a script, for numerics that no DECIMAL holds. */
 export function reduceAsText(call: Call, reduction: Reduction): Expr {
-  // Under this name the resolver does not sort the distinct values, whose order does not matter here.
-  const values = call.aggregate("listagg", numericText(call.arg(0)), "','");
+  const values = call.aggregate("string_agg", numericText(call.arg(0)), "','");
   return { sql: `duckgres_numeric_reduce(${quoteText(reduction)}, ${values})`, type: TEXT_NUMERIC };
 }
 
@@ -58,6 +57,10 @@ function extreme(name: "min" | "max"): (call: Call) => Expr {
   return (call) => {
     const { sql, type } = call.arg(0);
     if (type.pg.oid === T.numeric.pg.oid && !asDecimal(call.arg(0))) return reduceAsText(call, name);
+    // DuckDB ranks '1 day -1 hour' above '23:30'.
+    if (type.pg.oid === T.interval.pg.oid) {
+      return { sql: call.aggregate(`arg_${name}`, sql, call.invoke("sort_key", call.arg(0)).sql), type: T.interval };
+    }
     // char(n) is padded to its typmod when it is sent.
     return { sql: call.aggregate(name, sql), type: type.pg.oid === T.bpchar.pg.oid ? type : { ...type, typmod: -1 } };
   };

@@ -3,8 +3,8 @@ import { PgError, SqlState } from "../../../errors.js";
 import { arrayOf, T } from "../../../types/index.js";
 import { type Expr, raise, type SortKey } from "../../expr.js";
 import { mapList } from "../compose.js";
+import { forEach, pipeline } from "../entries.js";
 import { type Call, type FunctionTable, orderedSet } from "../table.js";
-import { forEach, pipeline } from "../text/helper.js";
 
 /** SQL for the percentile of the sorted list `v.items` at a fraction. */
 type Percentile = (call: Call, fraction: string) => string;
@@ -51,39 +51,47 @@ function percentile(pick: Percentile): (call: Call) => Expr {
   };
 }
 
-/** SQL that is true for the rows that sort ahead of the hypothetical row, and with `orTied` for its peers. */
-function sortsAhead(call: Call, orTied: boolean): string {
-  const { order } = call;
-  if (call.args.length !== 2 * order.length) {
-    throw new PgError(
-      SqlState.undefinedFunction,
-      "the number of hypothetical arguments must match the number of ordering columns",
-    );
-  }
-  const ahead = ({ value, descending, nullsFirst }: SortKey, given: Expr, rest: string): string => {
-    const [missing, present] = nullsFirst ? [value, given] : [given, value];
-    const compare = (operator: string) => call.invoke(operator, value, given).sql;
-    return `CASE WHEN ${compare(descending ? ">" : "<")} OR (${missing.sql} IS NULL AND ${present.sql} IS NOT NULL) THEN true
-      WHEN ${compare("=")} OR (${missing.sql} IS NULL AND ${present.sql} IS NULL) THEN ${rest} ELSE false END`;
+/** SQL that is true if `value` sorts ahead of `given`. Where they tie, it is `tied`. */
+function sortsAhead(call: Call, { value, descending, nullsFirst }: SortKey, given: Expr, tied: string): string {
+  const [missing, present] = nullsFirst ? [value, given] : [given, value];
+  const compare = (operator: string) => call.invoke(operator, value, given).sql;
+  return `CASE WHEN ${compare(descending ? ">" : "<")} OR (${missing.sql} IS NULL AND ${present.sql} IS NOT NULL) THEN true
+    WHEN ${compare("=")} OR (${missing.sql} IS NULL AND ${present.sql} IS NULL) THEN ${tied} ELSE false END`;
+}
+
+/**
+ * A result from `v.ahead`, the rows that sort ahead of the hypothetical one, and `v.total`. The direct arguments stay
+ * outside the aggregate, where grouping sets can make them NULL.
+ */
+function hypothetical(result: string, withPeers = false): (call: Call) => string {
+  return (call) => {
+    const { order } = call;
+    if (call.args.length !== 2 * order.length) {
+      const message = "the number of hypothetical arguments must match the number of ordering columns";
+      throw new PgError(SqlState.undefinedFunction, message);
+    }
+    const given = order.map(({ value }, index) => {
+      const arg = call.arg(index);
+      return arg.type.pg.oid === T.unknown.pg.oid ? call.cast(arg, value.type) : arg;
+    });
+    const test = order.reduceRight((tied, key, index) => {
+      const value = { sql: `struct_extract(peer, 'k${index}')`, type: key.value.type };
+      return sortsAhead(call, { ...key, value }, { sql: `v.k${index}`, type: (given[index] ?? value).type }, tied);
+    }, String(withPeers));
+    const rows = call.aggregate("list", `{${order.map(({ value }, index) => `k${index}: ${value.sql}`).join(", ")}}`);
+    const values = {
+      rows: `coalesce(${rows}, [])`,
+      ...Object.fromEntries(given.map(({ sql }, index) => [`k${index}`, sql])),
+    };
+    return pipeline([values, { ahead: `list_filter(v.rows, lambda peer: ${test})`, total: "len(v.rows)" }], result);
   };
-  return order.reduceRight((rest, key, index) => ahead(key, call.arg(index), rest), String(orTied));
-}
-
-function countAhead(call: Call, orTied: boolean): string {
-  return call.aggregate("count", `CASE WHEN ${sortsAhead(call, orTied)} THEN 1 END`);
-}
-
-function denseRank(call: Call): string {
-  const row = `row(${call.order.map(({ value }) => value.sql).join(", ")})`;
-  return `coalesce(list_unique(${call.aggregate("list", `CASE WHEN ${sortsAhead(call, false)} THEN ${row} END`)}), 0)::BIGINT + 1`;
 }
 
 const HYPOTHETICAL: Readonly<Record<string, (call: Call) => string>> = {
-  "rank(variadic any) int8": (call) => `${countAhead(call, false)} + 1`,
-  "dense_rank(variadic any) int8": denseRank,
-  "percent_rank(variadic any) float8": (call) =>
-    `${countAhead(call, false)} / greatest(${call.aggregate("count", "1")}, 1)`,
-  "cume_dist(variadic any) float8": (call) => `(${countAhead(call, true)} + 1) / (${call.aggregate("count", "1")} + 1)`,
+  "rank(variadic any) int8": hypothetical("len(v.ahead) + 1"),
+  "dense_rank(variadic any) int8": hypothetical("len(list_distinct(v.ahead)) + 1"),
+  "percent_rank(variadic any) float8": hypothetical("len(v.ahead) / greatest(v.total, 1)"),
+  "cume_dist(variadic any) float8": hypothetical("(len(v.ahead) + 1) / (v.total + 1)", true),
 };
 
 export const orderedAggregates: FunctionTable = {

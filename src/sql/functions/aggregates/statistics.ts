@@ -1,11 +1,11 @@
 /** Variance, deviation, correlation and regression. */
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
+import { alike, forEach, integerLiteral } from "../entries.js";
 import { product } from "../numbers/arithmetic.js";
 import { inScript } from "../numbers/evaluate.js";
 import { asDecimal } from "../numbers/shape.js";
 import { aggregate, type Call, type FunctionTable } from "../table.js";
-import { alike, forEach, integerLiteral } from "../text/helper.js";
 import { EXACT_TYPES, exactSum, reduceAsText } from "./general.js";
 
 /** `lost` is the degree of freedom that a sample loses. */

@@ -1,8 +1,8 @@
 /** The functions that exist only with OVER. */
 import { SqlState } from "../../../errors.js";
 import { type Expr, raise } from "../../expr.js";
+import { alike, forEach, numberConstant } from "../entries.js";
 import { type Call, type FunctionTable, windowFunction } from "../table.js";
-import { alike, forEach, numberConstant } from "../text/helper.js";
 
 function positive(call: Call, value: Expr, error: string): string {
   const checked = `CASE WHEN $1 <= 0 THEN ${error} ELSE $1 END`;

@@ -1,8 +1,8 @@
 /** Exact addition, multiplication and remainder of numerics. */
 import type { DecimalShape } from "../../../types/model.js";
 import type { Expr } from "../../expr.js";
+import { pipeline } from "../entries.js";
 import type { Call } from "../table.js";
-import { pipeline } from "../text/helper.js";
 import { DIVISION_BY_ZERO, TOO_SMALL } from "./errors.js";
 import { fold, inText } from "./evaluate.js";
 import { signOf } from "./exact.js";

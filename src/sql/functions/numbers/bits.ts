@@ -2,8 +2,8 @@
 import { SqlState } from "../../../errors.js";
 import { formatType, modifiersOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { alike, forEach, guarded, readChecked } from "../entries.js";
 import { type Call, type Cast, type CastTable, cast, type FunctionTable } from "../table.js";
-import { alike, forEach, guarded, readChecked } from "../text/helper.js";
 import { outOfRange } from "./errors.js";
 import { integerTypes } from "./integers.js";
 

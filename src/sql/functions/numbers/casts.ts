@@ -3,8 +3,8 @@ import { SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
+import { forEach, readChecked } from "../entries.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { forEach, readChecked } from "../text/helper.js";
 import { OVERFLOW, outOfRange, UNDERFLOW } from "./errors.js";
 import { type IntegerType, integerTypes } from "./integers.js";
 

@@ -1,7 +1,7 @@
 /** Trigonometry in degrees. As in PostgreSQL, it is scaled so that the well-known angles give exact results. */
 import { PgError, SqlState } from "../../../errors.js";
+import { forEach } from "../entries.js";
 import { type FunctionTable, script } from "../table.js";
-import { forEach } from "../text/helper.js";
 
 const RADIAN = Math.PI / 180;
 

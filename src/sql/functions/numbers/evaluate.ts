@@ -3,7 +3,7 @@ import { PgError } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
-import { failure } from "../text/helper.js";
+import { failure } from "../entries.js";
 import type { Numeric } from "./exact.js";
 import { type Operation, operations } from "./operations.js";
 import { asDecimal, isRounded, numericConstant, numericLiteral, numericText, TEXT_NUMERIC } from "./shape.js";

@@ -53,7 +53,7 @@ export function parseNumeric(text: string): Numeric {
 
 /** `units / 10^scale` for a scale of either sign. */
 export function scaled(units: bigint, scale: number): Finite {
-  return scale >= 0 ? { units, scale } : { units: units * tenTo(-scale), scale: 0 };
+  return scale >= 0 || units === 0n ? { units, scale: Math.max(scale, 0) } : { units: units * tenTo(-scale), scale: 0 };
 }
 
 export function formatNumeric(value: Numeric): string {

@@ -3,8 +3,8 @@ import { SqlState } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { numberConstant, pipeline } from "../entries.js";
 import type { Cast } from "../table.js";
-import { numberConstant, pipeline } from "../text/helper.js";
 import { parseNumeric, toDouble, trimScale } from "./exact.js";
 import { asDecimal, type Decimal, fromUnits, integerDigits, numericConstant, numericLiteral } from "./shape.js";
 
@@ -32,8 +32,7 @@ export function floatAsDecimal(sql: string, { digits }: Float, scale: number): s
 }
 
 export function floatConstant(value: Expr, float: Float): Expr | undefined {
-  const special = numericConstant(value);
-  if (typeof special === "number") return numericLiteral(special);
+  if (value.constant && /nan|inf/i.test(value.constant)) return numericLiteral(parseNumeric(value.constant));
   const number = numberConstant(value);
   if (number === undefined) return undefined;
   const rounded = parseNumeric(

@@ -2,8 +2,8 @@
 import { SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import { raise } from "../../expr.js";
+import { alike, forEach, guarded, numberConstant } from "../entries.js";
 import { type Call, type FunctionTable, scalar } from "../table.js";
-import { alike, forEach, guarded, numberConstant } from "../text/helper.js";
 import { DIVISION_BY_ZERO, OVERFLOW, outOfRange, UNDERFLOW } from "./errors.js";
 
 const OUT_OF_RANGE = outOfRange("input is");

@@ -1,4 +1,5 @@
 import type { Library } from "../table.js";
+import { aliasFunctions } from "./aliases.js";
 import { bitCasts, bitFunctions } from "./bits.js";
 import { scalarCasts } from "./casts.js";
 import { degreeFunctions } from "./degrees.js";
@@ -7,8 +8,8 @@ import { integerFunctions } from "./integers.js";
 import { numericFunctions } from "./numeric.js";
 import { numericCasts, numericInput } from "./numeric-casts.js";
 import { operationScripts } from "./operations.js";
-import { pictureFunctions, pictureScripts } from "./pictures/functions.js";
 import { orderingFunctions, sortKeyScript } from "./ordering.js";
+import { pictureFunctions, pictureScripts } from "./pictures/functions.js";
 import { seriesFunctions } from "./series.js";
 
 export const numbers: Library = {
@@ -19,6 +20,7 @@ export const numbers: Library = {
     ...numericFunctions,
     ...orderingFunctions,
     ...bitFunctions,
+    ...aliasFunctions,
     ...seriesFunctions,
     ...pictureFunctions,
   },

@@ -1,7 +1,7 @@
 /** The operators and functions of smallint, integer and bigint. DuckDB itself reports overflow. */
 import { T } from "../../../types/index.js";
+import { alike, forEach, numberConstant } from "../entries.js";
 import type { Call, FunctionTable } from "../table.js";
-import { alike, forEach, numberConstant } from "../text/helper.js";
 import { DIVISION_BY_ZERO } from "./errors.js";
 
 export const integerTypes = [

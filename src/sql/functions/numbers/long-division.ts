@@ -2,7 +2,7 @@
  * Exact decimal division in SQL, as whole numbers of 128 bits. DuckDB's own goes through a double.
  * Every call in the SQL costs DuckDB time to plan, so each step is left out where the operands' shapes allow.
  */
-import { pipeline, type Step } from "../text/helper.js";
+import { pipeline, type Step } from "../entries.js";
 import { DIVISION_BY_ZERO, TOO_SMALL } from "./errors.js";
 import { SIGNIFICANT_DIGITS } from "./exact.js";
 import { type Decimal, fromUnits, KEPT_DIGITS, MAX_WIDTH, NARROW_WIDTH } from "./shape.js";

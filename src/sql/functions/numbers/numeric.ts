@@ -1,8 +1,8 @@
 /** The operators and functions of numeric. */
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
+import { alike, integerLiteral, numberConstant } from "../entries.js";
 import type { Call, FunctionTable } from "../table.js";
-import { alike, integerLiteral, numberConstant } from "../text/helper.js";
 import { product, remainder, sum } from "./arithmetic.js";
 import { divide, divideRounded } from "./division.js";
 import { fold, inScript, inText } from "./evaluate.js";

@@ -3,8 +3,8 @@ import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { COMPARISONS } from "../comparison.js";
 import { pureScript } from "../compose.js";
+import { forEach } from "../entries.js";
 import type { Call, FunctionTable } from "../table.js";
-import { forEach } from "../text/helper.js";
 import { magnitude, type Numeric, orderOf, parseNumeric } from "./exact.js";
 import { asDecimal, numericConstant, numericText } from "./shape.js";
 

@@ -2,8 +2,8 @@
 import { SqlState } from "../../../errors.js";
 import { decimalOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { forEach, integerLiteral, numberConstant, pipeline } from "../entries.js";
 import { type Call, type Definition, type FunctionTable, scalar } from "../table.js";
-import { forEach, integerLiteral, numberConstant, pipeline } from "../text/helper.js";
 import { castDecimal, commonNumeric, integerDigits, MAX_WIDTH, shapeOf, UNCONSTRAINED } from "./shape.js";
 
 const ZERO_STEP = raise(SqlState.invalidParameterValue, "step size cannot equal zero");

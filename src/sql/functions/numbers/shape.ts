@@ -4,7 +4,7 @@ import { decimalOf, heldAsText, MAX_DECIMAL_WIDTH, modifiersOf, T } from "../../
 import type { DecimalShape, ValueType } from "../../../types/model.js";
 import { formatScaled } from "../../../types/numeric-text.js";
 import type { Expr } from "../../expr.js";
-import { pipeline } from "../text/helper.js";
+import { pipeline } from "../entries.js";
 import { formatNumeric, magnitude, type Numeric, parseNumeric, SIGNIFICANT_DIGITS } from "./exact.js";
 
 export const MAX_WIDTH = MAX_DECIMAL_WIDTH;

@@ -7,8 +7,9 @@ import type { Datum } from "../../../types/model.js";
 import { type Charset, findCharset, UTF8 } from "../../../wire/charset.js";
 import { raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
+import { alike, forEach, guarded, readChecked } from "../entries.js";
 import { type Call, type CastTable, cast, type FunctionTable, type ScriptContext, scalar, script } from "../table.js";
-import { alike, forEach, guarded, readChecked } from "./helper.js";
+import { hashText } from "./hash.js";
 import { withBackslashes } from "./like.js";
 import { NEGATIVE_LENGTH, overlay } from "./strings.js";
 
@@ -209,6 +210,7 @@ export const byteFunctions: FunctionTable = {
   "length(bytea, name) int4": "CAST(length(duckgres_convert_from($1, $2)) AS INTEGER)",
 
   ...alike(["md5(text) text", "md5(bytea) text"], "md5($1)"),
+  "hashtext(text) int4": script(([text]) => hashText(String(text))),
   "sha256(bytea) bytea": "unhex(sha256($1))",
   ...forEach(["sha224", "sha384", "sha512"], (name) => ({
     [`${name}(bytea) bytea`]: script(([bytes]) => blobValue(createHash(name).update(bytesOf(bytes)).digest())),

@@ -2,8 +2,8 @@
 import { SqlState } from "../../../errors.js";
 import { formatType, modifiersOf } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { forEach } from "../entries.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-import { forEach } from "./helper.js";
 
 const MAX_NAME_BYTES = 63;
 

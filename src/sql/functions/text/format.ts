@@ -6,8 +6,8 @@ import { arrayOf, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { mapList, pureScript, textsOf } from "../compose.js";
+import { alike } from "../entries.js";
 import { type Call, type Definition, type FunctionTable, scalar, script, type Translation } from "../table.js";
-import { alike } from "./helper.js";
 
 const NULL_IDENTIFIER = "null values cannot be formatted as an SQL identifier";
 const MAX_WIDTH = 2 ** 28;

@@ -4,8 +4,8 @@ import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { pureScript } from "../compose.js";
+import { alike, byScript, forEach } from "../entries.js";
 import type { Call, FunctionTable } from "../table.js";
-import { alike, byScript, forEach } from "./helper.js";
 
 const OPERATORS = [
   { names: ["~~", "like", "textlike"], keyword: "LIKE" },

@@ -2,8 +2,8 @@
 import { PgError, SqlState } from "../../../errors.js";
 import { modifiersOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { alike, forEach, guarded, numberConstant } from "../entries.js";
 import { type Call, type FunctionTable, script } from "../table.js";
-import { alike, forEach, guarded, numberConstant } from "./helper.js";
 
 export const NEGATIVE_LENGTH = raise(SqlState.substringError, "negative substring length not allowed");
 const TOO_LONG = raise(SqlState.programLimitExceeded, "requested length too large");

@@ -1,8 +1,8 @@
 import { T } from "../../../../types/index.js";
 import type { Expr } from "../../../expr.js";
 import { pureScript } from "../../compose.js";
+import { alike, byScript } from "../../entries.js";
 import { type Call, type FunctionTable, script } from "../../table.js";
-import { alike, byScript } from "../../text/helper.js";
 import { formatNumeric, parseNumeric } from "../exact.js";
 import { numericLiteral, numericText } from "../shape.js";
 import { parsePicture } from "./picture.js";

@@ -217,11 +217,14 @@ export function writeNumeric(value: Numeric, picture: Picture): string {
 /** A float is written to no more than the significant digits that its type always holds. */
 export function writeFloat(value: number, significant: number, picture: Picture): string {
   const shifted = value * 10 ** picture.shift;
-  if (!Number.isFinite(shifted)) return writeNumeric(shifted, picture);
+  const placesBeside = (whole: string) => Math.min(picture.after, Math.max(significant - whole.length, 0));
+  if (!Number.isFinite(shifted)) {
+    const after = picture.keys.has("EEEE") ? picture.after : placesBeside(String(Math.abs(shifted)));
+    return writeNumeric(shifted, { ...picture, after });
+  }
   const exact = exactly(shifted);
   if (picture.keys.has("RN")) return writeRoman(picture, roundFloat(exact, 0));
   if (picture.keys.has("EEEE")) return scientific(exact, picture, true);
-  const whole = formatNumeric(absolute(roundFloat(exact, 0))).length;
-  const after = Math.min(picture.after, Math.max(significant - whole, 0));
+  const after = placesBeside(formatNumeric(absolute(roundFloat(exact, 0))));
   return layOut({ ...picture, after }, roundFloat(exact, after), value < 0 || Object.is(value, -0));
 }

@@ -2,8 +2,8 @@
 import { PgError } from "../../../../errors.js";
 import { quoteText } from "../../../../quote.js";
 import type { Expr } from "../../../expr.js";
+import { alike, byScript, forEach, integerLiteral, numberConstant, textLiteral } from "../../entries.js";
 import type { Call, FunctionTable } from "../../table.js";
-import { alike, byScript, forEach, integerLiteral, numberConstant, textLiteral } from "../helper.js";
 import { subjectOf } from "../like.js";
 import { parsePattern } from "./parse.js";
 import { hasOptionalGroup, matchesEmpty, matchesSameText, toRe2 } from "./re2.js";

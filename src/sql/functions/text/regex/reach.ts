@@ -10,8 +10,9 @@ export type Positions = ReadonlySet<number>;
 /** 1 reads on from the start of a match, -1 back from its end. */
 type Direction = 1 | -1;
 
-/** About a second's work on one value. */
-const MAX_STEPS = 20_000_000;
+/** The work allowed on one value. The first figure is a fraction of a second. */
+const BASE_STEPS = 3_000_000;
+const STEPS_PER_CHARACTER = 100;
 
 const isWordCharacter = setTest(setOf(WORD), false);
 const tests = new WeakMap<CharacterSet, (character: string) => boolean>();
@@ -86,7 +87,7 @@ export class Subject {
 
   #spend(steps: number): void {
     this.#steps += steps + 1;
-    if (this.#steps > MAX_STEPS) {
+    if (this.#steps > BASE_STEPS + STEPS_PER_CHARACTER * this.characters.length) {
       throw new PgError(SqlState.programLimitExceeded, "regular expression is too complex for a value of this length");
     }
   }

@@ -1,10 +1,10 @@
-/** Small tools that the number, text and aggregate tables share. */
-import type { PgError } from "../../../errors.js";
-import { quoteText } from "../../../quote.js";
-import { T } from "../../../types/index.js";
-import type { ValueType } from "../../../types/model.js";
-import { type Expr, raise } from "../../expr.js";
-import type { Call, Definition, FunctionTable, HelperScript, Translation } from "../table.js";
+/** Pieces for writing the entries of a function table. */
+import type { PgError } from "../../errors.js";
+import { quoteText } from "../../quote.js";
+import { T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
+import { type Expr, raise } from "../expr.js";
+import type { Call, Definition, FunctionTable, HelperScript, Translation } from "./table.js";
 
 /** An expression that raises the error if it is evaluated. */
 export function failure(error: PgError, type: ValueType): Expr {
