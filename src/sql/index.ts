@@ -1,3 +1,4 @@
+export { isLongQuery } from "./background/index.js";
 export { compile, isQuery } from "./compile.js";
 export { type CompiledExpression, compileExpression, type ExpressionOptions } from "./compile-expression.js";
 export { DuckDbSyntax } from "./duckdb-syntax.js";

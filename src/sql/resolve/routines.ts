@@ -104,7 +104,9 @@ function asResult(scope: Scope, values: readonly Expr[], returns: ValueType): Ex
   const [first] = values;
   const whole = values.length === 1 && first && (!isRecord(returns) || isRecord(first.type));
   const value = whole ? first : recordValue(values);
-  if (canCoerce(value.type, returns, "assignment")) return coerce(scope, value, returns, "assignment");
+  // An implicit cast leaves a numeric its own scale.
+  const context = canCoerce(value.type, returns, "implicit") ? "implicit" : "assignment";
+  if (canCoerce(value.type, returns, context)) return coerce(scope, value, returns, context);
   const message = `return type mismatch in function declared to return ${returns.pg.sqlName}`;
   throw new PgError(SqlState.invalidFunctionDefinition, message, {
     detail: `Actual return type is ${value.type.pg.sqlName}.`,
