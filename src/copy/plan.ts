@@ -16,7 +16,7 @@ import { required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
 import type { Field, WireFormat } from "../types/index.js";
 import { type ColumnSource, type CopiedColumn, chosen, copiedColumns } from "./columns.js";
 import { feedSql } from "./input/feed.js";
-import { loadRows } from "./input/load.js";
+import { type Explain, loadRows } from "./input/load.js";
 import { type CopyOptions, readOptions } from "./options.js";
 import { type CopyWriter, createWriter } from "./output.js";
 import { splitCopy } from "./statement.js";
@@ -28,7 +28,7 @@ export interface CopyIn {
   /** The INSERT that stores each batch of rows. Only `run` can run it. */
   readonly plan: QueryPlan;
   /** Gives the number of rows stored. It needs an open transaction, which must not commit if it fails. */
-  run(connection: Connection, data: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<number>;
+  run(connection: Connection, data: AsyncIterable<Buffer> | Iterable<Buffer>, explain?: Explain): Promise<number>;
 }
 
 export interface CopyOut {
@@ -183,6 +183,7 @@ async function planIn(
     format: options.format === "binary" ? 1 : 0,
     columnCount: columns.length,
     plan,
-    run: (connection, data) => loadRows({ table, columns: inputColumns, options }, plan, connection, data),
+    run: (connection, data, explain = (error) => error) =>
+      loadRows({ table, columns: inputColumns, options }, plan, connection, data, explain),
   };
 }

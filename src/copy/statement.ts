@@ -1,27 +1,36 @@
 import type { CopyStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../errors.js";
-import { keywordOf, parse, type Statement, tokens } from "../sql/index.js";
+import { keywordOf, parse, type Statement, type Token, tokens } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 
-/** Where the query of `COPY (query) TO STDOUT` stands. Found by tokens, as it may be in DuckDB's syntax. */
-function queryRange(text: string): { start: number; end: number } | undefined {
+/** The tokens of a COPY that stand outside parentheses, with the parentheses. Its query may be in DuckDB's syntax. */
+function outline(text: string): Token[] {
   const stream = tokens(text);
-  if (keywordOf(stream.next().value) !== "copy") return undefined;
-  const [open, ...rest] = stream;
-  if (open?.text !== "(") return undefined;
-  let depth = 1;
-  const index = rest.findIndex((token) => {
-    depth += Number(token.text === "(") - Number(token.text === ")");
-    return depth === 0;
+  if (keywordOf(stream.next().value) !== "copy") return [];
+  let depth = 0;
+  return [...stream].filter((token) => {
+    depth += Number(token.text === "(");
+    const outside = depth === 0 || (depth === 1 && (token.text === "(" || token.text === ")"));
+    depth -= Number(token.text === ")");
+    return outside;
   });
-  const [close, to, target] = rest.slice(index);
-  if (!close || keywordOf(to) !== "to" || keywordOf(target) !== "stdout") return undefined;
-  return { start: open.start + 1, end: close.start };
+}
+
+function queryRange(text: string): { start: number; end: number } | undefined {
+  const [open, close] = outline(text);
+  return open?.text === "(" && close ? { start: open.start + 1, end: close.start } : undefined;
+}
+
+/** DuckDB would take these words for the server's own standard streams. */
+function namesClient(text: string): boolean {
+  const words = outline(text).map(keywordOf);
+  const target = words[words.findIndex((word) => word === "to" || word === "from") + 1];
+  return target === "stdin" || target === "stdout";
 }
 
 /** A COPY whose data travels on the connection, or a program's. COPY with a file is DuckDB's own statement. */
 export function isCopy(statement: Statement): boolean {
-  if (statement.tier === "duckdb") return queryRange(statement.text) !== undefined;
+  if (statement.tier === "duckdb") return namesClient(statement.text);
   const copy = unwrap(statement.node, "CopyStmt");
   return copy !== undefined && (copy.filename === undefined || copy.is_program === true);
 }

@@ -225,6 +225,7 @@ export async function readParameters(
 function declaredOid(type: ValueType, inferred: number | undefined, rows: readonly Row[], index: number): number {
   const wanted = builtinTypeByOid(inferred ?? 0);
   if (type === T.text || (type.element === T.text && wanted?.element)) return 0;
-  const narrows = type === T.int8 && wanted === T.int4 && rows.every((row) => Math.abs(Number(row[index])) < 2 ** 31);
-  return narrows ? 0 : type.pg.oid;
+  const narrows =
+    type === T.int8 && (wanted ?? T.int4) === T.int4 && rows.every((row) => Math.abs(Number(row[index])) < 2 ** 31);
+  return (narrows ? T.int4 : type).pg.oid;
 }

@@ -107,7 +107,7 @@ function foreignKeys(call: Call, referenced: TableFilter, referencing: TableFilt
     FROM ${KEY_POSITIONS} ${keyColumn("p", "confrelid", "confkey")} ${keyColumn("f", "conrelid", "conkey")}
     LEFT JOIN pg_catalog.pg_class x ON x.oid = k.conindid
     WHERE k.contype = 'f' AND ${inTable("p", 1)} AND ${inTable("f", 4)} ORDER BY 2, 3, 6, 7, k.conname, i`;
-  const values = [referenced, referencing].flatMap(([catalog, schema, table]) => [catalog, schema, table]);
+  const values = [referenced, referencing].flatMap((filter) => Array.from({ length: 3 }, (_, index) => filter[index]));
   return tableAnswer(FOREIGN_KEYS, () => select(call, sql, values));
 }
 

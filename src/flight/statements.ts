@@ -132,8 +132,9 @@ export function update(link: Link, execution: Execution, signal: AbortSignal): P
 export async function startQuery(link: Link, execution: Execution, signal: AbortSignal): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
   let running = false;
+  let started = false;
   const result = new Result(() => {
-    timer = setTimeout(() => running && link.cancel(), signal.aborted ? 0 : ABANDON_GRACE_MS);
+    timer = setTimeout(() => running && link.cancel(), started ? ABANDON_GRACE_MS : 0);
   });
   const abandon = () => result.abandon();
   signal.addEventListener("abort", abandon);
@@ -153,6 +154,7 @@ export async function startQuery(link: Link, execution: Execution, signal: Abort
       (error) => result.end(error),
     );
   await result.started().finally(() => signal.removeEventListener("abort", abandon));
+  started = true;
   return result;
 }
 

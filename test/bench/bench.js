@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { Endpoint } from "../support/endpoint.js";
-import { startPostgres, startServer, temporaryFolder } from "../support/index.js";
+import { freePort, startPostgres, startServer, temporaryFolder } from "../support/index.js";
 
 const SERVER = "duckgres-ts";
 const POSTGRES = "PostgreSQL";
@@ -40,7 +40,10 @@ export class Bench {
     const bench = Object.assign(new Bench(), { scale, runs });
     // Both commit to disk, and PostgreSQL's tables fit in its cache as DuckDB's do.
     const settings = { fsync: "on", shared_buffers: "1GB", max_wal_size: "4GB" };
-    [bench.server, bench.postgres] = await Promise.all([startServer(), startPostgres({ tls: true, settings })]);
+    [bench.server, bench.postgres] = await Promise.all([
+      startServer({ config: { flight_port: await freePort() } }),
+      startPostgres({ tls: true, settings }),
+    ]);
     /** Every server, by the name that is printed. Each has `connect()`, `clientOptions()` and `url()`. */
     bench.endpoints = new Map([
       [POSTGRES, bench.postgres],

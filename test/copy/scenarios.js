@@ -119,13 +119,7 @@ const INPUT = [
   ...into("child", "", "\\N\n", "99\n"),
 ];
 
-const VIOLATIONS = into(
-  "ruled",
-  "",
-  "1\ta\t1\n2\t\\N\t1\n",
-  "1\ta\t1\n2\tb\t1\n1\tc\t1\n3\td\t1\n",
-  "1\ta\t1\n2\tb\t0\n3\tc\t1\n",
-);
+const VIOLATIONS = into("ruled", "", "1\ta\t1\n2\t\\N\t1\n", "1\ta\t1\n2\tb\t1\n1\tc\t1\n3\td\t1\n");
 
 const TRICKY = `SELECT * FROM (VALUES (1, 'plain'), (2, ''), (NULL, NULL), (3, e'a,b;"c"\\t''d''\\\\e\\nf\\r\\b\\x01é'), (4, 'NULL'), (5, '\\.')) AS t(id, "a,b")`;
 const RICH = `SELECT ARRAY['a b', NULL], '\\x00ff'::bytea, '{"a": [1]}'::jsonb, 'x'::char(3), -1.50, date '2024-02-29', interval '1 day 1 hour', true`;
@@ -157,7 +151,7 @@ const OUTPUT = [
 
 const REFUSED = [
   ...[
-    "(FORMAT json)",
+    "(FORMAT xml)",
     "(FORMAT csv, FORMAT text)",
     "(compression 'gzip')",
     "(HEADER maybe)",

@@ -58,8 +58,8 @@ class VectorImage {
     this.validity[row >> 3] = (this.validity[row >> 3] ?? 0) & ~(1 << (row & 7));
   }
 
-  copyTo(vector: bindings.Vector, rowCount: number): void {
-    bindings.copy_data_to_vector(vector, 0, this.data.buffer, 0, rowCount * this.size);
+  copyTo(vector: bindings.Vector, rowCount: number, data = this.data): void {
+    bindings.copy_data_to_vector(vector, 0, data.buffer, 0, rowCount * this.size);
     if (!this.validity) return;
     bindings.vector_ensure_validity_writable(vector);
     bindings.copy_data_to_vector_validity(vector, 0, this.validity.buffer, 0, Math.ceil(rowCount / 64) * 8);
@@ -157,24 +157,24 @@ class StringBuilder implements Builder {
   finish(rowCount: number): FillColumn {
     return (output, index) => {
       const vector = bindings.data_chunk_get_vector(output.chunk, index);
-      if (this.used > 0) this.pointIntoHeap(vector, rowCount);
-      this.image.copyTo(vector, rowCount);
+      this.image.copyTo(vector, rowCount, this.used > 0 ? this.withAddresses(vector, rowCount) : undefined);
     };
   }
 
-  private pointIntoHeap(vector: bindings.Vector, rowCount: number): void {
+  private withAddresses(vector: bindings.Vector, rowCount: number): DataView<ArrayBuffer> {
     bindings.vector_assign_string_element_len(vector, 0, this.heap.subarray(0, this.used));
     const joined = Buffer.from(bindings.vector_get_data(vector, STRING_SIZE));
     if (joined.readUInt32LE(0) !== this.used) throw new Error("DuckDB refused the strings of a COPY");
     const low = joined.readUInt32LE(8);
     const high = joined.readUInt32LE(12);
-    const { data } = this.image;
+    const data = new DataView(this.image.data.buffer.slice(0));
     for (let at = 0; at < rowCount * STRING_SIZE; at += STRING_SIZE) {
       if (data.getInt32(at, true) <= INLINE_BYTES) continue;
       const address = low + data.getUint32(at + 8, true);
       data.setUint32(at + 8, address, true);
       data.setUint32(at + 12, address > 0xffff_ffff ? high + 1 : high, true);
     }
+    return data;
   }
 }
 

@@ -9,13 +9,14 @@ import { arrayOf, canonical, T, toDuckDb, type ValueType } from "../../types/ind
 export type FillColumn = (output: DuckDBDataChunk, index: number) => void;
 
 export interface ParsedChunk {
-  readonly rowCount: number;
+  /** Where each row ends in the data. */
+  readonly lines: Int32Array;
   readonly columns: readonly FillColumn[];
 }
 
 export interface Feed {
   readonly types: readonly ValueType[];
-  readonly chunks: ParsedChunk[];
+  readonly chunks: readonly ParsedChunk[];
 }
 
 /** By the context of the connection that is loading. */
@@ -62,14 +63,14 @@ export const copyRows: TableScript<unknown> = {
     const held: DuckDBType[] = types.length === 0 ? [VARCHAR] : types.map((type) => toDuckDb(fedType(type)));
     return {
       columns: held.map((type, index) => ({ name: `c${index}`, type })),
-      cardinality: chunks.reduce((sum, { rowCount }) => sum + rowCount, 0),
+      cardinality: chunks.reduce((sum, { lines }) => sum + lines.length, 0),
     };
   },
   open(_args, context, columnIndexes) {
-    const { chunks } = feedOf(context);
+    const chunks = feedOf(context).chunks.values();
     return (output) => {
-      const chunk = chunks.shift();
-      output.rowCount = chunk?.rowCount ?? 0;
+      const chunk: ParsedChunk | undefined = chunks.next().value;
+      output.rowCount = chunk?.lines.length ?? 0;
       for (const [index, column] of columnIndexes.entries()) chunk?.columns[column]?.(output, index);
     };
   },

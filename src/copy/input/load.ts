@@ -1,10 +1,10 @@
 import type { Connection } from "../../engine/index.js";
-import { PgError } from "../../errors.js";
 import type { QueryPlan } from "../../sql/index.js";
 import { type ParsedChunk, withFeed } from "./feed.js";
 import { RowParser } from "./parser.js";
 import { PendingBytes } from "./pending.js";
-import { located, type Target } from "./rows.js";
+import { locateRefusal } from "./refusals.js";
+import type { Target } from "./rows.js";
 
 /** One of DuckDB's row groups, which it compresses and writes out as soon as it is full. */
 const BATCH_ROWS = 122_880;
@@ -12,15 +12,19 @@ const BATCH_BYTES = 32 * 1024 * 1024;
 /** The longest stretch that is read without letting other sessions, and DuckDB's calls for rows, have their turn. */
 const SLICE_BYTES = 256 * 1024;
 
+/** Puts PostgreSQL's words, such as a constraint's name, into an error of DuckDB's. */
+export type Explain = (error: unknown) => unknown;
+
 /** Reads COPY data and stores it with `plan`, one batch while the next is read. Gives the number of rows stored. */
 export async function loadRows(
   target: Target,
   plan: QueryPlan,
   connection: Connection,
   data: AsyncIterable<Buffer> | Iterable<Buffer>,
+  explain: Explain,
 ): Promise<number> {
-  const batches = new Batches(target, plan, connection);
-  const parser: RowParser = new RowParser(target, (chunk, bytes) => batches.add(chunk, bytes, parser.line));
+  const batches = new Batches(target, plan, connection, explain);
+  const parser = new RowParser(target, (chunk, bytes) => batches.add(chunk, bytes));
   const pending = new PendingBytes(target.options);
   try {
     for await (const message of data) {
@@ -44,21 +48,19 @@ class Batches {
   private chunks: ParsedChunk[] = [];
   private rows = 0;
   private bytes = 0;
-  private firstLine = 1;
-  private lastLine = 0;
   private storing: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly target: Target,
     private readonly plan: QueryPlan,
     private readonly connection: Connection,
+    private readonly explain: Explain,
   ) {}
 
-  add(chunk: ParsedChunk, bytes: number, line: number): void {
+  add(chunk: ParsedChunk, bytes: number): void {
     this.chunks.push(chunk);
-    this.rows += chunk.rowCount;
+    this.rows += chunk.lines.length;
     this.bytes += bytes;
-    this.lastLine = line;
   }
 
   storeIfFull(): Promise<void> {
@@ -70,16 +72,12 @@ class Batches {
   async store(): Promise<void> {
     await this.storing;
     if (this.rows === 0) return;
-    const { chunks, firstLine, lastLine } = this;
-    const lines = firstLine === lastLine ? `line ${lastLine}` : `lines ${firstLine} to ${lastLine}`;
+    const { chunks } = this;
     this.chunks = [];
     this.rows = 0;
     this.bytes = 0;
-    this.firstLine = lastLine + 1;
-    this.storing = this.insert(chunks).catch((error) => {
-      throw error instanceof PgError && error.code.startsWith("2")
-        ? located(error, `COPY ${this.target.table}, ${lines}`)
-        : error;
+    this.storing = this.insert(chunks).catch(async (error) => {
+      throw locateRefusal(await this.explain(error), this.target, chunks);
     });
     this.storing.catch(() => {});
   }

@@ -28,6 +28,7 @@ export class RowParser {
   private readonly binary: boolean;
   private readonly nullText: Buffer;
   private readonly factories: readonly (() => Builder)[];
+  private readonly lines = new Int32Array(CHUNK_ROWS);
   private builders: readonly Builder[] = [];
   private headerPending: boolean;
   private rowCount = 0;
@@ -47,11 +48,6 @@ export class RowParser {
     this.factories = columns.map(({ type }) => builderFactory(type, this.binary, options.settings));
   }
 
-  /** The number of the last line read. */
-  get line(): number {
-    return this.reader.line;
-  }
-
   /** Reads the whole rows in `bytes`, and gives how many bytes they take. */
   parse(bytes: Buffer, last: boolean): number {
     const { reader } = this;
@@ -60,6 +56,7 @@ export class RowParser {
       if (this.headerPending) this.readHeader(last);
       for (let start = reader.position; !this.headerPending && reader.read(); start = reader.position) {
         this.addRow();
+        this.lines[this.rowCount] = reader.line;
         this.byteCount += reader.position - start;
         if (++this.rowCount === CHUNK_ROWS || this.byteCount > CHUNK_BYTES) this.flush();
       }
@@ -72,7 +69,10 @@ export class RowParser {
 
   private flush(): void {
     const { rowCount } = this;
-    this.emit({ rowCount, columns: this.builders.map((builder) => builder.finish(rowCount)) }, this.byteCount);
+    this.emit(
+      { lines: this.lines.slice(0, rowCount), columns: this.builders.map((builder) => builder.finish(rowCount)) },
+      this.byteCount,
+    );
     this.rowCount = 0;
     this.byteCount = 0;
   }
