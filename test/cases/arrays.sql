@@ -27,3 +27,5 @@ select array_agg(name order by id), array_agg(distinct vip order by vip), array_
 select array_agg(a) from lists where id in (1, 4);
 select array_agg(a) from lists where id = 3;
 select enum_first(null::mood), enum_last(feeling), enum_range(null::mood), enum_range(feeling, null), enum_range('ok', feeling) from customers;
+select array['1.0'::jsonb] @> array['1'::jsonb], array_position(array[null, interval '23 hours'], '1 day -1 hour'), array_remove(array['1.0'::jsonb, '2', null], '1');
+select array_lower('7 8'::oidvector, 1), array_upper('7 8'::int2vector, 1), array_dims(''::oidvector), generate_subscripts('7 8'::int2vector, 1), array_position('7 8'::int2vector, 8::int2);

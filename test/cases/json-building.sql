@@ -31,3 +31,5 @@ select jsonb_set('[1]', '{a}', '0');
 select jsonb_insert('{"a": 1}', '{a}', '0');
 select '1'::jsonb - 'a';
 select json_strip_nulls('{"a" : null, "b": [1e1, null, {"c": null}], "b": "\u00e9"}'), jsonb_strip_nulls('{"a": null, "b": [{"c": null, "d": 1.0}]}'), jsonb_pretty('{"a": [], "b": [1, {"c": {}}]}');
+update customers set profile['addr']['zip'] = '1', profile['seen'][2] = 'true' returning profile, profile['seen']['2'], profile['seen'][2][0];
+update customers set profile['plan']['kind'] = '1';

@@ -21,3 +21,4 @@ select jsonb_path_query_array('["09/03/2024", "11/03/2024", "9-3-2024"]', '$ ? (
   jsonb_path_match_tz('"2024-03-10"', '$.datetime() > "2024-03-10 01:00:00+02".datetime()');
 select jsonb_path_match('"2024-03-10"', '$.datetime() > "2024-03-10 01:00:00+02".datetime()');
 select jsonb_path_query('"2024-03-10 x"', '$.datetime("YYYY-MM-DD")');
+select v::jsonpath from (values ('$.a'), ('$ ? (')) t (v);

@@ -53,3 +53,4 @@ select id, count(*) from moments, generate_series(ts, ts + interval '1 day', '6 
 select * from generate_series(timestamp '2024-01-01', '2024-02-01', '0 days');
 select now() = current_timestamp, now()::date = current_date, localtimestamp = now()::timestamp, localtime = now()::time, current_time = now()::timetz,
   clock_timestamp() >= now(), timeofday() like '% UTC', age(current_date::timestamp), current_timestamp(0) = now()::timestamptz(0);
+select max(v), min(v) from (values (interval '1 day -1 hour'), ('23:30'), ('22:00')) t (v);

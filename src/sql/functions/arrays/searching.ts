@@ -1,47 +1,71 @@
 /** Functions and operators that look for elements. */
 
 import { PgError, SqlState } from "../../../errors.js";
+import { T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { filterList, mapList } from "../compose.js";
 import type { Call, FunctionTable } from "../table.js";
 import { depthOf, flattened, lowerBound } from "./shape.js";
 
-function oneDimensional(array: Expr, action: string): string {
-  if (depthOf(array) === 1) return array.sql;
+/** The types whose values DuckDB can take for different where PostgreSQL finds them equal. */
+const KEYED = [T.jsonb.pg.oid, T.interval.pg.oid];
+
+function keyOf(call: Call, value: Expr): string {
+  return KEYED.includes(value.type.pg.oid) ? call.invoke("sort_key", value).sql : value.sql;
+}
+
+/** What the elements are compared by, in one list. */
+function keysOf(call: Call, array: Expr): string {
+  const type = array.type.element ?? T.text;
+  return KEYED.includes(type.pg.oid)
+    ? mapList(call, flattened(array), (sql) => keyOf(call, { sql, type }))
+    : flattened(array);
+}
+
+/** Whether an element is the second argument. A NULL matches a NULL. */
+function isWanted(call: Call, element: string): string {
+  return `(${keyOf(call, { sql: element, type: call.arg(1).type })} IS NOT DISTINCT FROM ${keyOf(call, call.arg(1))})`;
+}
+
+function oneDimensional(array: Expr, action = "searching for elements in"): Expr {
+  if (depthOf(array) === 1) return array;
   throw new PgError(SqlState.featureNotSupported, `${action} multidimensional arrays is not supported`);
 }
 
-const searched = (array: Expr): string => oneDimensional(array, "searching for elements in");
-
 /** In PostgreSQL no array contains a NULL, where DuckDB skips the NULLs that it is asked for. */
-function contains(whole: Expr, part: Expr): string {
+function contains(call: Call, whole: Expr, part: Expr): string {
   const wanted = flattened(part);
   return `CASE WHEN ${whole.sql} IS NOT NULL
-    THEN list_has_all(${flattened(whole)}, ${wanted}) AND list_count(${wanted}) = len(${wanted}) END`;
+    THEN list_has_all(${keysOf(call, whole)}, ${keysOf(call, part)}) AND list_count(${wanted}) = len(${wanted}) END`;
 }
 
-function positionFrom({ arg }: Call): string {
-  const start = `greatest(${arg(2).sql} + ${1 - lowerBound(arg(0))}, 1)`;
+function position(call: Call): string {
+  const [array, from] = [oneDimensional(call.arg(0)), call.args[2]?.sql];
+  const find = (keys: string): string =>
+    `list_position(${keys}, ${keyOf(call, call.arg(1))}) + ${lowerBound(array) - 1}`;
+  if (!from) return find(keysOf(call, array));
+  const skipped = `greatest(CAST(${from} AS BIGINT) - ${lowerBound(array)}, 0)`;
   const missing = raise(SqlState.nullValueNotAllowed, "initial position must not be null");
-  return `CASE WHEN ${arg(2).sql} IS NULL AND ${arg(0).sql} IS NOT NULL THEN ${missing}
-    ELSE list_position(${searched(arg(0))}[${start}:], ${arg(1).sql}) + ${start} + ${lowerBound(arg(0)) - 2} END`;
+  return `CASE WHEN ${from} IS NULL AND ${array.sql} IS NOT NULL THEN ${missing}
+    ELSE CAST(${find(`${keysOf(call, array)}[${skipped} + 1:]`)} + ${skipped} AS INTEGER) END`;
 }
 
 function positions(call: Call): string {
-  const array = searched(call.arg(0));
-  const matches = (index: string): string => `${array}[${index}] IS NOT DISTINCT FROM ${call.arg(1).sql}`;
-  return `CAST(${filterList(call, `generate_series(1, len(${array}))`, matches)} AS INTEGER[])`;
+  const array = oneDimensional(call.arg(0));
+  const lower = lowerBound(array);
+  const subscripts = `range(${lower}, len(${array.sql}) + ${lower})`;
+  return `CAST(list_where(${subscripts}, ${mapList(call, array.sql, (element) => isWanted(call, element))}) AS INTEGER[])`;
 }
 
 function remove(call: Call): string {
-  const array = oneDimensional(call.arg(0), "removing elements from");
-  return filterList(call, array, (element) => `${element} IS DISTINCT FROM ${call.arg(1).sql}`);
+  const { sql } = oneDimensional(call.arg(0), "removing elements from");
+  return filterList(call, sql, (element) => `NOT ${isWanted(call, element)}`);
 }
 
 function replace(call: Call): string {
   const within = (sql: string, depth: number): string =>
     depth === 0
-      ? `CASE WHEN ${sql} IS NOT DISTINCT FROM ${call.arg(1).sql} THEN ${call.arg(2).sql} ELSE ${sql} END`
+      ? `CASE WHEN ${isWanted(call, sql)} THEN ${call.arg(2).sql} ELSE ${sql} END`
       : mapList(call, sql, (item) => within(item, depth - 1));
   return within(call.arg(0).sql, depthOf(call.arg(0)));
 }
@@ -58,12 +82,11 @@ function bucket(call: Call): string {
 }
 
 export const searchingFunctions: FunctionTable = {
-  "@>(anyarray, anyarray) bool": ({ arg }) => contains(arg(0), arg(1)),
-  "<@(anyarray, anyarray) bool": ({ arg }) => contains(arg(1), arg(0)),
-  "&&(anyarray, anyarray) bool": ({ arg }) => `list_has_any(${flattened(arg(0))}, ${flattened(arg(1))})`,
-  "array_position(anycompatiblearray, anycompatible) int4": ({ arg }) =>
-    `list_position(${searched(arg(0))}, ${arg(1).sql}) + ${lowerBound(arg(0)) - 1}`,
-  "array_position(anycompatiblearray, anycompatible, int4) int4": positionFrom,
+  "@>(anyarray, anyarray) bool": (call) => contains(call, call.arg(0), call.arg(1)),
+  "<@(anyarray, anyarray) bool": (call) => contains(call, call.arg(1), call.arg(0)),
+  "&&(anyarray, anyarray) bool": (call) => `list_has_any(${keysOf(call, call.arg(0))}, ${keysOf(call, call.arg(1))})`,
+  "array_position(anycompatiblearray, anycompatible) int4": position,
+  "array_position(anycompatiblearray, anycompatible, int4) int4": position,
   "array_positions(anycompatiblearray, anycompatible) int4[]": positions,
   "array_remove(anycompatiblearray, anycompatible) anycompatiblearray": remove,
   "array_replace(anycompatiblearray, anycompatible, anycompatible) anycompatiblearray": replace,

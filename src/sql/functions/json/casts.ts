@@ -1,7 +1,8 @@
 import { SqlState } from "../../../errors.js";
-import { T } from "../../../types/index.js";
+import { parseText, T } from "../../../types/index.js";
 import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
+import { pureScript } from "../compose.js";
 import { inputScript } from "../conversions.js";
 import { type Cast, type CastTable, cast } from "../table.js";
 import { kindOf, readDocument } from "./syntax.js";
@@ -22,6 +23,13 @@ function toJsonb(conversion: Cast): Expr {
   const sql = `${inputScript(T.jsonb)}(CAST(${value.sql} AS VARCHAR))`;
   return { sql, type: T.jsonb, call: { name: CAST_TO_JSONB, args: [conversion.cast(value, T.json)] } };
 }
+
+export const pathScript = pureScript(
+  "duckgres_input_jsonpath",
+  [T.text],
+  T.text,
+  ([text], { settings }) => parseText(String(text), T.jsonpath, settings).datum,
+);
 
 function refusal(text: string, target: ValueType): string {
   const kind = `replace(${kindOf(text)}, 'number', 'numeric')`;
@@ -61,6 +69,7 @@ function numberCasts(types: readonly ValueType[], rounds: boolean): CastTable {
 export const jsonCasts: CastTable = {
   "json as jsonb": cast("assignment", toJsonb),
   "text as jsonb": cast("explicit", toJsonb),
+  "text as jsonpath": cast("explicit", `${pathScript.name}($1)`),
   "jsonb as json": cast("assignment", "$1"),
   "json as text": cast("assignment", "CAST($1 AS VARCHAR)"),
   "jsonb as text": cast("assignment", "CAST($1 AS VARCHAR)"),

@@ -1,13 +1,12 @@
-/** The functions that give a changed copy of a document. */
+/** The functions that give a changed copy of a document. What they leave alone is in normal form, and is not parsed. */
 
 import { PgError, SqlState } from "../../../errors.js";
-import type { Json } from "../../../types/json/parse.js";
-import { printJsonb } from "../../../types/json/print.js";
+import { compareJsonKeys, quoteJson } from "../../../types/json/print.js";
 import type { Datum } from "../../../types/model.js";
 import { textsOf } from "../compose.js";
-import { type Definition, type FunctionTable, script } from "../table.js";
-import { indexIn, withoutNullMembers } from "./slices.js";
-import { isContainer, type JsonObject, prettyText, treeOf } from "./tree.js";
+import { type FunctionTable, script } from "../table.js";
+import { type Container, indexIn, opened, withoutNullMembers } from "./slices.js";
+import { prettyText, treeOf } from "./tree.js";
 
 type Path = readonly (string | null)[];
 
@@ -15,12 +14,24 @@ type Path = readonly (string | null)[];
 interface Edit {
   /** Otherwise an empty document is left alone, whatever the path. */
   readonly adds: boolean;
-  ofObject(object: JsonObject, key: string): void;
-  ofArray(array: Json[], index: number): void;
+  ofObject(object: Map<string, string>, key: string): void;
+  ofArray(array: string[], index: number): void;
 }
 
 function invalid(message: string, hint?: string): PgError {
   return new PgError(SqlState.invalidParameterValue, message, { hint });
+}
+
+function closed(container: Container): string {
+  if (Array.isArray(container)) return `[${container.join(", ")}]`;
+  const members = [...container].sort(([one], [two]) => compareJsonKeys(one, two));
+  return `{${members.map(([key, value]) => `${quoteJson(key)}: ${value}`).join(", ")}}`;
+}
+
+function openedFor(action: string, document: Datum | undefined): Container {
+  const container = opened(String(document));
+  if (container) return container;
+  throw invalid(`cannot ${action} scalar`);
 }
 
 const REMOVE: Edit = {
@@ -29,7 +40,7 @@ const REMOVE: Edit = {
   ofArray: (array, index) => index >= 0 && array.splice(index, 1),
 };
 
-function replace(value: Json, create: boolean): Edit {
+function replace(value: string, create: boolean): Edit {
   return {
     adds: create,
     ofObject: (object, key) => (create || object.has(key)) && object.set(key, value),
@@ -40,7 +51,7 @@ function replace(value: Json, create: boolean): Edit {
   };
 }
 
-function insert(value: Json, after: boolean): Edit {
+function insert(value: string, after: boolean): Edit {
   return {
     adds: true,
     ofObject(object, key) {
@@ -52,66 +63,74 @@ function insert(value: Json, after: boolean): Edit {
   };
 }
 
-function editAt(value: Json | undefined, path: Path, edit: Edit, level = 0): void {
+function editAt(json: string, path: Path, edit: Edit, level = 0): string {
   const step = path[level];
-  if (value === undefined || step === undefined) return;
-  const position = `path element at position ${level + 1}`;
-  if (step === null) throw new PgError(SqlState.nullValueNotAllowed, `${position} is null`);
+  if (step === undefined) return json;
+  if (step === null) throw new PgError(SqlState.nullValueNotAllowed, `path element at position ${level + 1} is null`);
+  const container = opened(json);
+  if (!container) return json;
   const last = level === path.length - 1;
-  if (value instanceof Map) {
-    if (last) edit.ofObject(value, step);
-    else editAt(value.get(step), path, edit, level + 1);
-  } else if (Array.isArray(value)) {
-    const written = indexIn(step);
-    if (written === undefined)
-      throw new PgError(SqlState.invalidTextRepresentation, `${position} is not an integer: "${step}"`);
-    const index = written < 0 ? written + value.length : written;
-    if (last) edit.ofArray(value, index);
-    else editAt(value[index], path, edit, level + 1);
+  if (container instanceof Map) {
+    const member = container.get(step);
+    if (last) edit.ofObject(container, step);
+    else if (member) container.set(step, editAt(member, path, edit, level + 1));
+  } else {
+    const index = indexFromStart(step, level, container.length);
+    const element = container[index];
+    if (last) edit.ofArray(container, index);
+    else if (element) container[index] = editAt(element, path, edit, level + 1);
   }
+  return closed(container);
 }
 
-function edited(document: Datum | undefined, path: Datum | undefined, edit: Edit): Json {
-  const tree = treeOf(document);
-  if (!isContainer(tree)) throw invalid(`cannot ${edit === REMOVE ? "delete" : "set"} path in scalar`);
-  if (edit.adds || (Array.isArray(tree) ? tree.length : tree.size) > 0) editAt(tree, textsOf(path), edit);
-  return tree;
+/** Where the step of a path at that level points in an array. */
+export function indexFromStart(step: string, level: number, length: number): number {
+  const index = indexIn(step);
+  if (index !== undefined) return index < 0 ? index + length : index;
+  throw new PgError(
+    SqlState.invalidTextRepresentation,
+    `path element at position ${level + 1} is not an integer: "${step}"`,
+  );
 }
 
-function deletable(document: Datum | undefined): Json[] | JsonObject {
-  const tree = treeOf(document);
-  if (isContainer(tree)) return tree;
-  throw invalid("cannot delete from scalar");
+function edited([document, path]: readonly Datum[], edit: Edit): string {
+  const json = String(document);
+  if (!/^[[{]/.test(json)) throw invalid(`cannot ${edit === REMOVE ? "delete" : "set"} path in scalar`);
+  return edit.adds || json.length > 2 ? editAt(json, textsOf(path), edit) : json;
 }
 
-function withoutKeys(document: Datum | undefined, keys: Path): Json {
-  const tree = deletable(document);
-  const kept = (key: Json): boolean => typeof key !== "string" || !keys.includes(key);
-  return Array.isArray(tree) ? tree.filter(kept) : new Map([...tree].filter(([key]) => kept(key)));
+function withoutKeys(document: Datum | undefined, keys: Path): string {
+  const container = openedFor("delete from", document);
+  if (container instanceof Map) return closed(new Map([...container].filter(([key]) => !keys.includes(key))));
+  const strings = keys.flatMap((key) => (key === null ? [] : quoteJson(key)));
+  return closed(container.filter((element) => !strings.includes(element)));
 }
 
-function withoutElement([document, written]: readonly Datum[]): Json {
-  const tree = deletable(document);
-  if (!Array.isArray(tree)) throw invalid("cannot delete from object using integer index");
-  const index = Number(written);
-  REMOVE.ofArray(tree, index < 0 ? index + tree.length : index);
-  return tree;
+function withoutElement([document, index]: readonly Datum[]): string {
+  const container = openedFor("delete from", document);
+  if (container instanceof Map) throw invalid("cannot delete from object using integer index");
+  REMOVE.ofArray(container, indexFromStart(String(index), 0, container.length));
+  return closed(container);
 }
 
-function concatenated(documents: readonly Datum[]): Json {
-  const [one, two] = [treeOf(documents[0]), treeOf(documents[1])];
-  return one instanceof Map && two instanceof Map ? new Map([...one, ...two]) : [one, two].flat();
+function concatenated(documents: readonly Datum[]): string {
+  const containers = documents.map((json) => opened(String(json)));
+  if (containers.every((container) => container instanceof Map))
+    return closed(new Map(containers.flatMap((map) => [...map])));
+  return closed(
+    containers.flatMap((container, side) => (Array.isArray(container) ? container : String(documents[side]))),
+  );
 }
 
-function setLax([document, path, value, create, treatment]: readonly Datum[]): Datum {
+function setLax(args: readonly Datum[]): Datum {
+  const [document, path, value, create, treatment] = args;
   if (document === null || path === null || create === null) return null;
-  if (value !== null && treatment !== null)
-    return printJsonb(edited(document, path, replace(treeOf(value), create === true)));
+  if (treatment === "use_json_null" || (value !== null && treatment !== null)) {
+    return edited(args, replace(String(value), create === true));
+  }
   switch (treatment) {
-    case "use_json_null":
-      return printJsonb(edited(document, path, replace(null, create === true)));
     case "delete_key":
-      return printJsonb(edited(document, path, REMOVE));
+      return edited(args, REMOVE);
     case "return_target":
       return String(document);
     case "raise_exception":
@@ -126,32 +145,28 @@ function setLax([document, path, value, create, treatment]: readonly Datum[]): D
   }
 }
 
-function editing(run: (args: readonly Datum[]) => Json): Definition {
-  return script((args) => printJsonb(run(args)));
-}
-
-const deleteKey = editing(([document, key]) => withoutKeys(document, [String(key)]));
-const deletePath = editing(([document, path]) => edited(document, path, REMOVE));
+const deleteKey = script(([document, key]) => withoutKeys(document, [String(key)]));
+const deletePath = script((args) => edited(args, REMOVE));
 const TARGET = "jsonb_in jsonb, path text[], replacement jsonb";
 
 export const editingFunctions: FunctionTable = {
-  "||(jsonb, jsonb) jsonb": editing(concatenated),
-  "jsonb_concat(jsonb, jsonb) jsonb": editing(concatenated),
+  "||(jsonb, jsonb) jsonb": script(concatenated),
+  "jsonb_concat(jsonb, jsonb) jsonb": script(concatenated),
   "-(jsonb, text) jsonb": deleteKey,
   "jsonb_delete(jsonb, text) jsonb": deleteKey,
-  "-(jsonb, text[]) jsonb": editing(([document, keys]) => withoutKeys(document, textsOf(keys))),
-  "-(jsonb, int4) jsonb": editing(withoutElement),
+  "-(jsonb, text[]) jsonb": script(([document, keys]) => withoutKeys(document, textsOf(keys))),
+  "-(jsonb, int4) jsonb": script(withoutElement),
   "#-(jsonb, text[]) jsonb": deletePath,
   "jsonb_delete_path(jsonb, text[]) jsonb": deletePath,
-  [`jsonb_set(${TARGET}, create_if_missing bool = true) jsonb`]: editing(([document, path, value, create]) =>
-    edited(document, path, replace(treeOf(value), create === true)),
+  [`jsonb_set(${TARGET}, create_if_missing bool = true) jsonb`]: script((args) =>
+    edited(args, replace(String(args[2]), args[3] === true)),
   ),
   [`jsonb_set_lax(${TARGET}, create_if_missing bool = true, null_value_treatment text = 'use_json_null') jsonb`]:
     script(setLax, { acceptsNull: true }),
-  [`jsonb_insert(${TARGET}, insert_after bool = false) jsonb`]: editing(([document, path, value, after]) =>
-    edited(document, path, insert(treeOf(value), after === true)),
+  [`jsonb_insert(${TARGET}, insert_after bool = false) jsonb`]: script((args) =>
+    edited(args, insert(String(args[2]), args[3] === true)),
   ),
-  "json_strip_nulls(json) json": script(([document]) => withoutNullMembers(String(document).trim(), ",", ":")),
+  "json_strip_nulls(json) json": script(([document]) => withoutNullMembers(String(document), ",", ":")),
   "jsonb_strip_nulls(jsonb) jsonb": script(([document]) => withoutNullMembers(String(document), ", ", ": ")),
   "jsonb_pretty(jsonb) text": script(([document]) => prettyText(treeOf(document))),
 };

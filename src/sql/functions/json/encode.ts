@@ -1,7 +1,7 @@
 /** Any value as JSON text, by the rules of `to_json` and `to_jsonb`. */
 
 import { quoteText } from "../../../quote.js";
-import { arrayOf, memberName, T } from "../../../types/index.js";
+import { arrayOf, canonical, memberName, T } from "../../../types/index.js";
 import { compareJsonKeys } from "../../../types/json/print.js";
 import type { Expr } from "../../expr.js";
 import { depthOf } from "../arrays/shape.js";
@@ -90,7 +90,7 @@ export function encode(translator: Translator, value: Expr, flavor: Flavor): str
   if (type.pg.oid === T.bool.pg.oid) return `CAST(${sql} AS VARCHAR)`;
   if (isNumber(value)) return encodeNumber(translator, value, flavor);
   const schemaText = type.pg.category === "D" ? schemaTexts[type.pg.name] : undefined;
-  if (schemaText) return inQuotes(schemaText(sql));
+  if (schemaText) return inQuotes(schemaText(type.native ? `CAST(${sql} AS ${canonical(type).duckdb})` : sql));
   const text = translator.output(value).sql;
   return text === sql ? quoted(text) : letValue(translator, text, quoted);
 }

@@ -1,6 +1,6 @@
 import type { Library } from "../table.js";
 import { builderFunctions } from "./builders.js";
-import { jsonCasts } from "./casts.js";
+import { jsonCasts, pathScript } from "./casts.js";
 import { comparisonFunctions, comparisonScripts } from "./compare.js";
 import { editingFunctions } from "./edit.js";
 import { quoteScript } from "./encode.js";
@@ -8,7 +8,7 @@ import { expansionFunctions } from "./expand.js";
 import { navigationFunctions } from "./navigate.js";
 import { pathFunctions } from "./path/index.js";
 import { recordFunctions } from "./records.js";
-import { descendScript, partsScript } from "./slices.js";
+import { descendScript, descendToTextScript, partsScript } from "./slices.js";
 import { assignScript } from "./subscripts.js";
 
 export const json: Library = {
@@ -22,5 +22,13 @@ export const json: Library = {
     ...recordFunctions,
   },
   casts: jsonCasts,
-  scripts: [assignScript, descendScript, partsScript, quoteScript, ...comparisonScripts],
+  scripts: [
+    assignScript,
+    descendScript,
+    descendToTextScript,
+    partsScript,
+    pathScript,
+    quoteScript,
+    ...comparisonScripts,
+  ],
 };

@@ -9,7 +9,7 @@ import { joinTexts } from "../arrays/strings.js";
 import { filterList, letValue, mapList, once } from "../compose.js";
 import { type Call, type FunctionTable, scalar, type Translator } from "../table.js";
 import { CAST_TO_JSONB, normalized } from "./casts.js";
-import { descendScript, indexIn } from "./slices.js";
+import { descendScript, descendToTextScript, indexIn } from "./slices.js";
 import { asJson, documentText, flavorOf, forEachFlavor, partsOf, pointerTo, unquoted, VALUE } from "./syntax.js";
 
 /** Each element that is skipped makes the regular expression longer. */
@@ -18,89 +18,95 @@ const MAX_SKIPPED_ELEMENTS = 3;
 /** What DuckDB's extraction may have changed, a container or a fraction, and the NUL that no text may hold. */
 const REPRINTED = String.raw`^(?:[[{]|-?\d+[.e])|\x00`;
 
-/** A way into a document. */
+/** A way into a document, as SQL. */
 interface Route {
-  /** SQL for the text of the value there, as it is written. */
+  /** The text of the value there, as it is written. */
   readonly slice: string;
-  /** Where DuckDB's own, faster extraction reaches the same value. */
-  readonly shortcut?: { readonly pointer: string; readonly conditions: readonly string[] };
+  /** What `->>` gives, where there is a faster way to it than through the slice. */
+  readonly text?: string;
 }
 
 const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
-/** Matches up to the value of a member or element. A json object can repeat a key, and then the last counts. */
+/** Matches up to the value of a member or element, or else everything. Of a json object's repeated keys the last counts. */
 function lead(step: string, repeatedKeys: boolean): string {
-  const key = escapeRegex(JSON.stringify(step));
-  const member = String.raw`\{(?:[\s,:]|${VALUE})*${repeatedKeys ? "" : "?"}${key}\s*:`;
+  const member = String.raw`\{(?:[\s,:]|${VALUE})*${repeatedKeys ? "" : "?"}${escapeRegex(JSON.stringify(step))}\s*:`;
   const index = indexIn(step);
-  return index === undefined ? member : String.raw`${member}|\[(?:\s*${VALUE}\s*,){${index}}`;
+  const element = index === undefined ? "" : String.raw`|\[(?:\s*${VALUE}\s*,){${index}}`;
+  return quoteText(String.raw`(?s)^\s*(?:${member}${element}|.*)\s*`);
 }
 
-/** A key that the text holds once at most is not repeated. */
-function notRepeated(text: string, quotedKey: string): string {
-  return `len(string_split(${text}, ${quotedKey})) <= 2`;
+function isMatchable(step: string): boolean {
+  const index = indexIn(step);
+  return index === undefined || (String(index) === step && index >= 0 && index <= MAX_SKIPPED_ELEMENTS);
 }
 
-function constantRoute(document: Expr, path: readonly string[]): Route {
-  const text = `CAST(${document.sql} AS VARCHAR)`;
-  const repeatedKeys = flavorOf(document.type) === "json";
-  const scripted = `${descendScript.name}(${text}, [${path.map(quoteText).join(", ")}])`;
-  const indexes = path.flatMap((step) => indexIn(step) ?? []);
-  if (indexes.some((index) => index < 0 || index > MAX_SKIPPED_ELEMENTS)) return { slice: scripted };
+function constantRoute(translator: Translator, { sql, type }: Expr, path: readonly string[]): Route {
+  const scripted = `${descendScript.name}(${sql}, [${path.map(quoteText).join(", ")}])`;
+  if (!path.every(isMatchable)) return { slice: scripted };
 
-  const rest = path.reduce(
-    (from, step) =>
-      `regexp_replace(${from}, ${quoteText(String.raw`(?s)^\s*(?:${lead(step, repeatedKeys)}|.*)\s*`)}, '')`,
-    text,
-  );
-  const pointer = pointerTo(path);
-  const plain = path.every((step) => String(indexIn(step) ?? step) === step);
-  if (!plain) return { slice: scripted };
+  const repeatedKeys = flavorOf(type) === "json";
+  const rest = path.reduce((from, step) => `regexp_replace(${from}, ${lead(step, repeatedKeys)}, '')`, sql);
+  const matched = `regexp_extract_all(${rest}, '^${VALUE}')[1]`;
+  const at = `${sql}, ${pointerTo(path)}`;
   // The match fails also on a document that nests too deep, or spells the key with escapes.
-  const slice = `coalesce(nullif(regexp_extract(${rest}, '^${VALUE}'), ''),
-    CASE WHEN json_exists(${document.sql}, ${pointer}) THEN ${scripted} END)`;
-  const conditions = repeatedKeys ? path.map((step) => notRepeated(text, quoteText(JSON.stringify(step)))) : [];
-  return { slice, shortcut: { pointer, conditions } };
+  const slice = `coalesce(${matched}, CASE WHEN json_exists(${at}) THEN ${scripted} END)`;
+  // DuckDB would take the first of repeated keys.
+  if (repeatedKeys) return { slice };
+  const text = letValue(
+    translator,
+    `json_extract_string(${at})`,
+    (quick) => `CASE WHEN regexp_matches(${quick}, '${REPRINTED}') AND json_type(${at}) <> 'VARCHAR'
+      THEN coalesce(${matched}, ${scripted}) ELSE ${quick} END`,
+  );
+  return { slice, text };
 }
 
-function computedRoute(translator: Translator, document: Expr, path: string): Route {
-  const text = `CAST(${document.sql} AS VARCHAR)`;
-  const repeatedKeys = flavorOf(document.type) === "json";
+/** DuckDB extracts by a path that has no odd index in it, and no key that a json document holds more than once. */
+function computedRoute(translator: Translator, { sql, type }: Expr, path: string): Route {
   const steps = mapList(translator, path, (step) => `'/' || replace(replace(${step}, '~', '~0'), '/', '~1')`);
   const awkward = filterList(translator, path, (step) => {
     const odd = String.raw`${step} IS NULL OR regexp_full_match(${step}, '[\s+0-]+\d+')`;
-    return repeatedKeys ? `${odd} OR NOT ${notRepeated(text, `to_json(${step})`)}` : odd;
+    return flavorOf(type) === "json" ? `${odd} OR len(string_split(${sql}, to_json(${step}))) > 2` : odd;
   });
-  return {
-    slice: `${descendScript.name}(${text}, ${path})`,
-    shortcut: { pointer: joinTexts(steps, "''"), conditions: [`len(${path}) > 0`, `len(${awkward}) = 0`] },
-  };
+  const extracted = `CASE WHEN len(${path}) > 0 AND len(${awkward}) = 0
+    THEN json_extract_string(${sql}, ${joinTexts(steps, "''")}) ELSE '{' END`;
+  const text = letValue(
+    translator,
+    extracted,
+    (quick) =>
+      `CASE WHEN regexp_matches(${quick}, '${REPRINTED}') THEN ${descendToTextScript.name}(${sql}, ${path}) ELSE ${quick} END`,
+  );
+  return { slice: `${descendScript.name}(${sql}, ${path})`, text };
 }
 
 function routeOf(translator: Translator, document: Expr, steps: readonly Expr[]): Route {
   const constants = steps.flatMap(({ constant }) => constant ?? []);
-  if (constants.length === steps.length && steps.length > 0) return constantRoute(document, constants);
+  if (constants.length === steps.length && steps.length > 0) return constantRoute(translator, document, constants);
   return computedRoute(translator, document, `CAST([${steps.map(({ sql }) => sql).join(", ")}] AS VARCHAR[])`);
+}
+
+/** The route's value in jsonb's normal form. A string's contents and a plain word or integer have no other. */
+function normalizedRoute(translator: Translator, { slice }: Route): Route {
+  const text = letValue(
+    translator,
+    slice,
+    (value) => String.raw`CASE WHEN regexp_matches(${value}, '^(?:["tfn]|-?[1-9]\d*$)') THEN ${unquoted(value, "json")}
+      ELSE ${normalized(value)} END`,
+  );
+  return { slice: normalized(slice), text };
 }
 
 type Result = "json" | "text";
 
-function follow(translator: Translator, document: Expr, { slice, shortcut }: Route, result: Result): string {
+function follow(translator: Translator, document: Expr, { slice, text }: Route, result: Result): string {
   if (result === "json") return asJson(slice);
-  const exact = letValue(translator, slice, (value) => unquoted(value, flavorOf(document.type) ?? "json"));
-  if (!shortcut) return exact;
-  const { pointer, conditions } = shortcut;
-  const quick = letValue(
-    translator,
-    `json_extract_string(${document.sql}, ${pointer})`,
-    (text) => `CASE WHEN regexp_matches(${text}, '${REPRINTED}') THEN ${exact} ELSE ${text} END`,
-  );
-  return conditions.length === 0 ? quick : `CASE WHEN ${conditions.join(" AND ")} THEN ${quick} ELSE ${exact} END`;
+  return text ?? letValue(translator, slice, (value) => unquoted(value, flavorOf(document.type) ?? "json"));
 }
 
 /** The text of an object's member, as it is written. */
-export function memberText(document: Expr, key: string): string {
-  return constantRoute(document, [key]).slice;
+export function memberText(translator: Translator, document: Expr, key: string): string {
+  return constantRoute(translator, document, [key]).slice;
 }
 
 /** A key that spells no index, so that it means the same as an element of a path. */
@@ -121,7 +127,7 @@ function descend(call: Call, steps: readonly Expr[], result: Result): string {
   return call.share([uncast ?? start, ...keys], (shared, ...path) =>
     once(call, shared, (document) => {
       const route = routeOf(call, document, path);
-      return follow(call, document, uncast ? { ...route, slice: normalized(route.slice) } : route, result);
+      return follow(call, document, uncast ? normalizedRoute(call, route) : route, result);
     }),
   );
 }
@@ -141,7 +147,7 @@ function elementAt(call: Call, document: Expr, result: Result): string {
   const skipped = Number(index.constant ?? -1);
   const element =
     skipped >= 0 && skipped <= MAX_SKIPPED_ELEMENTS
-      ? constantRoute(document, [String(skipped)])
+      ? constantRoute(call, document, [String(skipped)])
       : { slice: `(${partsOf(text)})[${index.sql} + CAST(${index.sql} >= 0 AS BIGINT)]` };
   const ofArray = `WHEN starts_with(${text}, '[') THEN ${follow(call, document, element, result)}`;
   if (flavorOf(document.type) === "json") return `CASE ${ofArray} END`;

@@ -68,7 +68,7 @@ function populateRecord(translator: Translator, json: string, flavor: Flavor, ty
     const kept = base ? `struct_extract(${base.sql}, ${quoteText(memberName(index))})` : "NULL";
     const value = letValue(
       translator,
-      memberText({ sql: json, type: T[flavor] }, field.name),
+      memberText(translator, { sql: json, type: T[flavor] }, field.name),
       (member) =>
         `CASE WHEN ${member} IS NULL THEN ${kept} ELSE ${populate(translator, member, flavor, field.type)} END`,
     );

@@ -7,6 +7,7 @@ import { printJsonb } from "../../../types/json/print.js";
 import type { Expr } from "../../expr.js";
 import { textsOf } from "../compose.js";
 import type { HelperScript, Translator } from "../table.js";
+import { indexFromStart } from "./edit.js";
 import { indexIn } from "./slices.js";
 import { isContainer, treeOf } from "./tree.js";
 
@@ -34,8 +35,7 @@ export function readSubscripts(translator: Translator, document: Expr, subscript
 function assigned(target: Json | undefined, path: readonly string[], value: Json, level = 0): Json {
   const step = path[level];
   if (step === undefined) return value;
-  const written = indexIn(step);
-  const container = target === undefined ? (written === undefined ? new Map<string, Json>() : []) : target;
+  const container = target === undefined ? (indexIn(step) === undefined ? new Map<string, Json>() : []) : target;
   if (!isContainer(container)) {
     throw new PgError(SqlState.invalidParameterValue, "cannot replace existing key", {
       detail: "The path assumes key is a composite object, but it is a scalar value.",
@@ -43,12 +43,9 @@ function assigned(target: Json | undefined, path: readonly string[], value: Json
   }
   if (container instanceof Map) return container.set(step, assigned(container.get(step), path, value, level + 1));
 
-  const position = `path element at position ${level + 1}`;
-  if (written === undefined)
-    throw new PgError(SqlState.invalidTextRepresentation, `${position} is not an integer: "${step}"`);
-  const index = written < 0 ? written + container.length : written;
+  const index = indexFromStart(step, level, container.length);
   if (index < 0 || index > container.length + MAX_PADDING) {
-    throw new PgError(SqlState.invalidParameterValue, `${position} is out of range: ${written}`);
+    throw new PgError(SqlState.invalidParameterValue, `path element at position ${level + 1} is out of range: ${step}`);
   }
   const element = assigned(container[index], path, value, level + 1);
   while (container.length < index) container.push(null);

@@ -16,7 +16,7 @@ import { raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { type FunctionTable, scalar } from "../table.js";
 import { DAY, daysOf, monthsOf } from "./clock-parts.js";
-import { SESSION_IS_UTC } from "./sql-zones.js";
+import { SESSION_IS_UTC, UTC } from "./sql-zones.js";
 
 /** The script holds its series whole. At a step of a day this is 2,700 years. */
 const MAX_SCRIPTED_STEPS = 1_000_000;
@@ -69,12 +69,15 @@ const SERIES = `generate_series($1, $2, ${STEP})`;
 const AGREES = `(${SESSION_IS_UTC} OR ${monthsOf("$3")} = 0 AND ${daysOf("$3")} = 0)`;
 const SCRIPTED = `${seriesScript.name}($1, $2, $3)`;
 
+/** Where they agree the series is one of plain timestamps, which DuckDB counts much faster. */
+const IN_UTC = `generate_series(CASE WHEN ${AGREES} THEN timezone('UTC', $1) END, timezone('UTC', $2), ${STEP})`;
+
 export const seriesFunctions: FunctionTable = {
   "generate_series(timestamp, timestamp, interval) setof timestamp": scalar(SERIES, { from: SERIES }),
   "generate_series(timestamptz, timestamptz, interval) setof timestamptz": scalar(
     `CASE WHEN ${AGREES} THEN ${SERIES} ELSE ${SCRIPTED} END`,
     {
-      from: `(SELECT * FROM generate_series(CASE WHEN ${AGREES} THEN $1 END, $2, ${STEP})
+      from: `(SELECT ${UTC.instant("moment")} FROM ${IN_UTC} AS series(moment)
         UNION ALL SELECT unnest(CASE WHEN NOT ${AGREES} THEN ${SCRIPTED} END))`,
     },
   ),

@@ -1,9 +1,8 @@
 /** Constant patterns as vectorised SQL. What these cannot take, a pattern or a value, is left to the scripts. */
 
 import { quoteText } from "../../../../quote.js";
-import { DAY_NAMES, MONTH_NAMES } from "../../../../types/datetime/calendar.js";
 import { type Keyword, type PatternField, type PatternPart, parsePattern } from "./pattern.js";
-import { LONGEST_NAME, styled } from "./write.js";
+import { LONGEST_NAME } from "./write.js";
 
 /** A part of a `strftime` format, or SQL for text. */
 type Piece = { readonly format: string } | { readonly sql: string };
@@ -22,18 +21,18 @@ function part(width: number, name: string, specifier?: string): Compiler {
   return number(width, (local) => `${name}(${local})`, specifier);
 }
 
-/** `position` counts from 1. */
-function name(names: readonly string[], position: (local: string) => string, width?: number): Compiler {
-  return (field, local) => ({
-    sql: `[${names.map((text) => quoteText(styled(text, field, width))).join(", ")}][${position(local)}]`,
-  });
+/** `strftime` capitalises a name, and does not pad it. */
+function name(specifier: string, width?: number): Compiler {
+  return ({ keyword, spelling, prefix }, local) => {
+    const recase = spelling === keyword ? "upper" : spelling === spelling.toLowerCase() ? "lower" : undefined;
+    const padded = width !== undefined && !prefix;
+    if (!recase && !padded) return { format: specifier };
+    const text = `${recase ?? ""}(strftime(${local}, '${specifier}'))`;
+    return { sql: padded ? `rpad(${text}, ${width}, ' ')` : text };
+  };
 }
 
-const month = (local: string): string => `month(${local})`;
-const weekday = (local: string): string => `dayofweek(${local}) + 1`;
-const abbreviated = (names: readonly string[]): string[] => names.map((full) => full.slice(0, 3));
 const hour12 = number(2, (local) => `(hour(${local}) + 11) % 12 + 1`, "%I");
-const meridiem = name(["AM", "PM"], (local) => `hour(${local}) // 12 + 1`);
 
 const WRITTEN: Readonly<Partial<Record<Keyword, Compiler>>> = {
   YYYY: part(4, "year", "%Y"),
@@ -41,22 +40,22 @@ const WRITTEN: Readonly<Partial<Record<Keyword, Compiler>>> = {
   IYYY: part(4, "isoyear"),
   Q: part(1, "quarter"),
   MM: part(2, "month", "%m"),
-  MONTH: name(MONTH_NAMES, month, LONGEST_NAME),
-  MON: name(abbreviated(MONTH_NAMES), month),
+  MONTH: name("%B", LONGEST_NAME),
+  MON: name("%b"),
   WW: number(2, (local) => `(dayofyear(${local}) + 6) // 7`),
   IW: part(2, "week", "%V"),
   W: number(1, (local) => `(day(${local}) + 6) // 7`),
   DDD: part(3, "dayofyear", "%j"),
   DD: part(2, "day", "%d"),
-  D: number(1, weekday),
+  D: number(1, (local) => `dayofweek(${local}) + 1`),
   ID: part(1, "isodow"),
-  DAY: name(DAY_NAMES, weekday, LONGEST_NAME),
-  DY: name(abbreviated(DAY_NAMES), weekday),
+  DAY: name("%A", LONGEST_NAME),
+  DY: name("%a"),
   HH24: part(2, "hour", "%H"),
   HH12: hour12,
   HH: hour12,
-  AM: meridiem,
-  PM: meridiem,
+  AM: name("%p"),
+  PM: name("%p"),
   MI: part(2, "minute", "%M"),
   SS: part(2, "second", "%S"),
   MS: () => ({ format: "%g" }),

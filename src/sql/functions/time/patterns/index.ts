@@ -12,9 +12,9 @@ import {
 import { type TimeZone, timeZone } from "../../../../types/datetime/time-zone.js";
 import { T } from "../../../../types/index.js";
 import type { Datum } from "../../../../types/model.js";
-import { pureScript } from "../../compose.js";
-import { type Call, type FunctionTable, type HelperScript, script } from "../../table.js";
-import { inSessionZone, SESSION_ZONE } from "../sql-zones.js";
+import { letValue, pureScript } from "../../compose.js";
+import { type Call, type FunctionTable, type HelperScript, script, type Translator } from "../../table.js";
+import { SESSION_ZONE, sessionLocal } from "../sql-zones.js";
 import { compileReader, compileWriter } from "./compile.js";
 import { readMoment } from "./read.js";
 import { momentOfInterval, momentOfTimestamp, writeMoment } from "./write.js";
@@ -49,23 +49,24 @@ const readInstant = pureScript(
   },
 );
 
+type Compile = (pattern: string, value: string, translator: Translator) => string | undefined;
+
 /** The script sees only the rows for which the compiled pattern gives NULL. */
-function compiledOr(fallback: HelperScript, compile: (pattern: string, value: string) => string | undefined) {
-  return ({ arg, template }: Call): string => {
-    const { constant } = arg(1);
-    const compiled = typeof constant === "string" ? compile(constant, arg(0).sql) : undefined;
-    const scripted = template(`${fallback.name}($1, $2)`);
+function compiledOr(fallback: HelperScript, compile: Compile): (call: Call) => string {
+  return (call) => {
+    const { constant } = call.arg(1);
+    const compiled = typeof constant === "string" ? compile(constant, call.arg(0).sql, call) : undefined;
+    const scripted = call.template(`${fallback.name}($1, $2)`);
     return compiled ? `coalesce(${compiled}, ${scripted})` : scripted;
   };
 }
 
-function compileInstantWriter(pattern: string, instant: string): string | undefined {
-  if (!compileWriter(pattern, instant)) return undefined;
-  return inSessionZone(instant, (zone) => compileWriter(pattern, zone.local(instant)) ?? "NULL");
-}
+const compileInstantWriter: Compile = (pattern, instant, translator) =>
+  compileWriter(pattern, instant) &&
+  letValue(translator, sessionLocal(instant), (local) => compileWriter(pattern, local) ?? "NULL");
 
-function compileReaderAs(convert: (local: string) => string) {
-  return (pattern: string, text: string): string | undefined => {
+function compileReaderAs(convert: (local: string) => string): Compile {
+  return (pattern, text) => {
     const local = compileReader(pattern, text);
     return local && convert(local);
   };

@@ -87,7 +87,7 @@ function calendarOnly(write: Writer): Writer {
 }
 
 /** A name in the case of its keyword, padded to `width`. */
-export function styled(name: string, { spelling, keyword, prefix }: PatternField, width = 0): string {
+function styled(name: string, { spelling, keyword, prefix }: PatternField, width = 0): string {
   const cased =
     spelling === keyword ? name.toUpperCase() : spelling === spelling.toLowerCase() ? name.toLowerCase() : name;
   return prefix ? cased : cased.padEnd(width);
