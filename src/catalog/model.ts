@@ -94,6 +94,10 @@ export interface ColumnDef {
   readonly storedType?: string;
   /** One of DuckDB's collations, such as `nocase`. */
   readonly storedCollation?: string;
+  /** The default that DuckDB was given, where that is not the column's own; null for none. A lake holds few. */
+  readonly storedDefault?: string | null;
+  /** A lake has refused NOT NULL, so the server enforces it. */
+  readonly storedNullable?: boolean;
   readonly notNull: boolean;
   /** Its row in `pg_attrdef`. With `generated`, the formula. An identity column has none. */
   readonly default?: Expression & { readonly oid: number };

@@ -26,8 +26,8 @@ export class StartOver extends Error {}
 
 /** What a handler works with. It changes DuckDB and the model side by side, in the session's transaction. */
 export class DdlContext {
-  /** Searched before the search path, while CREATE SCHEMA makes the objects that it lists. */
-  firstSchema: string | undefined;
+  /** In the place of the session's, for the parts of a statement that have one of their own. */
+  searchPath: readonly string[] | undefined;
   #changed = false;
 
   constructor(
@@ -49,9 +49,7 @@ export class DdlContext {
   /** The session's, with the schema as this statement has left it so far. */
   get environment(): Environment {
     const environment = { ...this.transaction.host.environment(), schema: schemaOf(this.snapshot) };
-    return this.firstSchema
-      ? { ...environment, searchPath: [this.firstSchema, ...environment.searchPath] }
-      : environment;
+    return { ...environment, searchPath: this.searchPath ?? environment.searchPath };
   }
 
   put<Def extends SchemaObject>(object: Def): Def {

@@ -51,7 +51,7 @@ const handlers: Handlers = {
     if (exists) context.skipOrThrow(if_not_exists, exists);
     else await createSchema(context, name);
     changeOwner(context, authrole);
-    context.firstSchema = name;
+    context.searchPath = [name, ...context.environment.searchPath];
     for (const element of schemaElts.toSorted(
       (a, b) => ELEMENT_ORDER.indexOf(tagOf(a)) - ELEMENT_ORDER.indexOf(tagOf(b)),
     )) {

@@ -170,8 +170,10 @@ export async function creationSchema(context: DdlContext, name: QualifiedName, t
   return schema;
 }
 
-export function rangeSchema(context: DdlContext, range: RangeVar | undefined): Promise<string> {
-  return creationSchema(context, nameOfRange(range), range?.relpersistence === "t");
+export async function rangeSchema(context: DdlContext, range: RangeVar | undefined): Promise<string> {
+  const schema = await creationSchema(context, nameOfRange(range), range?.relpersistence === "t");
+  if (schema !== TEMP_SCHEMA || range?.relpersistence !== "u") return schema;
+  throw new PgError(SqlState.invalidTableDefinition, "only temporary relations may be created in temporary schemas");
 }
 
 export function duplicateRelation(name: string): PgError {

@@ -2,7 +2,15 @@
 
 import { StatementType } from "@duckdb/node-api";
 import type { TableDef } from "../catalog/model.js";
-import { ALL_KINDS, expressionsOf, foldCase, listEntries, reconcile, storedName } from "../catalog/store/index.js";
+import {
+  ALL_KINDS,
+  expressionsOf,
+  foldCase,
+  isTemporary,
+  listEntries,
+  reconcile,
+  storedName,
+} from "../catalog/store/index.js";
 import { keywordOf, nameOf, type Token, tokens } from "../sql/index.js";
 import type { DdlContext } from "./context.js";
 import { explainError } from "./integrity/explain.js";
@@ -139,6 +147,9 @@ async function changeSchema<Result>(
       : [];
   const replaced = new Set(redefined.map((parts) => foldCase(parts.at(-1) ?? "")));
   const mentioned = new Set([...commented.map(foldCase), ...replaced]);
+  const overwritten = tablesNamed(context, redefined).filter(
+    (table) => isTemporary(table) === statement.says("temp", "temporary"),
+  );
   const old = context.snapshot;
   const snapshot = await reconcile(
     connection,
@@ -149,7 +160,9 @@ async function changeSchema<Result>(
       altered,
       mentions: (name) => mentioned.has(foldCase(name)),
       replaced: (entry, earlier) =>
-        replaced.has(foldCase(entry.name)) && (entry.id !== earlier.id || entry.sql !== earlier.sql),
+        entry.id !== earlier.id &&
+        overwritten.some(({ schema }) => schema === entry.schema) &&
+        replaced.has(foldCase(entry.name)),
     },
   );
   const changes = old.changesTo(snapshot);

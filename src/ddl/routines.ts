@@ -12,9 +12,13 @@ import { findRoutine, found, tagFor } from "./objects.js";
 import { optionsByName, optionText } from "./options.js";
 import { recompileCallers } from "./recompile.js";
 import { withoutLocation } from "./text/expressions.js";
+import { qualifiedQuery } from "./text/queries.js";
 import { deparse, identifier } from "./text/sql-text.js";
 
 const ONE_SELECT = "Write the function in LANGUAGE sql, with one SELECT as its body.";
+
+/** These change how fast a query is, and not what it gives. */
+const TUNING_SETTINGS = /^(enable_|jit|max_parallel|plan_cache_mode)|_(mem|cost|limit)$/;
 
 function invalid(message: string, hint?: string): PgError {
   return new PgError(SqlState.invalidFunctionDefinition, message, { hint });
@@ -94,10 +98,46 @@ function onlySelect([node, second]: readonly Node[]): Node {
   throw unsupported("a function whose body is not one SELECT is", ONE_SELECT);
 }
 
+/** A function's options but its SET clauses, which can be many. */
+function optionsOf(nodes: readonly Node[] = []): ReadonlyMap<string, DefElem> {
+  return optionsByName(nodes.filter((node) => unwrap(node, "DefElem")?.defname !== "set"));
+}
+
+/** The search path of a SET clause. The body runs as part of its caller's statement, so no other can apply. */
+function ownSearchPath(context: DdlContext, nodes: readonly Node[] | undefined): readonly string[] | undefined {
+  let path: readonly string[] | undefined;
+  for (const { name = "", args, kind } of unwrapAll(nodes, "DefElem").flatMap(
+    ({ arg }) => unwrap(arg, "VariableSetStmt") ?? [],
+  )) {
+    if (name === "search_path" && kind === "VAR_SET_VALUE")
+      path = unwrapAll(args, "A_Const").map(({ sval }) => sval?.sval ?? "");
+    else if (name === "search_path" && kind === "VAR_SET_CURRENT") path = context.environment.searchPath;
+    else if (TUNING_SETTINGS.test(name)) context.warn(`a function's setting of "${name}" has no effect`);
+    else if (!kind?.startsWith("VAR_RESET"))
+      throw unsupported(`a function's own setting of "${name}" is`, "Set it in the session.");
+  }
+  return path;
+}
+
+/** With a search path of its own, or a standard body, a function reads the same tables whoever calls it. */
+function boundBody(
+  context: DdlContext,
+  { body, standardBody }: Pick<RoutineDef, "body" | "standardBody">,
+  nodes?: readonly Node[],
+) {
+  const path = ownSearchPath(context, nodes);
+  if (!path && !standardBody) return body;
+  context.searchPath = standardBody ? undefined : path;
+  const text = qualifiedQuery(context, parseStored(body));
+  context.searchPath = undefined;
+  return text;
+}
+
 function behaviorOf(context: DdlContext, options: ReadonlyMap<string, DefElem>, old?: RoutineDef) {
   const text = (name: string) => optionText(options.get(name) ?? {});
   if (options.has("window")) throw unsupported("window functions in SQL are", ONE_SELECT);
-  if (options.has("set")) context.warn("a function's SET clause has no effect");
+  if (text("security") === "true")
+    context.warn("SECURITY DEFINER has no effect", { detail: "The function runs with its caller's rights." });
   return {
     strict: options.has("strict") ? text("strict") === "true" : (old?.strict ?? false),
     volatility: (text("volatility")?.[0] ?? old?.volatility ?? "v") as RoutineDef["volatility"],
@@ -151,9 +191,7 @@ export const routineHandlers: Handlers = {
   async CreateFunctionStmt(context, statement) {
     if (statement.is_procedure)
       throw unsupported("procedures are", "Send the statements from the client, in a transaction.");
-    const options = optionsByName(
-      statement.options?.filter((option, index, all) => !isSet(option) || all.findIndex(isSet) === index),
-    );
+    const options = optionsOf(statement.options);
     const language = optionText(options.get("language") ?? {}) ?? (statement.sql_body && "sql");
     if (language === undefined) throw invalid("no language specified");
     if (language.toLowerCase() !== "sql") throw unsupported(`language "${language}" is`, ONE_SELECT);
@@ -165,6 +203,7 @@ export const routineHandlers: Handlers = {
     if (old && !statement.replace) {
       throw new PgError(SqlState.duplicateFunction, `function "${old.name}" already exists with same argument types`);
     }
+    const definition = await bodyOf(statement, names(items(options.get("as")?.arg))[0]);
     const routine: RoutineDef = {
       kind: "routine",
       oid: old?.oid ?? context.newOid(),
@@ -172,7 +211,8 @@ export const routineHandlers: Handlers = {
       ...signature,
       ...resultOf(context, declared, statement.returnType),
       ...behaviorOf(context, options),
-      ...(await bodyOf(statement, names(items(options.get("as")?.arg))[0])),
+      ...definition,
+      body: boundBody(context, definition, statement.options),
     };
     if (routine.returns.pg.oid === T.record.pg.oid && !routine.returns.fields) {
       throw unsupported(
@@ -192,12 +232,8 @@ export const routineHandlers: Handlers = {
   async AlterFunctionStmt(context, { objtype, func, actions }) {
     const old = found(findRoutine(context, func));
     await context.lock(old);
-    context.put({ ...old, ...behaviorOf(context, optionsByName(actions), old) });
+    context.put({ ...old, ...behaviorOf(context, optionsOf(actions), old), body: boundBody(context, old, actions) });
     await recompileCallers(context, old.oid);
     return tagFor("ALTER", objtype);
   },
 };
-
-function isSet(option: Node): boolean {
-  return unwrap(option, "DefElem")?.defname === "set";
-}

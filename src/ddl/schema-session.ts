@@ -2,6 +2,7 @@ import type { StatementType } from "@duckdb/node-api";
 import type { Row } from "../catalog/live.js";
 import type { SchemaObject, Snapshot } from "../catalog/model.js";
 import { Draft, storeOf } from "../catalog/store/index.js";
+import { PgError, SqlState } from "../errors.js";
 import type { PostgresStatement, Write } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
 import type { TypedDatum } from "../types/index.js";
@@ -60,7 +61,7 @@ export class SchemaSession {
     for (;;) {
       await this.refresh();
       try {
-        return await handle(this.#context(statement, parameters), statement.node);
+        return await this.#claiming(handle(this.#context(statement, parameters), statement.node));
       } catch (error) {
         if (!(error instanceof StartOver)) throw error;
       }
@@ -69,7 +70,7 @@ export class SchemaSession {
 
   /** For a statement in DuckDB's syntax that is not a query. */
   runNative<Result>(text: string, type: StatementType, run: () => Promise<Result>): Promise<Result> {
-    return runNative(this.#context(), text, type, run);
+    return this.#claiming(runNative(this.#context(), text, type, run));
   }
 
   /** False if the schema changed during the wait for the locks, so that the statement must be compiled again. */
@@ -81,13 +82,14 @@ export class SchemaSession {
     await transaction.refresh();
     if (transaction.snapshot !== snapshot) return false;
     for (const { table } of writes) requireCurrentRules(transaction, table);
+    await this.sequences.prepare(writes.flatMap(({ table, operation }) => (operation === "insert" ? table : [])));
     this.#writing = await Writing.begin(transaction, writes);
     return true;
   }
 
   /** Enforces checks and foreign keys, and carries out the keys' actions. */
   async afterWrites(planned: readonly Write[]): Promise<void> {
-    if (planned.length > 0) await required(this.#writing).after();
+    if (planned.length > 0) await this.#claiming(required(this.#writing).after());
   }
 
   /** A write's error, with the name of the constraint that DuckDB enforced. */
@@ -102,7 +104,7 @@ export class SchemaSession {
     const transaction = this.#transaction;
     if (transaction.postponed.size > 0) await checkPostponed(transaction, () => true);
     if (this.draft.temporary.length > 0) await this.#endTemporaryRows(transaction);
-    if (this.sequences.moved) await this.sequences.flush();
+    if (this.sequences.claims.size > 0) await this.sequences.settle();
     await transaction.commit(() => this.draft.commit(commit));
     this.#end();
   }
@@ -153,11 +155,30 @@ export class SchemaSession {
     return new DdlContext(this.#transaction, this.sequences, newOid, statement, parameters);
   }
 
+  /** On a lake a claim can be lost. The statement that made it then fails, and can be tried again with other values. */
+  async #claiming<Result>(work: Promise<Result>): Promise<Result> {
+    if (!this.draft.snapshot.lake) return work;
+    try {
+      const result = await work;
+      await this.sequences.settle();
+      return result;
+    } finally {
+      this.sequences.claims.clear();
+    }
+  }
+
   /** ON COMMIT DROP and ON COMMIT DELETE ROWS. */
   async #endTemporaryRows({ footprint }: Transaction): Promise<void> {
     const tables = this.draft.temporary.filter((object) => object.kind === "table");
     for (const table of tables) {
-      if (table.onCommit === "deleteRows" && footprint.written.has(table.oid)) await emptyTable(this.#context(), table);
+      if (table.onCommit !== "deleteRows" || !footprint.written.has(table.oid)) continue;
+      const child = this.draft.snapshot.references(table.oid).find((each) => !each.table.onCommit)?.table;
+      if (child) {
+        throw new PgError(SqlState.featureNotSupported, "unsupported ON COMMIT and foreign key combination", {
+          detail: `Table "${child.name}" references "${table.name}", but they do not have the same ON COMMIT setting.`,
+        });
+      }
+      await emptyTable(this.#context(), table);
     }
     await this.#drop(tables.filter(({ onCommit }) => onCommit === "drop"));
   }
@@ -174,6 +195,7 @@ export class SchemaSession {
 
   #end(): void {
     this.#current = undefined;
+    this.sequences.claims.clear();
     sharedBy(this.draft.store).locks.release(this.host);
   }
 }

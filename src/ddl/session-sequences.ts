@@ -1,5 +1,5 @@
-import type { SequenceDef, SequencePosition } from "../catalog/model.js";
-import { type Counters, type Draft, isTemporary, LocalCounters } from "../catalog/store/index.js";
+import type { SequenceDef, SequencePosition, TableDef } from "../catalog/model.js";
+import { type Claim, type Counters, type Draft, isTemporary, LocalCounters, needs } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { SequenceAccess } from "../sql/functions/sequences.js";
 
@@ -10,8 +10,8 @@ export interface SavedSequences {
 
 /** nextval and its kin for one session, which has its own currval and lastval. */
 export class SessionSequences implements SequenceAccess {
-  /** A lasting sequence has moved since the last `flush`. */
-  moved = false;
+  /** For the values that have been handed out since the last `settle`. */
+  readonly claims = new Set<Claim>();
   readonly #temporary = new LocalCounters();
   readonly #current = new Map<number, bigint>();
   #lastUsed: number | undefined;
@@ -23,7 +23,7 @@ export class SessionSequences implements SequenceAccess {
 
   next(oid: number): bigint {
     const sequence = this.#changing(oid, "nextval");
-    const value = this.#counters(sequence).next(sequence);
+    const value = this.#counters(sequence).next(sequence, this.claims);
     this.#current.set(oid, value);
     this.#lastUsed = oid;
     return value;
@@ -48,7 +48,7 @@ export class SessionSequences implements SequenceAccess {
         `setval: value ${lastValue} is out of bounds for sequence "${name}" (${min}..${max})`,
       );
     }
-    this.#counters(sequence).set(sequence, { lastValue, isCalled });
+    this.#counters(sequence).set(sequence, { lastValue, isCalled }, this.claims);
     if (isCalled) this.#current.set(oid, lastValue);
   }
 
@@ -73,9 +73,24 @@ export class SessionSequences implements SequenceAccess {
     this.#lastUsed = lastUsed;
   }
 
-  async flush(): Promise<void> {
-    this.moved = false;
-    await this.draft.store.counters.flush();
+  /** Before a statement that inserts into the tables. */
+  async prepare(tables: readonly TableDef[]): Promise<void> {
+    const { store, snapshot } = this.draft;
+    if (!store.counters.prepare) return;
+    const oids = tables.flatMap((table) => [
+      ...needs(table),
+      ...table.columns.flatMap(({ identity }) => identity?.sequence ?? []),
+    ]);
+    const used = oids.flatMap((oid) => snapshot.objects.get(oid) ?? []).filter((object) => object.kind === "sequence");
+    await store.counters.prepare(used.filter((sequence) => !isTemporary(sequence)));
+  }
+
+  /** Throws 40001 if another server had taken the same values. */
+  async settle(): Promise<void> {
+    for (const claim of this.claims) {
+      await claim.settle();
+      this.claims.delete(claim);
+    }
   }
 
   #counters(sequence: SequenceDef): Counters {
@@ -88,7 +103,6 @@ export class SessionSequences implements SequenceAccess {
     if (this.readOnly()) {
       throw new PgError(SqlState.readOnlySqlTransaction, `cannot execute ${operation}() in a read-only transaction`);
     }
-    this.moved = true;
     return sequence;
   }
 

@@ -27,6 +27,8 @@ export interface Host {
   checksBodies?(): boolean;
   /** False until DuckDB's transaction is open, so that each statement sees the latest commits. */
   inTransaction?(): boolean;
+  /** By `performance.now()`: the statement must see what others had committed to a lake by then. */
+  askedAt?(): number;
 }
 
 interface Shared {
@@ -49,8 +51,8 @@ export class Transaction {
   readonly modified = new Set<number>();
   /** By table: the first rowid of the inserted rows that are yet to be checked. */
   readonly unchecked = new Map<number, bigint>();
-  /** The tables whose DuckDB indexes it may have dropped. */
-  readonly reindexed = new Set<number>();
+  /** The tables with a change of shape that limits the next: a dropped index, or on a lake a new column. */
+  readonly reshaped = new Set<number>();
   /** By a deferred foreign key: the condition for the child rows to check, and a table of the keys that went. */
   readonly postponed = new Map<number, { readonly rows?: string; readonly removed?: string }>();
   /** What SET CONSTRAINTS has chosen, by constraint or for all. */
@@ -92,7 +94,7 @@ export class Transaction {
       this.beganAt = this.#shared.history.now;
       this.draft.unpin();
     }
-    return this.draft.refresh();
+    return this.draft.refresh(this.host.askedAt?.() ?? performance.now());
   }
 
   /** For DDL that copies or checks a locked table's rows, and would miss those committed after its snapshot. */

@@ -1,12 +1,14 @@
+import type { Connection } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
+import type { Datum } from "../../types/index.js";
 import type { SequenceDef, SequencePosition } from "../model.js";
 
 /** As in PostgreSQL: the stored position is this far ahead, so most transactions store nothing. A crash skips them. */
 const VALUES_AHEAD = 32n;
 
-/** Where positions are kept. It writes outside the sessions' transactions. */
-export interface CounterStorage {
-  save(positions: ReadonlyMap<number, SequencePosition>): Promise<void>;
+/** The right to values that were handed out. Once it is settled, no crash and no other server can repeat them. */
+export interface Claim {
+  settle(): Promise<void>;
 }
 
 interface Counter {
@@ -19,13 +21,18 @@ interface Counter {
 /** The sequences of a database, or the temporary ones of a session. */
 export interface Counters {
   position(sequence: SequenceDef): SequencePosition;
-  next(sequence: SequenceDef): bigint;
-  set(sequence: SequenceDef, position: SequencePosition): void;
-  /** Gets ready to hand out values of these sequences. */
-  prepare(sequences: readonly SequenceDef[]): Promise<void>;
-  /** Resolves once no value handed out so far can come again after a crash. Awaited before a commit. */
-  flush(): Promise<void>;
+  /** Adds to `claims` what must be settled before the value is committed. */
+  next(sequence: SequenceDef, claims: Set<Claim>): bigint;
+  set(sequence: SequenceDef, position: SequencePosition, claims: Set<Claim>): void;
+  /** Gets ready for a statement that will take values of these. */
+  prepare?(sequences: readonly SequenceDef[]): Promise<void>;
+  /** Takes in what other servers have claimed. */
+  reload?(): Promise<void>;
   close(): Promise<void>;
+}
+
+export function positionOf(lastValue: Datum | undefined, isCalled: Datum | undefined): SequencePosition {
+  return { lastValue: BigInt(String(lastValue)), isCalled: isCalled === true };
 }
 
 export function nextPosition(sequence: SequenceDef, { lastValue, isCalled }: SequencePosition): SequencePosition {
@@ -46,22 +53,30 @@ export function stepsLeft({ increment, min, max }: SequenceDef, value: bigint, w
   return left < wanted ? left : wanted;
 }
 
-/** Counters that no other process advances. */
-export class LocalCounters implements Counters {
+/** Counters that no other process advances. Without `storage` they are a session's temporary ones. */
+export class LocalCounters implements Counters, Claim {
   readonly #counters = new Map<number, Counter>();
   readonly #unsaved = new Set<Counter>();
   #saving: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly stored: ReadonlyMap<number, SequencePosition> = new Map(),
-    private readonly storage?: CounterStorage,
+    readonly stored: ReadonlyMap<number, SequencePosition> = new Map(),
+    private readonly storage?: { readonly connection: Connection; readonly table: string },
   ) {}
+
+  /** `connection` writes outside the sessions' transactions. */
+  static async open(connection: Connection, table: string): Promise<LocalCounters> {
+    const rows = await connection.rows(`SELECT counter, last_value, is_called FROM ${table}`);
+    const stored = new Map(rows.map(([counter, value, called]) => [Number(counter), positionOf(value, called)]));
+    return new LocalCounters(stored, { connection, table });
+  }
 
   position(sequence: SequenceDef): SequencePosition {
     return this.#counters.get(sequence.counter)?.position ?? this.stored.get(sequence.counter) ?? sequence.origin;
   }
 
-  next(sequence: SequenceDef): bigint {
+  next(sequence: SequenceDef, claims: Set<Claim>): bigint {
+    if (this.storage) claims.add(this);
     const counter = this.#counter(sequence);
     counter.position = nextPosition(sequence, counter.position);
     if (counter.covered > 0n) counter.covered--;
@@ -69,16 +84,15 @@ export class LocalCounters implements Counters {
     return counter.position.lastValue;
   }
 
-  set(sequence: SequenceDef, position: SequencePosition): void {
+  set(sequence: SequenceDef, position: SequencePosition, claims: Set<Claim>): void {
+    if (this.storage) claims.add(this);
     const counter = this.#counter(sequence);
     counter.position = position;
     counter.covered = -1n;
     this.#unsaved.add(counter);
   }
 
-  async prepare(): Promise<void> {}
-
-  flush(): Promise<void> {
+  settle(): Promise<void> {
     const save = () => this.#save([...this.#unsaved], VALUES_AHEAD);
     this.#saving = this.#saving.then(save, save);
     return this.#saving;
@@ -92,20 +106,21 @@ export class LocalCounters implements Counters {
 
   async #save(counters: readonly Counter[], ahead: bigint): Promise<void> {
     this.#unsaved.clear();
-    if (counters.length === 0) return;
-    const positions = new Map<number, SequencePosition>();
-    for (const counter of counters) {
-      const { sequence, position } = counter;
+    if (counters.length === 0 || !this.storage) return;
+    const rows = counters.map((counter) => {
+      const {
+        sequence,
+        position: { lastValue, isCalled },
+      } = counter;
       // What setval chose is stored as it is.
-      counter.covered =
-        position.isCalled && counter.covered >= 0n ? stepsLeft(sequence, position.lastValue, ahead) : 0n;
-      positions.set(sequence.counter, {
-        ...position,
-        lastValue: position.lastValue + counter.covered * sequence.increment,
-      });
-    }
+      counter.covered = isCalled && counter.covered >= 0n ? stepsLeft(sequence, lastValue, ahead) : 0n;
+      return `(${sequence.counter}, ${lastValue + counter.covered * sequence.increment}, ${isCalled})`;
+    });
     try {
-      await this.storage?.save(positions);
+      await this.storage.connection.run(
+        `MERGE INTO ${this.storage.table} USING (VALUES ${rows.join(", ")}) AS v(counter, last_value, is_called)
+         USING (counter) WHEN MATCHED THEN UPDATE BY NAME WHEN NOT MATCHED THEN INSERT BY NAME`,
+      );
     } catch (error) {
       for (const counter of counters) {
         counter.covered = 0n;

@@ -43,10 +43,11 @@ export class Draft {
   }
 
   /** Catches up with other sessions' DDL, as far as DuckDB's transaction does. Free when there was none. */
-  async refresh(): Promise<void> {
+  async refresh(asOf: number): Promise<void> {
     const { store } = this;
     if (this.#state === "pinned") return;
-    if (store.publishing) await store.publishing;
+    if (store.shared) await (this.#state === "idle" && store.catchUp(asOf));
+    else if (store.changing) await store.changing;
     if (this.#state === "idle" || this.#base === store.latest) {
       this.#state = "begun";
       this.#rebase(store.latest);
@@ -54,7 +55,7 @@ export class Draft {
     }
     // DuckDB takes its snapshot when a transaction first touches the database, so only it knows which that is.
     const revision = await visibleRevision(this.connection, store.location);
-    await store.publishing;
+    await store.changing;
     let version = this.#base;
     while (version.next && version.next.revision <= revision) version = version.next;
     this.#state = "pinned";

@@ -1,5 +1,5 @@
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
-import { quoteName, quoteText } from "../../quote.js";
+import { quoteText } from "../../quote.js";
 import type { SchemaObject } from "../model.js";
 import { fullName } from "./names.js";
 import { decodeAll, encode } from "./records.js";
@@ -12,7 +12,12 @@ import type { Changes, Location } from "./snapshot.js";
 const OBJECTS = "objects";
 const COUNTERS = "counters";
 
-function objectsTable(location: Location): string {
+const COLUMNS = {
+  [OBJECTS]: "oid BIGINT, revision BIGINT, definition VARCHAR",
+  [COUNTERS]: "counter BIGINT, last_value BIGINT, is_called BOOLEAN, generation BIGINT, claimant VARCHAR",
+};
+
+export function objectsTable(location: Location): string {
   return fullName(location.catalog, HIDDEN_SCHEMA, OBJECTS);
 }
 
@@ -20,20 +25,16 @@ export function countersTable(location: Location): string {
   return fullName(location.catalog, HIDDEN_SCHEMA, COUNTERS);
 }
 
-export async function hasHiddenTables(connection: Connection, { catalog }: Location): Promise<boolean> {
-  const rows = await connection.rows(
-    `SELECT 1 FROM duckdb_tables() WHERE database_name = ${quoteText(catalog)}
-       AND schema_name = ${quoteText(HIDDEN_SCHEMA)} AND table_name = '${COUNTERS}'`,
+/** Writes only the first time that a database is opened. */
+export async function ensureHiddenTables(connection: Connection, location: Location): Promise<void> {
+  const present = await connection.rows(
+    `SELECT table_name FROM duckdb_tables()
+     WHERE database_name = ${quoteText(location.catalog)} AND schema_name = ${quoteText(HIDDEN_SCHEMA)}`,
   );
-  return rows.length > 0;
-}
-
-export async function createHiddenTables(connection: Connection, location: Location): Promise<void> {
-  await connection.run(
-    `CREATE SCHEMA IF NOT EXISTS ${quoteName(location.catalog)}.${quoteName(HIDDEN_SCHEMA)};
-     CREATE TABLE IF NOT EXISTS ${objectsTable(location)} (oid BIGINT, revision BIGINT, definition VARCHAR);
-     CREATE TABLE IF NOT EXISTS ${countersTable(location)} (counter BIGINT, last_value BIGINT, is_called BOOLEAN)`,
-  );
+  for (const [name, columns] of Object.entries(COLUMNS)) {
+    if (present.some(([table]) => table === name)) continue;
+    await connection.run(`CREATE TABLE IF NOT EXISTS ${fullName(location.catalog, HIDDEN_SCHEMA, name)} (${columns})`);
+  }
 }
 
 export interface Records {
@@ -44,8 +45,6 @@ export interface Records {
   /** How many rows no longer count. */
   readonly superseded: number;
 }
-
-export const NO_RECORDS: Records = { objects: [], oids: [], revision: 0, superseded: 0 };
 
 export async function readRecords(connection: Connection, location: Location): Promise<Records> {
   const rows = await connection.rows(

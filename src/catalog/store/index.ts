@@ -1,6 +1,6 @@
 export { concurrentChange } from "./conflicts.js";
-export { type Counters, LocalCounters } from "./counters.js";
-export { columnDefaultSql } from "./defaults.js";
+export { type Claim, type Counters, LocalCounters } from "./counters.js";
+export { columnDefaultSql, engineDefault, hasKeyword } from "./defaults.js";
 export { enumOidOf, expressionsOf, indexColumns, indexExpressions, needs, referencedColumns } from "./dependencies.js";
 export { Draft } from "./draft.js";
 export { ALL_KINDS, type Entry, listEntries } from "./inventory.js";

@@ -2,6 +2,7 @@ import { quoteName } from "../../quote.js";
 import { tokens } from "../../sql/parse/tokens.js";
 import type { ValueType } from "../../types/model.js";
 import type { ColumnDef, Expression, TableDef, ViewDef } from "../model.js";
+import { engineDefault } from "./defaults.js";
 import type { TypeLookup } from "./engine-types.js";
 import type { EngineColumn, EngineConstraint, Entry } from "./inventory.js";
 import { FILLER_COLUMN, foldCase, storedName, VIEW_MARK } from "./names.js";
@@ -16,6 +17,8 @@ export interface Found {
   readonly typeOf: TypeLookup;
   /** The enum with the labels of an ENUM type, if there is one. Otherwise the type itself. */
   readonly named: (type: ValueType) => ValueType;
+  /** Equal for two spellings of one default. */
+  readonly normalForm: (sql: string) => string;
   readonly oidOf: DeriveOid;
   /** The change was one ALTER, so a column with a new name in an old place was renamed. */
   readonly altered: boolean;
@@ -95,19 +98,20 @@ function mergeColumn(found: Found, column: EngineColumn, known: ColumnDef): Colu
     ...(storedName(known) !== column.name && { name: column.name, storedName: undefined }),
     ...(!sameType && { type: found.named(typeOf(column.type)), storedType: undefined }),
     ...(column.comment !== null && { comment: column.comment }),
-    notNull: !column.nullable,
+    notNull: !column.nullable || known.storedNullable === true,
   };
 }
 
-function withDefault(found: Found, { fallback, ...column }: EngineColumn, def: ColumnDef, tableOid: number): ColumnDef {
-  if (def.identity || def.generated === "stored") return def;
+function withDefault(found: Found, column: EngineColumn, def: ColumnDef, tableOid: number): ColumnDef {
   // A lake reports the lack of a default as NULL in words.
-  if (fallback === null || fallback === "NULL")
-    return def.default?.sql.includes("NULL") ? def : { ...def, default: undefined };
-  if (def.default?.source) return def;
+  const fallback = column.fallback === "NULL" ? null : column.fallback;
+  const declared = def.generated === "virtual" ? def.default?.sql : engineDefault(def);
+  if (found.normalForm(declared ?? "NULL") === found.normalForm(fallback ?? "NULL")) return def;
+  const plain = { ...def, default: undefined, storedDefault: undefined, identity: undefined, generated: undefined };
+  if (fallback === null) return plain;
   const oid = def.default?.oid ?? found.oidOf(tableOid, "default", def.number);
   const generated = afterType(found, column).startsWith(" GENERATED") ? "virtual" : undefined;
-  return { ...def, default: { oid, ...nativeExpression(fallback) }, generated };
+  return { ...plain, default: { oid, ...nativeExpression(fallback) }, generated };
 }
 
 /** What follows a column's type in CREATE TABLE: DuckDB shows collations and generated columns nowhere else. */

@@ -1,7 +1,8 @@
 import type { Connection } from "../../engine/index.js";
 import { quoteName } from "../../quote.js";
 import { arrayOf, T, type ValueType } from "../../types/index.js";
-import { type SchemaObject, type StoredQuery, type TableDef, TEMP_SCHEMA, type ViewDef } from "../model.js";
+import type { SchemaObject, StoredQuery, TableDef, ViewDef } from "../model.js";
+import { engineDefault, normalForms } from "./defaults.js";
 import { describeTypes } from "./engine-types.js";
 import { type Entry, readDetails } from "./inventory.js";
 import { foldCase, storedName } from "./names.js";
@@ -53,7 +54,8 @@ export async function reconcile(
     const earlier = known.get(entryKey(entry));
     const object = earlier && !earlier.native ? undefined : nativeObject(entry, oidOf, earlier);
     if (object && (!earlier || change?.mentions(entry.name))) edits.set(object.oid, object);
-    if (entry.schema === TEMP_SCHEMA && !snapshot.objects.has(TEMP.oid)) edits.set(TEMP.oid, TEMP);
+    const implied = [PUBLIC, TEMP].find(({ oid, name }) => name === entry.schema && !snapshot.objects.has(oid));
+    if (implied) edits.set(implied.oid, implied);
   }
   const merged = await mergeRelations(connection, snapshot.with(edits), { entries, relations, known, oidOf, change });
   return withoutDanglingParts(merged, snapshot);
@@ -142,6 +144,13 @@ async function mergeRelations(connection: Connection, snapshot: SchemaSnapshot, 
     ...[...details.columns.values()].flat().map(({ type }) => type),
     ...touched.flatMap((entry) => declared(entry)?.columns ?? []).map((c) => c.storedType ?? c.type.duckdb),
   ]);
+  const defaults = touched.flatMap((entry) => {
+    const own = declared(entry)?.columns.flatMap((column) => engineDefault(column) ?? []) ?? [];
+    return own.length > 0
+      ? ["NULL", ...own, ...(details.columns.get(entry.id) ?? []).flatMap(({ fallback }) => fallback ?? [])]
+      : [];
+  });
+  const forms = await normalForms(connection, defaults);
   const named = enumNamer(snapshot);
   const merged = touched.map((entry) => {
     const found: Found = {
@@ -151,6 +160,7 @@ async function mergeRelations(connection: Connection, snapshot: SchemaSnapshot, 
       indexes: indexes.get(entryKey(entry)) ?? [],
       typeOf,
       named,
+      normalForm: (sql) => forms.get(sql) ?? sql,
       oidOf,
       altered: change?.altered ?? false,
     };

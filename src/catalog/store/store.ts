@@ -1,22 +1,16 @@
 import type { Connection, Database } from "../../engine/index.js";
-import type { SchemaObject, SequencePosition } from "../model.js";
+import type { SchemaObject } from "../model.js";
 import { checkConflicts } from "./conflicts.js";
 import { type Counters, LocalCounters } from "./counters.js";
 import { needs } from "./dependencies.js";
-import {
-  compactRecords,
-  countersTable,
-  createHiddenTables,
-  hasHiddenTables,
-  NO_RECORDS,
-  type Records,
-  readRecords,
-  writeRecords,
-} from "./hidden-schema.js";
+import { compactRecords, countersTable, ensureHiddenTables, readRecords, writeRecords } from "./hidden-schema.js";
 import { ALL_KINDS, listEntries } from "./inventory.js";
+import { LakeCounters } from "./lake-counters.js";
+import { type LakeState, readLakeState } from "./lake-watch.js";
 import { blockOids, countingOids } from "./oids.js";
 import { reconcile } from "./reconcile.js";
 import { sameDefinition } from "./records.js";
+import { retried } from "./retry.js";
 import { type Changes, isTemporary, type Location, SchemaSnapshot } from "./snapshot.js";
 
 /** Past this many dead rows among the stored definitions, they are deleted. */
@@ -47,8 +41,10 @@ export class Store {
   latest: Version;
   counters: Counters = new LocalCounters();
   newOid: () => number = blockOids(() => this.latest.snapshot);
-  /** The commit of DDL that is under way. Such commits take turns. */
-  publishing: Promise<unknown> | undefined;
+  /** A commit of DDL, or a reload, that is under way. They take turns. */
+  changing: Promise<unknown> | undefined;
+  /** Other programs can write the database while this one has it open. */
+  readonly shared: boolean;
 
   /** The objects that have a stored definition. */
   #recorded = new Set<number>();
@@ -56,19 +52,45 @@ export class Store {
   #outdated: Changes = new Map();
   #superseded = 0;
 
+  #lakeState: LakeState | undefined;
+  #lastLook = { at: 0, done: Promise.resolve() };
+
   private constructor(
     database: Database,
     private readonly connection: Connection,
   ) {
     this.location = { catalog: database.catalog, lake: database.kind === "lake" };
+    this.shared = this.location.lake && database.target.lake?.metadata.kind !== "duckdb";
     this.latest = { snapshot: new SchemaSnapshot(this.location), revision: 0 };
   }
 
   static async open(database: Database): Promise<Store> {
-    const store = new Store(database, await database.connect());
-    await store.#open();
+    const [connection, counting] = [await database.connect(), await database.connect()];
+    const store = new Store(database, connection);
+    try {
+      await retried(() => store.#open(counting));
+    } catch (error) {
+      await Promise.all([connection.close(), counting.close()]);
+      throw error;
+    }
     database.beforeClose(() => store.counters.close());
     return store;
+  }
+
+  /**
+   * Takes in what others had committed to a shared lake by that time. Sessions that ask together share one look.
+   * If the lake cannot be reached, the statements that need it say so themselves.
+   */
+  catchUp(time: number): Promise<void> {
+    if (this.#lastLook.at <= time) {
+      const look = { at: Number.POSITIVE_INFINITY, done: Promise.resolve() };
+      look.done = this.#inTurn(() => {
+        look.at = performance.now();
+        return retried(() => this.#look());
+      }).catch(() => {});
+      this.#lastLook = look;
+    }
+    return this.#lastLook.done;
   }
 
   /** Stores the changes in the connection's transaction, commits it, and shows them to the other sessions. */
@@ -85,46 +107,60 @@ export class Store {
       this.#noteWritten(records);
       if (this.#superseded > MAX_SUPERSEDED) await this.#compact();
     };
-    const done = (this.publishing ?? Promise.resolve()).then(work);
+    return this.#inTurn(work);
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = (this.changing ?? Promise.resolve()).then(work);
     const settled = done
       .catch(() => {})
       .then(() => {
-        if (this.publishing === settled) this.publishing = undefined;
+        if (this.changing === settled) this.changing = undefined;
       });
-    this.publishing = settled;
+    this.changing = settled;
     return done;
   }
 
-  async #open(): Promise<void> {
+  async #open(counting: Connection): Promise<void> {
     const { connection, location } = this;
-    const exists = await hasHiddenTables(connection, location);
-    if (!exists) await createHiddenTables(connection, location);
-    const records = exists ? await readRecords(connection, location) : NO_RECORDS;
-    await this.#load(records);
-    const rows = exists ? await connection.rows(`FROM ${countersTable(location)}`) : [];
-    const positions = new Map(
-      rows.map(([counter, value, called]) => [
-        Number(counter),
-        { lastValue: BigInt(String(value)), isCalled: called === true },
-      ]),
-    );
-    this.counters = new LocalCounters(positions, { save: (changed) => this.#savePositions(changed) });
-    if (!location.lake) this.newOid = countingOids(this.latest.snapshot, [...records.oids, ...positions.keys()]);
+    await ensureHiddenTables(connection, location);
+    if (location.lake) {
+      this.counters = new LakeCounters(counting, countersTable(location));
+      await this.#look();
+      return;
+    }
+    const recorded = await this.#load();
+    const counters = await LocalCounters.open(counting, countersTable(location));
+    this.counters = counters;
+    this.newOid = countingOids(this.latest.snapshot, [...recorded, ...counters.stored.keys()]);
   }
 
-  async #load(records: Records): Promise<void> {
+  async #look(): Promise<void> {
+    const known = this.#lakeState;
+    const state = await readLakeState(this.connection, this.location, known);
+    if (state.counters !== known?.counters) await this.counters.reload?.();
+    if (state.schema !== known?.schema) await this.#load();
+    this.#lakeState = state;
+  }
+
+  /** Reads the whole schema, and gives the OIDs that have rows. What has not changed stays the same object. */
+  async #load(): Promise<readonly number[]> {
     const { connection, location } = this;
-    const stored = new SchemaSnapshot(location).with(new Map(records.objects.map((object) => [object.oid, object])));
-    const entries = await listEntries(connection, location, ALL_KINDS);
-    const snapshot = await reconcile(connection, stored, { kinds: ALL_KINDS, entries });
-    this.#recorded = new Set(records.objects.map(({ oid }) => oid));
-    this.#superseded = records.superseded;
-    this.#outdated = new Map(
-      [...stored.changesTo(snapshot)].filter(
-        ([oid, object]) => this.#recorded.has(oid) && !sameDefinition(stored.objects.get(oid), object),
-      ),
-    );
-    this.#advance({ snapshot, revision: records.revision });
+    await connection.run("BEGIN");
+    try {
+      const records = await readRecords(connection, location);
+      const stored = new SchemaSnapshot(location).with(new Map(records.objects.map((object) => [object.oid, object])));
+      const entries = await listEntries(connection, location, ALL_KINDS);
+      const actual = await reconcile(connection, stored, { kinds: ALL_KINDS, entries });
+      this.#recorded = new Set(records.objects.map(({ oid }) => oid));
+      this.#superseded = records.superseded;
+      this.#outdated = new Map([...differences(stored, actual)].filter(([oid]) => this.#recorded.has(oid)));
+      const { snapshot } = this.latest;
+      this.#advance({ snapshot: snapshot.with(differences(snapshot, actual)), revision: records.revision });
+      return records.oids;
+    } finally {
+      await connection.run("ROLLBACK");
+    }
   }
 
   #advance(version: Version): void {
@@ -154,12 +190,8 @@ export class Store {
     // The user's transaction has committed, and the dead rows do no harm until the next attempt.
     await compactRecords(this.connection, this.location).catch(() => {});
   }
+}
 
-  async #savePositions(positions: ReadonlyMap<number, SequencePosition>): Promise<void> {
-    const rows = [...positions].map(([counter, { lastValue, isCalled }]) => `(${counter}, ${lastValue}, ${isCalled})`);
-    await this.connection.run(
-      `MERGE INTO ${countersTable(this.location)} USING (VALUES ${rows.join(", ")}) AS v(counter, last_value, is_called)
-       USING (counter) WHEN MATCHED THEN UPDATE WHEN NOT MATCHED THEN INSERT`,
-    );
-  }
+function differences(from: SchemaSnapshot, to: SchemaSnapshot): Changes {
+  return new Map([...from.changesTo(to)].filter(([oid, object]) => !sameDefinition(from.objects.get(oid), object)));
 }

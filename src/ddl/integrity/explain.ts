@@ -1,6 +1,6 @@
 /** DuckDB enforces unique keys and NOT NULL, but knows no constraint by name. This puts the names into its errors. */
 
-import type { IndexDef, IndexKey, Snapshot, TableDef } from "../../catalog/model.js";
+import type { ColumnDef, IndexDef, IndexKey, Snapshot, TableDef } from "../../catalog/model.js";
 import { storedName } from "../../catalog/store/index.js";
 import { EngineError } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
@@ -38,14 +38,17 @@ export function explainError(
   }
 }
 
-function nullValue({ duckdb, code }: EngineError, tables: readonly TableDef[]): PgError | undefined {
+function nullValue({ duckdb }: EngineError, tables: readonly TableDef[]): PgError | undefined {
   for (const table of tables) {
     const column = table.columns.find((each) => duckdb.message.endsWith(`: ${storedName(table)}.${storedName(each)}`));
-    if (!column) continue;
-    const message = `null value in column "${column.name}" of relation "${table.name}" violates not-null constraint`;
-    return new PgError(code, message, { schema: table.schema, table: table.name, column: column.name });
+    if (column) return nullViolation(table, column);
   }
   return undefined;
+}
+
+export function nullViolation(table: TableDef, { name }: ColumnDef): PgError {
+  const message = `null value in column "${name}" of relation "${table.name}" violates not-null constraint`;
+  return new PgError(SqlState.notNullViolation, message, { schema: table.schema, table: table.name, column: name });
 }
 
 function failedCheck({ duckdb, code }: EngineError, tables: readonly TableDef[]): PgError | undefined {

@@ -5,6 +5,7 @@ import { PgError, SqlState } from "../../errors.js";
 import { formatType, modifiersOf, T } from "../../types/index.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
+import { nullViolation } from "./explain.js";
 
 export async function computeGenerated(transaction: Transaction, table: TableDef, rows: string): Promise<void> {
   const generated = table.columns.filter((column) => column.generated === "stored");
@@ -29,4 +30,13 @@ export async function requireDeclaredLengths(transaction: Transaction, table: Ta
   const column = limited.find(({ type }, index) => Number(lengths[index]) > (modifiersOf(type)[0] ?? 0));
   if (column)
     throw new PgError(SqlState.stringDataRightTruncation, `value too long for type ${formatType(column.type)}`);
+}
+
+/** For the columns whose NOT NULL a lake has refused. Its statistics spare it reading the files. */
+export async function requireNotNull(transaction: Transaction, table: TableDef): Promise<void> {
+  for (const column of table.columns.filter(({ storedNullable }) => storedNullable)) {
+    const from = transaction.snapshot.sqlName(table);
+    const rows = await transaction.connection.rows(`SELECT 1 FROM ${from} WHERE ${columnName(column)} IS NULL LIMIT 1`);
+    if (rows.length > 0) throw nullViolation(table, column);
+  }
 }

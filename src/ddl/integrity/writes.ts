@@ -9,7 +9,7 @@ import { applyActions, type Consequences, type Departure, requireNoOrphans } fro
 import { checkRows, checksOf, foreignKeysOf } from "./checks.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
-import { computeGenerated, requireDeclaredLengths } from "./repairs.js";
+import { computeGenerated, requireDeclaredLengths, requireNotNull } from "./repairs.js";
 import { uncheckedRows } from "./rows.js";
 
 export interface TableWrite {
@@ -111,6 +111,7 @@ export class Writing {
       await computeGenerated(transaction, table, rows);
       await requireDeclaredLengths(transaction, table, rows);
     }
+    for (const { table, operation } of writes) if (operation !== "delete") await requireNotNull(transaction, table);
     for (const vacancy of out.vacancies) await requireNoOrphans(transaction, vacancy);
     for (const [table, updated] of this.#updated) await checkRows(transaction, { table, updated }, this.#excused);
     const transitions = writes.flatMap(({ transition }) => transition ?? []);

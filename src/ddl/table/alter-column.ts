@@ -1,41 +1,29 @@
 /** The actions of ALTER TABLE that add, drop or change a column. */
 
-import type { AlterTableCmd, ColumnDef as ColumnNode, Node } from "@pgsql/types";
+import type { AlterTableCmd, ColumnDef as ColumnNode } from "@pgsql/types";
 import type { ColumnDef, TableDef } from "../../catalog/model.js";
-import { columnDefaultSql, indexColumns, nativeExpression } from "../../catalog/store/index.js";
+import { columnDefaultSql, nativeExpression } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
-import { compileExpression, resolveType } from "../../sql/index.js";
+import { compileExpression } from "../../sql/index.js";
 import { items, required, unwrap } from "../../sql/tree/nodes.js";
-import { formatType, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
 import { dropItems, dropObject } from "../drop.js";
-import {
-  containsNulls,
-  hasRow,
-  requireDistinctKeys,
-  requireNoNulls,
-  validateConstraint,
-} from "../integrity/validation.js";
-import { findColumn, getColumn, missingColumn, wordFor } from "../lookup.js";
+import { containsNulls, hasRow, requireNoNulls } from "../integrity/validation.js";
+import { findColumn, getColumn, missingColumn } from "../lookup.js";
 import { optionsByName } from "../options.js";
-import { readersOf, recompiledTable } from "../recompile.js";
 import { alterSequence } from "../sequences.js";
-import { identifier, stringNode } from "../text/sql-text.js";
 import {
-  collationOf,
   declareColumn,
   defineValue,
   identityWhen,
   requireIdentityType,
-  typed,
   withColumn,
   withDefault,
   withIdentity,
 } from "./columns.js";
-import { requireComparable } from "./constraints.js";
 import { alterStorage } from "./storage.js";
-import { columnName, storedType } from "./storage-sql.js";
+import { isNested } from "./storage-sql.js";
 
 export type Action = (context: DdlContext, table: TableDef, command: AlterTableCmd) => Promise<unknown>;
 
@@ -57,6 +45,9 @@ export async function addColumn(context: DdlContext, table: TableDef, node: Colu
   if (occupied && value === undefined) throw containsNulls(table, column);
   const once = occupied && value !== undefined ? await constantText(context, column, node) : null;
   if (once === undefined) {
+    const nulls =
+      column.notNull && column.generated && (await hasRow(context.transaction, table, `(${value}) IS NULL`));
+    if (nulls) throw containsNulls(table, column);
     await alterStorage(context, table, after, new Map([[column.number, required(value)]]));
     return true;
   }
@@ -74,7 +65,7 @@ async function constantText(context: DdlContext, column: ColumnDef, node: Column
   const written = node.constraints
     ?.map((each) => unwrap(each, "Constraint"))
     .find((c) => c?.contype === "CONSTR_DEFAULT");
-  if (!written?.raw_expr || !column.default || column.type.native) return undefined;
+  if (!written?.raw_expr || !column.default || column.type.native || isNested(column)) return undefined;
   const { volatile } = await compileExpression(written.raw_expr, {
     environment: context.environment,
     target: column.type,
@@ -95,114 +86,7 @@ function identityOf(context: DdlContext, table: TableDef, column: ColumnDef) {
   return new PgError(SqlState.objectNotInPrerequisiteState, `${about(table, column)} is not an identity column`);
 }
 
-function refuseRetyping(context: DdlContext, table: TableDef, column: ColumnDef): void {
-  const reads = ({ oid, columns }: { oid: number; columns: readonly number[] }) =>
-    oid === table.oid && columns.includes(column.number);
-  const reader = readersOf(context, table.oid).find(({ query }) => query?.dependencies.some(reads));
-  if (reader) {
-    throw new PgError(SqlState.featureNotSupported, "cannot alter type of a column used by a view or rule", {
-      detail: `rule _RETURN on ${wordFor(reader)} ${identifier(reader.name)} depends on column "${column.name}"`,
-    });
-  }
-  const generated = table.columns.find((other) => other.generated && other.default?.columns.includes(column.number));
-  if (generated) {
-    throw new PgError(SqlState.featureNotSupported, "cannot alter type of a column used by a generated column", {
-      detail: `Column "${column.name}" is used by generated column "${generated.name}".`,
-    });
-  }
-}
-
-/** Gives a mismatch of types in this statement's words. */
-async function castable<Result>(work: Promise<Result>, what: string, type: ValueType, hint?: string): Promise<Result> {
-  return work.catch((error) => {
-    if (!(error instanceof PgError && error.code === SqlState.datatypeMismatch)) throw error;
-    throw new PgError(error.code, `${what} cannot be cast automatically to type ${type.pg.sqlName}`, { hint });
-  });
-}
-
-function conversion(
-  context: DdlContext,
-  table: TableDef,
-  { name }: ColumnDef,
-  type: ValueType,
-  using: Node | undefined,
-) {
-  const options = { environment: context.environment, columns: table.columns, table: table.name };
-  const node = using ?? { ColumnRef: { fields: [stringNode(name)] } };
-  const compiled = compileExpression(node, { ...options, target: type, column: name, place: "transform expression" });
-  return using
-    ? castable(compiled, `result of USING clause for column "${name}"`, type, "You might need to add an explicit cast.")
-    : castable(
-        compiled,
-        `column "${name}"`,
-        type,
-        `You might need to specify "USING ${identifier(name)}::${formatType(type)}".`,
-      );
-}
-
-const alterType: Action = async (context, table, { name = "", def }) => {
-  const { transaction } = context;
-  const old = getColumn(table, name);
-  const node = required(unwrap(def, "ColumnDef"));
-  const type = resolveType(required(node.typeName), context.environment);
-  const { sql } = await conversion(context, table, old, type, node.raw_default);
-  refuseRetyping(context, table, old);
-  const sequence = identityOf(context, table, old);
-  if (!(sequence instanceof PgError)) {
-    requireIdentityType(type);
-    alterSequence(context, sequence, new Map(), type);
-  }
-  const column = {
-    ...old,
-    ...typed(context, table, name, type),
-    collation: collationOf(context, node.collClause?.collname, type),
-  };
-  const retyped = recompiledTable(
-    context,
-    withColumn(table, column),
-    (each) => each === old.default || each.columns.includes(old.number),
-  );
-  const after = await castable(
-    retyped,
-    `${old.generated ? "generation expression" : "default"} for column "${name}"`,
-    type,
-  );
-  const references = context.snapshot
-    .references(table.oid)
-    .filter((each) => each.constraint.referencedColumns.includes(old.number));
-  for (const reference of references) {
-    requireComparable(reference.table.oid === table.oid ? after : reference.table, after, reference.constraint);
-  }
-  const own = after.constraints.filter(({ columns }) => columns.includes(old.number));
-  for (const key of own) {
-    if (key.kind === "foreignKey")
-      requireComparable(after, key.referencedTable === table.oid ? after : context.table(key.referencedTable), key);
-  }
-
-  const unchanged =
-    storedType(old) === storedType(column) &&
-    !(await hasRow(transaction, table, `(${sql}) IS DISTINCT FROM ${columnName(old)}`));
-  if (!unchanged) await checkConverted(context, table, after, column, sql);
-  const stored = await alterStorage(context, table, after, new Map(unchanged ? [] : [[column.number, sql]]));
-  for (const constraint of own) await validateConstraint(transaction, stored, constraint);
-  for (const reference of references)
-    await validateConstraint(transaction, context.table(reference.table.oid), reference.constraint);
-};
-
-/** What DuckDB would refuse while it copies the rows, in PostgreSQL's words. */
-async function checkConverted(context: DdlContext, before: TableDef, after: TableDef, column: ColumnDef, sql: string) {
-  const { transaction, snapshot } = context;
-  if (column.notNull && (await hasRow(transaction, before, `(${sql}) IS NULL`))) throw containsNulls(before, column);
-  const rows = `(SELECT rowid, * REPLACE (${sql} AS ${columnName(column)}) FROM ${snapshot.sqlName(before)})`;
-  for (const index of after.indexes) {
-    if (index.unique && indexColumns(index).includes(column.number))
-      await requireDistinctKeys(transaction, after, index, rows);
-  }
-}
-
 export const COLUMN_ACTIONS: Readonly<Record<string, Action>> = {
-  AT_AlterColumnType: alterType,
-
   async AT_DropColumn(context, table, { name = "", missing_ok, behavior }) {
     const column = findColumn(table, name);
     if (column) await dropItems(context, [{ kind: "column", table, column }], behavior === "DROP_CASCADE");

@@ -1,7 +1,8 @@
 import type { AlterTableCmd, Constraint } from "@pgsql/types";
 import type { ConstraintDef, TableDef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
-import { items, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { findAll } from "../../sql/index.js";
+import { items, lastName, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { changeOwner } from "../access.js";
 import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { dropItems } from "../drop.js";
@@ -10,6 +11,7 @@ import { getColumn, notA, optionalTarget, type Target, wordFor } from "../lookup
 import { RELATION_WORDS, tagFor } from "../objects.js";
 import { storageOptions } from "../options.js";
 import { type Action, addColumn, COLUMN_ACTIONS } from "./alter-column.js";
+import { alterTypes } from "./alter-type.js";
 import { constraintsOfColumn } from "./columns.js";
 import { defineConstraint, missingConstraint } from "./constraints.js";
 import { alterStorage } from "./storage.js";
@@ -143,10 +145,19 @@ function actionName({ subtype = "AT_AddColumn" }: AlterTableCmd): string {
 
 async function alterTable(context: DdlContext, oid: number, commands: readonly AlterTableCmd[]): Promise<void> {
   const queue = [...commands];
-  const next = () => queue.sort((a, b) => passOf(a) - passOf(b)).shift();
+  const retypings = commands.filter(({ subtype }) => subtype === "AT_AlterColumnType");
+  // USING can read a column that the same statement drops.
+  const read = retypings
+    .flatMap(({ def }) => findAll(required(def), "ColumnRef"))
+    .map(({ fields }) => lastName(fields));
+  const pass = (command: AlterTableCmd) =>
+    command.subtype === "AT_DropColumn" && read.includes(command.name ?? "") ? 1.5 : passOf(command);
+  const next = () => queue.sort((a, b) => pass(a) - pass(b)).shift();
   for (let command = next(); command; command = next()) {
     const table = context.table(oid);
-    if (command.subtype === "AT_AddColumn") {
+    if (command.subtype === "AT_AlterColumnType") {
+      await alterTypes(context, table, [command, ...queue.splice(0, retypings.length - 1)]);
+    } else if (command.subtype === "AT_AddColumn") {
       const column = required(unwrap(command.def, "ColumnDef"));
       if (!(await addColumn(context, table, column, command.missing_ok))) continue;
       queue.push(
@@ -207,7 +218,10 @@ export const alterTableHandlers: Handlers = {
     }
     for (const command of commands) {
       if (alterAnyRelation(context, required(await optionalTarget(context, relation, false)), command)) continue;
-      if (!TUNING.test(command.subtype ?? "") || word === "view" || word === "sequence") {
+      if (word === "view" && command.subtype === "AT_ColumnDefault")
+        throw unsupported("a default on a view is", "Set it on the table.");
+      const harmless = word === "sequence" ? /^AT_Set(Un)?Logged$/ : word === "view" ? undefined : TUNING;
+      if (!harmless?.test(command.subtype ?? "")) {
         const message = `ALTER action ${actionName(command)} cannot be performed on relation "${target.name}"`;
         const detail = `This operation is not supported for ${word === "index" ? "indexes" : `${word}s`}.`;
         throw new PgError(SqlState.wrongObjectType, message, { detail });

@@ -62,10 +62,7 @@ export function checkColumnName(relation: TableDef | ViewDef, name: string, addi
 /** The type, and how the table's storage holds it. */
 export function typed(context: DdlContext, table: TableDef, name: string, type: ValueType) {
   const { category, sqlName } = (type.element ?? type).pg;
-  if (type.fields && !type.native) {
-    if (type.pg.oid !== T.record.pg.oid)
-      throw unsupported("columns of a row type are", "Use jsonb, or DuckDB's STRUCT.");
-  }
+  if (type.fields && !type.native) throw unsupported("columns of a row type are", "Use jsonb, or DuckDB's STRUCT.");
   if (category === "P" || category === "X") {
     throw new PgError(SqlState.invalidTableDefinition, `column "${name}" has pseudo-type ${sqlName}`);
   }

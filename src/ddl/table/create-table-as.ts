@@ -62,7 +62,7 @@ async function createFromQuery(
 ) {
   const tag = materialized ? "CREATE MATERIALIZED VIEW" : "CREATE TABLE AS";
   if (!isQuery(node)) throw unsupported("CREATE TABLE AS EXECUTE is", "Write the query in the statement.");
-  const query = await compileQuery(context, node, context.statement?.text ?? "");
+  const query = await compileQuery(context, node, context.statement?.text ?? "", !into.skipData);
   let table = await beginTable(context, into.rel, into, optional);
   if (!table) return tag;
   for (const { name, type } of withAliases(query.fields, into.colNames, "too many column names were specified")) {
@@ -102,7 +102,9 @@ export const createTableAsHandlers: Handlers = {
     await context.run(`DELETE FROM ${context.snapshot.sqlName(view)}`);
     if (!skipData) {
       const { node, text } = parseQuery(context, view.query.text);
-      const query = await compileQuery(context, node, text).catch((error) => Promise.reject(withoutLocation(error)));
+      const query = await compileQuery(context, node, text, true).catch((error) =>
+        Promise.reject(withoutLocation(error)),
+      );
       await fill(context, view, query);
     }
     if (view.unpopulated !== skipData) context.put({ ...view, unpopulated: skipData });

@@ -1,6 +1,6 @@
 import type { IndexElem, IndexStmt } from "@pgsql/types";
 import type { ColumnDef, IndexDef, IndexKey, TableDef } from "../../catalog/model.js";
-import { chooseName, indexExpressions } from "../../catalog/store/index.js";
+import { chooseName, hasKeyword, indexExpressions } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { outputName } from "../../sql/index.js";
 import { bareName, names, required, unwrapAll } from "../../sql/tree/nodes.js";
@@ -12,7 +12,7 @@ import { storageOptions } from "../options.js";
 import { defineExpression } from "../text/expressions.js";
 import { collationOf } from "./columns.js";
 import { alterStorage, engineIndexName } from "./storage.js";
-import { hasLambdaOrSubquery, inLake, isIndexable } from "./storage-sql.js";
+import { inLake, isIndexable } from "./storage-sql.js";
 
 const METHODS = new Set(["btree", "hash", "gist", "spgist", "gin", "brin"]);
 const MAX_INDEX_COLUMNS = 32;
@@ -63,7 +63,7 @@ export function withStorage(context: DdlContext, table: TableDef, index: IndexDe
   const plain = distinct && !index.predicate && index.keys.every((key) => !key.expression && isIndexable(key.type));
   const lookup = plain && index.keys.length === 1 && ["btree", "hash"].includes(index.method);
   const built = !inLake(context.snapshot, table) && (index.unique ? !plain || index.nullsNotDistinct : lookup);
-  if (built && indexExpressions(index).some(({ sql }) => hasLambdaOrSubquery(sql))) {
+  if (built && indexExpressions(index).some(({ sql }) => hasKeyword(sql, "lambda", "select", "error"))) {
     const hint = "Store the value in a generated column, and make that column unique.";
     throw unsupported("a unique index on this expression is", hint, "DuckDB cannot compute it inside an index.");
   }

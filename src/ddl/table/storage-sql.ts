@@ -8,17 +8,26 @@ import {
   TEMP_SCHEMA,
   type ViewDef,
 } from "../../catalog/model.js";
-import { columnDefaultSql, FILLER_COLUMN, isEngineKey, storedName } from "../../catalog/store/index.js";
-import { SqlState } from "../../errors.js";
+import { engineDefault, FILLER_COLUMN, isEngineKey, storedName } from "../../catalog/store/index.js";
 import { quoteName, quoteText } from "../../quote.js";
-import { raise } from "../../sql/expr.js";
-import { keywordOf, tokens } from "../../sql/index.js";
 import { T, type ValueType } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 
 /** A lake's temporary tables are DuckDB's own. */
 export function inLake(snapshot: Snapshot, object: { readonly schema: string }): boolean {
   return snapshot.lake && object.schema !== TEMP_SCHEMA;
+}
+
+/** SQL over the old row for the new value of some columns, by their numbers. */
+export type Fill = ReadonlyMap<number, string>;
+
+/** The same column in another definition of its table. */
+export function counterpart(table: TableDef, { number }: ColumnDef): ColumnDef | undefined {
+  return table.columns.find((column) => column.number === number);
+}
+
+export function isNested(column: ColumnDef): boolean {
+  return /\]$|^(STRUCT|MAP|UNION)\b/.test(storedType(column));
 }
 
 export function columnName(column: ColumnDef): string {
@@ -31,19 +40,6 @@ export function columnList(columns: readonly ColumnDef[]): string {
 
 export function storedType(column: ColumnDef): string {
   return column.storedType ?? column.type.duckdb;
-}
-
-/** DuckDB takes neither in a default or an index. */
-export function hasLambdaOrSubquery(sql: string): boolean {
-  return [...tokens(sql)].some((token) => ["lambda", "select"].includes(keywordOf(token) ?? ""));
-}
-
-/** The default for writes in DuckDB's own syntax. The resolver writes out the defaults of PostgreSQL's INSERT. */
-export function engineDefault(column: ColumnDef): string | undefined {
-  const sql = columnDefaultSql(column);
-  if (sql === undefined || !hasLambdaOrSubquery(sql)) return sql;
-  const message = `the default of column "${column.name}" is computed only by PostgreSQL's form of INSERT`;
-  return raise(SqlState.featureNotSupported, message);
 }
 
 function columnSql(column: ColumnDef): string {
@@ -78,6 +74,20 @@ export function createTableSql(snapshot: Snapshot, table: TableDef): string {
   const columns = table.columns.length > 0 ? table.columns.map(columnSql) : [`${FILLER_COLUMN} BOOLEAN`];
   const parts = [...columns, ...constraintsSql(snapshot, table)];
   return `CREATE ${table.schema === TEMP_SCHEMA ? "TEMP " : ""}TABLE ${snapshot.sqlName(table)} (${parts.join(", ")})`;
+}
+
+export function copyRowsSql(before: TableDef, source: string, after: TableDef, target: string, fill: Fill): string {
+  const pairs = after.columns.flatMap((column) => {
+    const old = counterpart(before, column);
+    const value = fill.get(column.number) ?? (old && columnName(old));
+    return value === undefined || column.generated === "virtual" ? [] : [[columnName(column), value]];
+  });
+  // With no column to carry over, the number of rows is still kept.
+  const [first] = after.columns;
+  if (pairs.length === 0)
+    pairs.push(first ? [columnName(first), engineDefault(first) ?? "NULL"] : [FILLER_COLUMN, "NULL"]);
+  const list = (side: number) => pairs.map((pair) => pair[side]).join(", ");
+  return `INSERT INTO ${target} (${list(0)}) SELECT ${list(1)} FROM ${source}`;
 }
 
 /** Whether DuckDB's index takes values of the type as they are. */

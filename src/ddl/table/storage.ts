@@ -1,25 +1,24 @@
 /** Makes DuckDB's table match a definition: in place where DuckDB can, and otherwise by copying the rows. */
 
 import type { ColumnDef, IndexDef, TableDef } from "../../catalog/model.js";
-import { FILLER_COLUMN, fullName, indexColumns, SCRATCH_PREFIX, storedName } from "../../catalog/store/index.js";
+import { engineDefault, fullName, indexColumns, SCRATCH_PREFIX, storedName } from "../../catalog/store/index.js";
 import { quoteName } from "../../quote.js";
 import type { DdlContext } from "../context.js";
 import { markRowsChecked } from "../integrity/rows.js";
+import { alterLakeStorage, asNewLakeTable } from "./lake-storage.js";
 import {
-  columnList,
   columnName,
   commentsSql,
   constraintsSql,
+  copyRowsSql,
+  counterpart,
   createIndexSql,
   createTableSql,
-  engineDefault,
+  type Fill,
   indexKeysSql,
   inLake,
   storedType,
 } from "./storage-sql.js";
-
-/** SQL over the old row for the new value of some columns, by their numbers. */
-export type Fill = ReadonlyMap<number, string>;
 
 function engineIndexes(table: TableDef): IndexDef[] {
   return table.indexes.filter((index) => index.storedName !== undefined);
@@ -45,8 +44,8 @@ function dropIndexSql(context: DdlContext, table: TableDef, index: IndexDef): st
   return `DROP INDEX ${fullName(context.snapshot.location.catalog, table.schema, storedName(index))}`;
 }
 
-export async function createStorage(context: DdlContext, table: TableDef): Promise<TableDef> {
-  context.put(table);
+export async function createStorage(context: DdlContext, declared: TableDef): Promise<TableDef> {
+  const table = context.put(inLake(context.snapshot, declared) ? asNewLakeTable(context, declared) : declared);
   const { snapshot } = context;
   await runAll(context, [
     createTableSql(snapshot, table),
@@ -57,7 +56,8 @@ export async function createStorage(context: DdlContext, table: TableDef): Promi
 }
 
 export async function alterStorage(context: DdlContext, before: TableDef, after: TableDef, fill: Fill = new Map()) {
-  const alterations = alterationsSql(context, before, after);
+  if (inLake(context.snapshot, after)) return alterLakeStorage(context, before, after, fill);
+  const alterations = alterationsSql(before, after);
   const kept = (index: IndexDef) => {
     const old = before.indexes.find(({ storedName: name }) => name === index.storedName);
     return old !== undefined && String(indexKeysSql(before, old)) === String(indexKeysSql(after, index));
@@ -75,6 +75,7 @@ export async function alterStorage(context: DdlContext, before: TableDef, after:
   const blocked = alterations.some((sql) => !/^(ADD COLUMN|ALTER COLUMN "([^"]|"")*" (SET|DROP) DEFAULT)/.test(sql));
   const reindex = blocked || added.some((index) => before.indexes.some(({ oid }) => oid === index.oid));
   const table = reindex ? withNewIndexNames(context, after) : after;
+  if (engineIndexes(before).length > 0) context.transaction.reshaped.add(before.oid);
   const oldName = context.snapshot.sqlName(before);
   await runAll(
     context,
@@ -89,10 +90,6 @@ export async function alterStorage(context: DdlContext, before: TableDef, after:
     ...(reindex ? engineIndexes(table) : added).map((index) => createIndexSql(snapshot, table, index)),
   ]);
   return table;
-}
-
-function counterpart(table: TableDef, { number }: ColumnDef): ColumnDef | undefined {
-  return table.columns.find((column) => column.number === number);
 }
 
 /** The keys as DuckDB will have them once its columns are renamed, against those wanted. */
@@ -112,7 +109,6 @@ function needsCopy(context: DdlContext, before: TableDef, after: TableDef, fill:
     );
   };
   if (after.columns.some(changed)) return true;
-  if (inLake(context.snapshot, after)) return false;
 
   const engineOnly = (table: TableDef) => table.constraints.filter((constraint) => constraint.inEngine).length;
   const firstDropped = before.columns.find((column) => !counterpart(after, column))?.number ?? Number.POSITIVE_INFINITY;
@@ -124,18 +120,17 @@ function needsCopy(context: DdlContext, before: TableDef, after: TableDef, fill:
     // An index that is dropped holds its place and its rule until the transaction commits.
     uniqueIndexes(before).some((oid) => !uniqueIndexes(after).includes(oid)) ||
     before.indexes.flatMap(indexColumns).some((number) => number >= firstDropped) ||
-    (context.transaction.reindexed.has(after.oid) && firstDropped !== Number.POSITIVE_INFINITY) ||
+    (context.transaction.reshaped.has(after.oid) && firstDropped !== Number.POSITIVE_INFINITY) ||
     // DuckDB cannot alter or index past the updates and deletes of the same transaction, nor index its inserts.
     modified.has(after.oid) ||
     (footprint.written.has(after.oid) && uniqueIndexes(after).length > 0)
   );
 }
 
-/** What follows `ALTER TABLE name`. A rename comes first, as a lake requires. */
-function alterationsSql(context: DdlContext, before: TableDef, after: TableDef): string[] {
+/** What follows `ALTER TABLE name`. */
+function alterationsSql(before: TableDef, after: TableDef): string[] {
   const renamed = storedName(before) === storedName(after) ? [] : [`RENAME TO ${quoteName(storedName(after))}`];
   const dropped = before.columns.filter((column) => !counterpart(after, column));
-  if (engineIndexes(before).length > 0) context.transaction.reindexed.add(before.oid);
   return [
     ...(before.schema === after.schema ? renamed : ["SET SCHEMA"]),
     ...dropped.map((column) => `DROP COLUMN ${columnName(column)}`),
@@ -177,25 +172,11 @@ async function copyStorage(context: DdlContext, before: TableDef, after: TableDe
   const constraints = after.constraints.map((c) => (c.kind === "foreignKey" ? { ...c, inEngine: undefined } : c));
   const table = await createStorage(context, withNewIndexNames(context, { ...after, constraints }));
 
-  const filled = table.columns.flatMap((column) => {
-    const old = counterpart(before, column);
-    const value = fill.get(column.number) ?? (old && columnName(old));
-    return value === undefined || column.generated === "virtual" ? [] : { column, value };
-  });
-  const [names, values] =
-    filled.length > 0
-      ? [columnList(filled.map(({ column }) => column)), filled.map(({ value }) => value).join(", ")]
-      : firstColumnAlone(table);
-  await context.run(`INSERT INTO ${context.snapshot.sqlName(table)} (${names}) SELECT ${values} FROM ${source}`);
+  await context.run(copyRowsSql(before, source, table, context.snapshot.sqlName(table), fill));
   await context.run(`DROP TABLE ${source}`);
   transaction.modified.delete(table.oid);
-  transaction.reindexed.delete(table.oid);
+  transaction.reshaped.delete(table.oid);
   transaction.footprint.written.add(table.oid);
   await markRowsChecked(transaction, table);
   return table;
-}
-
-/** With no column to carry over, the number of rows is still kept. */
-function firstColumnAlone({ columns: [first] }: TableDef): [string, string] {
-  return first ? [columnName(first), engineDefault(first) ?? "NULL"] : [FILLER_COLUMN, "NULL"];
 }

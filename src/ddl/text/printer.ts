@@ -38,7 +38,10 @@ export async function printExpression(
 ): Promise<Printed> {
   const printer = new Printer(tools);
   try {
-    return await (target && isUntyped(node) ? printer.as(node, target) : printer.print(node));
+    if (target && isUntyped(node)) return await printer.as(node, target);
+    const printed = await printer.print(node);
+    const hiddenCast = target && (target.typmod >= 0 || target.pg.oid !== (await printer.typeOf(node)).pg.oid);
+    return hiddenCast ? atom(operand(printed, "cast")) : printed;
   } catch (error) {
     // A part need not resolve alone where the whole does: ARRAY[] has no type.
     if (error instanceof PgError) return atom(tools.frozen(node));

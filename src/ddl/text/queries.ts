@@ -1,11 +1,12 @@
 /** The queries of views, materialized views and CREATE TABLE AS. */
 
 import type { Node } from "@pgsql/types";
+import { schemaOf } from "../../catalog/index.js";
 import type { SqlText, StoredQuery } from "../../catalog/model.js";
 import { VIEW_MARK } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { compile, parseStored, type QueryPlan, rewrite } from "../../sql/index.js";
-import type { Dependency } from "../../sql/plan.js";
+import type { Dependency, Environment } from "../../sql/plan.js";
 import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
@@ -19,10 +20,22 @@ export interface CompiledQuery {
   readonly sql: string;
 }
 
+/** A materialized view that has no rows yet cannot be read, but other queries can be defined over it. */
+function forDefining({ snapshot, environment }: DdlContext): Environment {
+  const empty = [...snapshot.objects.values()].filter((object) => object.kind === "table" && object.unpopulated);
+  const populated = snapshot.with(new Map(empty.map((view) => [view.oid, { ...view, unpopulated: undefined }])));
+  return { ...environment, schema: schemaOf(populated) };
+}
+
 /** `text` is what the locations in `node` point into. */
-export async function compileQuery(context: DdlContext, node: Node, text: string): Promise<CompiledQuery> {
+export async function compileQuery(
+  context: DdlContext,
+  node: Node,
+  text: string,
+  toRun = false,
+): Promise<CompiledQuery> {
   const types = context.parameters.map(({ type }) => type);
-  const plan = await compile({ node, text }, types, context.environment);
+  const plan = await compile({ node, text }, types, toRun ? context.environment : forDefining(context));
   if (plan.kind === "duckdb") throw new ForDuckDb();
   const columns = (plan.columns ?? []).map(({ name, type }, index) => ({ name, ...storable(`c${index}`, type) }));
   const list = columns.map(({ sql }) => sql).join(", ") || "NULL";
@@ -77,6 +90,11 @@ function freeze({ snapshot, environment }: DdlContext, node: Node, ranges: Range
     },
   ]);
   return { text: stored.text(deparse(frozen, true)), dependencies: stored.dependencies };
+}
+
+/** The query's text with the schemas of the relations and types that exist written out. */
+export function qualifiedQuery(context: DdlContext, node: Node): string {
+  return render(freeze(context, node, rangesOf(node, context.environment), []).text, context.snapshot);
 }
 
 export function parseQuery(context: DdlContext, stored: SqlText): { readonly node: Node; readonly text: string } {

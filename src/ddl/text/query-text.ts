@@ -86,6 +86,8 @@ function isStar(ref: ColumnRef | undefined): boolean {
 
 function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
   const from = select.fromClause ?? [];
+  const leaves = from.flatMap((item) => leavesOf(item, ranges));
+  if (new Set(leaves.map(({ name }) => name)).size < leaves.length) return select.targetList;
   return select.targetList?.flatMap((target): Node | Node[] => {
     const ref = unwrap(unwrap(target, "ResTarget")?.val, "ColumnRef");
     if (!isStar(ref)) return target;
@@ -93,9 +95,7 @@ function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
     const parts =
       qualifier === undefined
         ? from.map((item) => expansion(item, ranges))
-        : from
-            .flatMap((item) => leavesOf(item, ranges))
-            .flatMap((leaf) => (leaf.name === qualifier ? [starOf(leaf)] : []));
+        : leaves.flatMap((leaf) => (leaf.name === qualifier ? [starOf(leaf)] : []));
     if (parts.length === 0 || parts.includes(undefined)) return target;
     return parts.flatMap((columns = []) => columns.map((val) => ({ ResTarget: { val } })));
   });
@@ -113,7 +113,8 @@ function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
   const from = select.fromClause ?? [];
   const leaves = from.flatMap((item) => leavesOf(item, ranges));
   const merges = from.some((item) => findAll(item, "JoinExpr").some((join) => join.isNatural || join.usingClause));
-  if (merges || leaves.some(({ columns }) => !columns)) return select;
+  const distinct = new Set(leaves.map(({ name }) => name)).size === leaves.length;
+  if (merges || !distinct || leaves.some(({ columns }) => !columns)) return select;
   const qualify = (node: Node): Node => {
     const name = bareName(node) ?? "";
     const [owner, other] = leaves.filter(({ columns }) => columns?.includes(name));
@@ -137,11 +138,8 @@ function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
 }
 
 export function normalize(query: Node, ranges: Ranges): Node {
-  return rewrite(query, [
+  return rewrite(withoutSchemaQualifiers(query, ranges), [
     {
-      // The schema in `s.t.a` would stop an alias from standing for the table.
-      ColumnRef: ({ fields = [] }) =>
-        fields.length > 2 && inSchemaOf(ranges, fields) ? { ColumnRef: { fields: fields.slice(-2) } } : undefined,
       SelectStmt: (select) =>
         select.fromClause && {
           SelectStmt: qualifyColumns({ ...select, targetList: expandStars(select, ranges) }, ranges),
@@ -150,10 +148,34 @@ export function normalize(query: Node, ranges: Ranges): Node {
   ]);
 }
 
-function inSchemaOf(ranges: Ranges, fields: readonly Node[]): boolean {
-  const [schema, name] = names(fields.slice(-3, -1));
-  const alike = [...ranges.values()].filter((relation) => relation.name === name);
-  return alike.length > 0 && alike.every((relation) => relation.schema === schema);
+/** `s.t.a` cannot go through an alias, so it becomes `t.a`. Tables of one name in two schemas get aliases for that. */
+function withoutSchemaQualifiers(query: Node, ranges: Ranges): Node {
+  const unaliased = findAll(query, "RangeVar").flatMap((range) =>
+    range.alias ? [] : (ranges.get(range.location) ?? []),
+  );
+  const qualifiers = findAll(query, "ColumnRef").flatMap(({ fields = [] }) =>
+    fields.length === 2 ? names(fields)[0] : [],
+  );
+  const aliasOf = ({ oid, name }: Relation): string | undefined => {
+    const alike = [...new Set(unaliased.filter((other) => other.name === name).map((other) => other.oid))];
+    if (alike.length === 1) return name;
+    return qualifiers.includes(name) ? undefined : `${name}_${alike.indexOf(oid) + 1}`;
+  };
+  return rewrite(query, [
+    {
+      RangeVar(range) {
+        const relation = range.alias ? undefined : ranges.get(range.location);
+        const aliasname = relation && aliasOf(relation);
+        return aliasname && aliasname !== relation.name ? { RangeVar: { ...range, alias: { aliasname } } } : undefined;
+      },
+      ColumnRef({ fields = [] }) {
+        const [schema, name] = names(fields.slice(-3, -1));
+        const relation = unaliased.find((each) => each.schema === schema && each.name === name);
+        const alias = relation && aliasOf(relation);
+        return alias ? { ColumnRef: { fields: [stringNode(alias), ...fields.slice(-1)] } } : undefined;
+      },
+    },
+  ]);
 }
 
 function mapRanges(

@@ -1,0 +1,25 @@
+import type { Connection } from "../../engine/index.js";
+import { quoteName, quoteText } from "../../quote.js";
+import { countersTable, objectsTable } from "./hidden-schema.js";
+import type { Location } from "./snapshot.js";
+
+/** Values that change whenever the lake, its schema or its counters do. */
+export interface LakeState {
+  readonly snapshot: string;
+  readonly schema: string;
+  readonly counters: string;
+}
+
+/** One round trip while nothing has been committed since `known`, and otherwise two. */
+export async function readLakeState(connection: Connection, location: Location, known?: LakeState): Promise<LakeState> {
+  const { catalog } = location;
+  const [[id] = []] = await connection.rows(`FROM ${quoteName(catalog)}.current_snapshot()`);
+  const snapshot = String(id);
+  if (snapshot === known?.snapshot) return known;
+  // DuckLake builds its catalog anew, with new OIDs, for each version of the schema.
+  const [[version, records, counters] = []] = await connection.rows(
+    `SELECT (SELECT min(oid) FROM duckdb_schemas() WHERE database_name = ${quoteText(catalog)}),
+       (SELECT sum(revision) FROM ${objectsTable(location)}), (SELECT count(*) FROM ${countersTable(location)})`,
+  );
+  return { snapshot, schema: `${version} ${records}`, counters: String(counters) };
+}
