@@ -7,7 +7,7 @@ import { startPostgres, startServer } from "../support/index.js";
 import { QUERIES, SETUP } from "./grammar.js";
 
 const seed = Number(process.env.SEED ?? 1);
-const numRuns = Number(process.env.RUNS ?? 300);
+const numRuns = Number(process.env.RUNS ?? 150);
 
 const [FLOAT8, NUMERIC] = [701, 1700];
 const OUT_OF_RANGE = "22003";

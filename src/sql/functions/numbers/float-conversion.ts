@@ -5,8 +5,17 @@ import { T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { numberConstant, pipeline } from "../entries.js";
 import type { Cast } from "../table.js";
+import { TOO_SMALL } from "./errors.js";
 import { parseNumeric, toDouble, trimScale } from "./exact.js";
-import { asDecimal, type Decimal, fromUnits, integerDigits, numericConstant, numericLiteral } from "./shape.js";
+import {
+  asDecimal,
+  type Decimal,
+  fromUnits,
+  integerDigits,
+  KEPT_DIGITS,
+  numericConstant,
+  numericLiteral,
+} from "./shape.js";
 
 /** The digits that each float always holds. PostgreSQL keeps this many when it casts one to numeric. */
 export const FLOATS = [
@@ -16,8 +25,11 @@ export const FLOATS = [
 
 export type Float = (typeof FLOATS)[number];
 
-/** DuckDB's own cast would show the binary fraction: 0.1 with a tail of digits. */
-export function floatAsDecimal(sql: string, { digits }: Float, scale: number): string {
+/**
+ * DuckDB's own cast would show the binary fraction: 0.1 with a tail of digits. Unless the client asked for rounding
+ * to that scale, a value that would lose most of its digits is an error.
+ */
+export function floatAsDecimal(sql: string, { digits }: Float, scale: number, isAskedFor = true): string {
   const special = raise(SqlState.featureNotSupported, "NaN and infinity cannot be cast to numeric here");
   const text = `CASE WHEN NOT isfinite(v.x) THEN ${special} ELSE printf('%.${digits - 1}e', v.x) END`;
   const parts = {
@@ -27,7 +39,9 @@ export function floatAsDecimal(sql: string, { digits }: Float, scale: number): s
   // Two factors, because a double holds no power of ten past 1e22 exactly.
   const grown =
     "v.units * CAST(power(10, v.shift // 2) AS HUGEINT) * CAST(power(10, v.shift - v.shift // 2) AS HUGEINT)";
-  const units = `CASE WHEN v.shift >= 0 THEN ${grown} ELSE CAST(round(v.units / power(10, -v.shift)) AS BIGINT) END`;
+  const shrunk = "v.units / power(10, -v.shift)";
+  const vanishes = `WHEN abs(${shrunk}) < 1e${KEPT_DIGITS - 1} AND round(${shrunk}) <> ${shrunk} THEN ${TOO_SMALL}`;
+  const units = `CASE WHEN v.shift >= 0 THEN ${grown} ${isAskedFor ? "" : vanishes} ELSE CAST(round(${shrunk}) AS BIGINT) END`;
   return fromUnits(pipeline([{ x: sql }, { text }, parts], units), scale);
 }
 

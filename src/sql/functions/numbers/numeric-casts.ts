@@ -105,13 +105,13 @@ function fromFloat(float: Float): (conversion: Cast) => Expr {
     const constant = floatConstant(value, float);
     if (constant) return toNumeric(constant, conversion);
     const shape = targetShape(conversion);
-    const declared = declaredSize(target);
-    const exact = decimalExpr(floatAsDecimal(value.sql, float, shape.scale), { ...shape, width: MAX_WIDTH });
-    if (keepsShape(conversion)) return { ...exact, call: { name: float.name, args: [value] } };
-    if (declared) return toNumeric(exact, conversion);
-    const vanishes = `$1 <> 0 AND abs($1) < 1e${KEPT_DIGITS - 1 - shape.scale} AND CAST($2 AS DOUBLE) <> $1`;
-    const checked = conversion.template(`CASE WHEN ${vanishes} THEN ${TOO_SMALL} ELSE $2 END`, [value, exact]);
-    return toNumeric({ ...exact, sql: `(${checked})` }, conversion);
+    const sql = floatAsDecimal(value.sql, float, shape.scale, target.typmod >= 0);
+    // `round` reads the call, to round the float itself.
+    const call = { name: float.name, args: [value] };
+    return toNumeric(
+      { ...decimalExpr(sql, { ...shape, width: MAX_WIDTH }), ...(keepsShape(conversion) && { call }) },
+      conversion,
+    );
   };
 }
 
