@@ -16,7 +16,7 @@ import { type Description, describeStatement } from "./description.js";
 import { invalidatesDatabase, toPgError } from "./engine-error.js";
 import { type Guard, guarded, type Request } from "./guard.js";
 import { materializedSource, ResultStream, type StreamOptions, streamClosed } from "./result-stream.js";
-import { StatementCache } from "./statement-cache.js";
+import { StatementRunner } from "./statement-runner.js";
 
 /** After these, a constant that DuckDB folded into a plan may have another value. */
 const CHANGES_PLANS = new Set([StatementType.SET, StatementType.CREATE, StatementType.ALTER, StatementType.DROP]);
@@ -46,7 +46,7 @@ export class Connection<Context = unknown> {
   scriptError: PgError | undefined;
 
   readonly #queue: CallQueue;
-  readonly #statements: StatementCache;
+  readonly #statements: StatementRunner;
   readonly #guards: Guard[] = [];
   #hasScratchFolder = false;
   #open: OpenStream | undefined;
@@ -58,7 +58,7 @@ export class Connection<Context = unknown> {
     private readonly host: ConnectionHost,
   ) {
     this.#queue = new CallQueue(() => native.interrupt());
-    this.#statements = new StatementCache(native);
+    this.#statements = new StatementRunner(native);
   }
 
   get scratchPath(): string {
@@ -95,13 +95,12 @@ export class Connection<Context = unknown> {
     return columns;
   }
 
-  /** Runs one statement of any kind, from the cache of prepared statements. `values[0]` is `$1`, if that appears. */
+  /** Runs one statement of any kind. `values[0]` is `$1`, if that appears. */
   stream(sql: string, values: readonly TypedDatum[] = [], options: StreamOptions = {}): Promise<ResultStream> {
     return this.#execute(sql, values, async (request) => {
-      const prepared = await this.#statements.bound(request.sql, request.values ?? []);
-      const running = prepared && (options.bounded ? prepared.run() : prepared.stream());
-      const result = await (running ?? this.native.run(request.sql));
-      this.#noteEffects(result);
+      const result = this.#noted(
+        await (options.bounded ? this.#statements.run(request) : this.#statements.stream(request)),
+      );
       const whole = result instanceof DuckDBMaterializedResult;
       return new ResultStream(result, whole ? materializedSource(result) : this.#follow(result, { request, options }));
     });
@@ -151,15 +150,13 @@ export class Connection<Context = unknown> {
     this.host.closed();
   }
 
-  async #materialize({ sql, values = [] }: Request): Promise<DuckDBMaterializedResult> {
-    const prepared = values.length > 0 ? await this.#statements.bound(sql, values) : undefined;
-    const result = await (prepared ? prepared.run() : this.native.run(sql));
-    this.#noteEffects(result);
-    return result;
+  async #materialize(request: Request): Promise<DuckDBMaterializedResult> {
+    return this.#noted(await this.#statements.run(request));
   }
 
-  #noteEffects({ statementType }: DuckDBResult): void {
-    if (CHANGES_PLANS.has(statementType)) this.forgetPlans();
+  #noted<Result extends DuckDBResult>(result: Result): Result {
+    if (CHANGES_PLANS.has(result.statementType)) this.forgetPlans();
+    return result;
   }
 
   #execute<T>(sql: string, values: Request["values"], work: (request: Request) => Promise<T>): Promise<T> {

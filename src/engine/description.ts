@@ -6,7 +6,7 @@ import {
   StatementType,
 } from "@duckdb/node-api";
 import { type Field, fromDuckDb, type ValueType } from "../types/index.js";
-import { isCompound } from "./statement-cache.js";
+import { isCompound } from "./statement-runner.js";
 
 /** What DuckDB's binder says of a statement. */
 export interface Description {

@@ -1,11 +1,4 @@
-import {
-  type DuckDBDataChunk,
-  type DuckDBMaterializedResult,
-  type DuckDBResult,
-  type DuckDBType,
-  ResultReturnType,
-  type StatementType,
-} from "@duckdb/node-api";
+import type { DuckDBDataChunk, DuckDBMaterializedResult, DuckDBResult, DuckDBType } from "@duckdb/node-api";
 import { PgError, SqlState } from "../errors.js";
 import { accountFor } from "./native-memory.js";
 
@@ -26,21 +19,15 @@ export interface StreamSource {
 }
 
 export class ResultStream {
+  /** Repeated names may have got suffixes. `prepare` gives them as written. */
   readonly names: readonly string[];
   readonly types: readonly DuckDBType[];
-  readonly statementType: StatementType;
-  /** False for a statement whose one row is a count or a success flag. */
-  readonly returnsRows: boolean;
-  readonly rowsChanged: number;
   #source: StreamSource | undefined;
   #failure: PgError | undefined;
 
   constructor(result: DuckDBResult, source: StreamSource) {
     this.names = result.columnNames();
     this.types = result.columnTypes();
-    this.statementType = result.statementType;
-    this.returnsRows = result.returnType === ResultReturnType.QUERY_RESULT;
-    this.rowsChanged = result.rowsChanged;
     this.#source = source;
   }
 

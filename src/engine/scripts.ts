@@ -112,8 +112,16 @@ function guarded<Context>(
     }
     work(caller.context);
   } catch (thrown) {
-    const error = thrown instanceof PgError ? thrown : new PgError(SqlState.internalError, String(thrown));
+    const error = clientError(thrown);
     if (caller) caller.scriptError = error;
     info.setError(encodeRaised(error));
   }
+}
+
+function clientError(thrown: unknown): PgError {
+  if (thrown instanceof PgError) return thrown;
+  const isTooDeep = thrown instanceof RangeError && thrown.message === "Maximum call stack size exceeded";
+  return isTooDeep
+    ? new PgError(SqlState.statementTooComplex, "stack depth limit exceeded")
+    : new PgError(SqlState.internalError, String(thrown));
 }

@@ -45,25 +45,39 @@ async function streamed(connection, ...request) {
   return rows;
 }
 
-test("a cached query sees rows outside the statistics that it was planned with", async () => {
+test("a repeated query sees rows outside the statistics that it was first planned with", async () => {
   const [reader, writer] = [await connect(), await connect()];
   await writer.run("CREATE TABLE small AS SELECT 1 AS a");
-  const queries = [
-    "SELECT a FROM small WHERE a > 100",
-    "/* first */ WITH big AS (FROM small WHERE a > 100) FROM big",
-    "WITH RECURSIVE big AS (FROM small WHERE a > 100) FROM big",
-    "(WITH big AS (FROM small WHERE a > 100) FROM big)",
+  const requests = [
+    ["FROM small WHERE a > 100"],
+    ["FROM small WHERE a > 100", [], { bounded: true }],
+    ["FROM small WHERE a > 100", [int(1)]],
+    ["SELECT a * $1::INTEGER FROM small WHERE a > 100", [int(1)]],
   ];
-  for (const sql of queries) assert.deepEqual(await streamed(reader, sql), []);
+  for (const request of requests) assert.deepEqual(await streamed(reader, ...request), []);
   await writer.run("INSERT INTO small VALUES (500)");
-  for (const sql of queries) assert.deepEqual(await streamed(reader, sql), [[500]], sql);
+  for (const request of requests) assert.deepEqual(await streamed(reader, ...request), [[500]], request[0]);
+});
+
+test("a stream keeps its query's order, and takes other statements inside a transaction", async () => {
+  const connection = await connect();
+  await connection.run("BEGIN");
+  await streamed(connection, "CREATE TABLE shuffled AS FROM range(300000) SELECT (range * 7 % 300000)::INTEGER AS a");
+  const rows = await streamed(connection, "FROM shuffled ORDER BY a DESC");
+  assert.equal(
+    rows.findIndex(([a], index) => a !== 299999 - index),
+    -1,
+  );
+  assert.deepEqual(await streamed(connection, "PIVOT (SELECT 'x' AS a) ON a"), [[1n]]);
+  await assert.rejects(streamed(connection, "SELECT $1"), PgError);
+  await connection.run("ROLLBACK");
 });
 
 test("a cached query follows a change of time zone", async () => {
   const connection = await connect();
   const hourIn = async (zone) => {
     await connection.run(`SET TimeZone = '${zone}'`);
-    return streamed(connection, "SELECT hour(TIMESTAMPTZ '2025-01-01 00:00:00+00')");
+    return streamed(connection, "SELECT hour(TIMESTAMPTZ '2025-01-01 00:00:00+00') + $1::INTEGER", [int(0)]);
   };
   assert.deepEqual([await hourIn("UTC"), await hourIn("Asia/Tokyo")], [[[0n]], [[9n]]]);
 });
