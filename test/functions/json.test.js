@@ -88,7 +88,8 @@ test("DuckDB's own types become JSON, and a key is never one of its paths", asyn
   await client.rows(
     "create table native as from (select {'a': {'b': 1}} as s, timestamp_ns '2020-01-01 10:00:00' as ns, 2::hugeint as h)",
   );
-  assert.deepEqual(await client.rows("select to_json(native), s -> 'a' ->> 'b', s ->> '$.a.b' from native"), [
-    ['{"s":{"a":{"b":1}},"ns":"2020-01-01T10:00:00","h":2}', "1", null],
-  ]);
+  assert.deepEqual(
+    await client.rows("select to_json(native), to_json(s) -> 'a' ->> 'b', to_json(s) ->> '$.a.b' from native"),
+    [['{"s":{"a":{"b":1}},"ns":"2020-01-01T10:00:00","h":2}', "1", null]],
+  );
 });
