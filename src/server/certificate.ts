@@ -1,4 +1,4 @@
-import { X509Certificate } from "node:crypto";
+import { constants, X509Certificate } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { isIP } from "node:net";
@@ -43,6 +43,8 @@ export async function readCertificate({
       // Encryption is a third of the cost of a large result, and this cipher is the quickest.
       ciphers: `TLS_AES_128_GCM_SHA256:${DEFAULT_CIPHERS}`,
       honorCipherOrder: true,
+      // As in PostgreSQL. Drivers seldom resume a session, and making the tickets slows every login.
+      secureOptions: constants.SSL_OP_NO_TICKET,
     };
     const context = createSecureContext(options);
     return { options, context, endPoint: serverEndPoint(new X509Certificate(cert).raw) };
