@@ -8,7 +8,7 @@ import { daysOf, microsOf, monthsOf, TIMESTAMP_OUT_OF_RANGE } from "./clock-part
 import { inSessionZone, SESSION_ZONE, sessionLocal, UTC } from "./sql-zones.js";
 
 /** Months, then days, move the local time, each settling on a real instant; the rest is elapsed time. */
-export function shiftInstant(translator: Translator, instant: string, interval: string): string {
+function shiftInstant(translator: Translator, instant: string, interval: string): string {
   const step = (from: string, unit: string, count: string): string => {
     const moved = SESSION_ZONE.instant(`${SESSION_ZONE.local(from)} + to_${unit}(CAST(${count} AS INTEGER))`);
     return `CASE WHEN ${count} = 0 THEN ${from} ELSE ${moved} END`;
