@@ -6,6 +6,7 @@ import { definitionScripts } from "./scripts/definitions.js";
 import { nameScripts } from "./scripts/names.js";
 import type { CatalogScript } from "./scripts/script.js";
 
+export { hasFixedAnswer } from "./fixed-answers.js";
 export type { CatalogContext, LiveRelation, LiveState, RoleFacts, Row } from "./live.js";
 export { schemaOf } from "./schema.js";
 

@@ -118,6 +118,26 @@ test("uncommitted DDL shows only to its own session, also through a prepared sta
   assert.notEqual(await xmin(), earlier);
 });
 
+test("a repeated catalog query follows everything that can change without DDL", async () => {
+  const client = await server.connect();
+  await client.rows("CREATE SEQUENCE ticket; CREATE TABLE filling (n integer)");
+  const changes = [
+    ["SELECT last_value FROM pg_sequences WHERE sequencename = 'ticket'", "SELECT nextval('ticket')"],
+    ["SELECT n_live_tup FROM pg_stat_user_tables WHERE relname = 'filling'", "INSERT INTO filling VALUES (1)"],
+    ["SELECT count(*) FROM pg_am, filling", "INSERT INTO filling VALUES (2)"],
+    ["SELECT setting FROM pg_settings WHERE name = 'application_name'", "SET application_name = 'a'"],
+    ["SELECT current_setting('application_name') FROM pg_am", "SET application_name = 'b'"],
+    ["SELECT oid::regclass FROM pg_class WHERE relname = 'orders'", "SET search_path = sales"],
+    ["SELECT random() FROM pg_am", "SELECT"],
+  ];
+  for (const [query, change] of changes) {
+    await client.rows(query);
+    const earlier = await client.rows(query);
+    await client.rows(change);
+    assert.notDeepEqual(await client.rows(query), earlier, query);
+  }
+});
+
 test("privileges follow the grants of the configuration", async () => {
   const [etl, bi] = [
     await server.connect("etl", { database: "shared" }),

@@ -5,8 +5,8 @@ import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
 import { type Footprint, queryFootprint } from "../transaction/footprint.js";
 import type { Command, Request, Result } from "./command.js";
-import { isConstant, readConstant } from "./constant.js";
 import { read, write } from "./execution.js";
+import { isKeepable, keptAnswer } from "./kept-answers.js";
 import { nativeCommand } from "./native.js";
 import { type Needs, needsOf, storedSql } from "./needs.js";
 import { countingTag } from "./tags.js";
@@ -25,7 +25,7 @@ const TREE_BYTES_PER_CHARACTER = 8;
 interface Facts {
   readonly footprint: Footprint;
   readonly needs: Needs;
-  readonly constant: boolean;
+  readonly keepable: boolean;
   /** Running it again has no effect. */
   readonly repeatable: boolean;
 }
@@ -34,15 +34,15 @@ const knownFacts = new WeakMap<QueryPlan, Facts>();
 
 const hasEffect = (name: string) => name === "nextval" || isVolatileScript(name);
 
-function factsOf({ schema }: Backend, { node }: PostgresStatement, plan: QueryPlan, footprint?: Footprint): Facts {
+function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan, footprint?: Footprint): Facts {
   let facts = knownFacts.get(plan);
   if (!facts) {
-    const snapshot = schema.snapshot();
+    const snapshot = backend.schema.snapshot();
     const views = storedSql(plan.dependencies, snapshot);
     const needs = needsOf(plan.sql + views);
     const repeatable = !plan.volatile || (views === "" && !callsIn(plan.sql).some(hasEffect));
-    const constant = !needs.clock && isConstant(node, plan);
-    facts = { footprint: footprint ?? queryFootprint(node, plan, snapshot), needs, constant, repeatable };
+    const keepable = !needs.clock && isKeepable(backend, node, plan);
+    facts = { footprint: footprint ?? queryFootprint(node, plan, snapshot), needs, keepable, repeatable };
     knownFacts.set(plan, facts);
   }
   return facts;
@@ -58,7 +58,7 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const { footprint, needs, constant, repeatable } = factsOf(backend, statement, plan, known);
+  const { footprint, needs, keepable, repeatable } = factsOf(backend, statement, plan, known);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
   const refusedAs = readOnlyName(statement, plan);
   return {
@@ -69,18 +69,12 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
     run(invocation): Promise<Result> {
       if (refusedAs) backend.checkWritable(refusedAs);
       const { sql, columns, bounded } = plan;
-      if (constant) return readConstant(backend, plan);
-      if (!writes) {
-        return read(backend, invocation, {
-          sql,
-          columns: () => columns ?? [],
-          footprint,
-          needs,
-          bounded,
-          repeatable,
-        });
-      }
       const { values } = invocation;
+      if (!writes) {
+        const reading = { sql, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
+        const fresh = () => read(backend, invocation, reading);
+        return keepable ? keptAnswer(backend, plan, values, fresh) : fresh();
+      }
       const run = () => runPlan(backend, statement, plan, values);
       return write(backend, {
         tag: countingTag(plan.command),

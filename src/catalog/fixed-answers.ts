@@ -1,0 +1,55 @@
+import type { Node, RangeVar } from "@pgsql/types";
+import { findAll, type QueryPlan } from "../sql/index.js";
+import type { Environment } from "../sql/plan.js";
+import { lastName } from "../sql/tree/nodes.js";
+import { derived } from "./lazy.js";
+import { relationSql } from "./relation-sql.js";
+import { rowSources } from "./rows/index.js";
+import { CATALOG_SCAN } from "./scan/table.js";
+import { procRowsByName } from "./system/recorded.js";
+import { type SystemRelation, systemRelationByOid } from "./system/relations.js";
+
+/** PostgreSQL calls these stable, not immutable, but they read only the schema and the settings that format values. */
+const STABLE_FUNCTIONS = new RegExp(
+  `^(?:${[
+    "format_type|oidvectortypes|pg_get_(?:expr|\\w+def|function_\\w+|serial_sequence|keywords|statisticsobjdef_\\w+)",
+    "(?:obj|col|shobj)_description|pg_\\w+_is_visible|pg_relation_is_publishable|pg_partition_ancestors",
+    "current_(?:database|schemas?)|pg_my_temp_schema|pg_is_other_temp_schema",
+    "array_to_string|concat(?:_ws)?|format|length|quote_literal|generate_series|json_build_object",
+  ].join("|")})$`,
+);
+const SESSION_KEYWORDS = ["SVFOP_CURRENT_CATALOG", "SVFOP_CURRENT_SCHEMA"];
+
+const SCANNED = new RegExp(`${CATALOG_SCAN}\\('(\\w+)'\\)`, "g");
+/** What a file of catalog/ can read that changes without DDL: row counts, sequences' positions, and rights. */
+const CHANGING = /duckdb_tables|duckgres_(?:sequence_|may_write|has_privilege|database_oid)/;
+
+const changesWithSchemaOnly = derived((relation: SystemRelation): boolean => {
+  const sql = relationSql(relation);
+  const sources = Array.from(sql.matchAll(SCANNED), ([, name = ""]) => rowSources[name]);
+  return !CHANGING.test(sql) && sources.every((source) => source?.changes !== "always");
+});
+
+function isFixedFunction(name: string): boolean {
+  const overloads = procRowsByName(name);
+  return STABLE_FUNCTIONS.test(name) || (overloads.length > 0 && overloads.every((proc) => proc.provolatile === "i"));
+}
+
+/** The plan reads the catalog and nothing else, so with the same parameters it gives the same rows every time. */
+export function hasFixedAnswer(node: Node, plan: QueryPlan, { schema, searchPath }: Environment): boolean {
+  const { command, volatile, momentary, dependencies, sql } = plan;
+  if (command !== "SELECT" || volatile || momentary) return false;
+  // A function or type of a user's is a dependency too, and no system relation has its OID.
+  if (!dependencies.every(({ oid }) => systemRelationByOid(oid)) || sql.includes("'regrole'")) return false;
+  const commonTables = findAll(node, "CommonTableExpr").map(({ ctename }) => ctename);
+  const isFixedRelation = ({ catalogname, schemaname, relname = "" }: RangeVar) => {
+    const found = schema.relation({ database: catalogname, schema: schemaname, name: relname }, searchPath);
+    const relation = found && systemRelationByOid(found.oid);
+    return relation ? changesWithSchemaOnly(relation) : !schemaname && commonTables.includes(relname);
+  };
+  return (
+    findAll(node, "RangeVar").every(isFixedRelation) &&
+    findAll(node, "FuncCall").every(({ funcname }) => isFixedFunction(lastName(funcname))) &&
+    findAll(node, "SQLValueFunction").every(({ op = "" }) => SESSION_KEYWORDS.includes(op))
+  );
+}
