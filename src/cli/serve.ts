@@ -16,7 +16,7 @@ export async function run({ flags }: Arguments): Promise<void> {
 }
 
 async function withLog(options: Options, work: (log: Log) => Promise<void>): Promise<void> {
-  const { log, close } = await startLogging(options.log_level, process.env);
+  const { log, close } = await startLogging(options.log_level);
   // One session's stray promise must not end all the others.
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
   await work(log);

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { PgError, SqlState } from "../errors.js";
 import { PRIVATE_DATABASE_NAMES, type SharedDatabase, type User } from "./accounts.js";
 import { checkLakes, isPerOwner, resolveLake } from "./lakes.js";
@@ -101,6 +102,12 @@ export class Access {
       allowedPaths: members.flatMap((user) => [this.#layout.userFolder(user.name), ...user.allowedPaths]),
     };
   }
+}
+
+/** Leaves out what changes when other users or other databases come and go. */
+export function haveSameRights(one: Login, other: Login): boolean {
+  const rights = ({ databases: _databases, target: { id, lake }, ...login }: Login) => ({ ...login, id, lake });
+  return isDeepStrictEqual(rights(one), rights(other));
 }
 
 function grantOf(user: User, database: SharedDatabase): "read" | "write" | undefined {

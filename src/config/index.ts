@@ -1,5 +1,5 @@
 /** Flags, environment and YAML, read into one checked `Config`. */
-export type { Access } from "./access.js";
+export { type Access, haveSameRights } from "./access.js";
 export type { User } from "./accounts.js";
 export { type Arguments, describeFlags, parseArguments } from "./arguments.js";
 export { ConfigError, messageOf } from "./error.js";

@@ -5,6 +5,11 @@
 import { type Server, Socket, type SocketConstructorOpts } from "node:net";
 import { note } from "./link.js";
 
+/** A listening socket, in the form that `Server.listen` takes. */
+export interface Handle {
+  close(): void;
+}
+
 interface Pipe {
   open(fd: number): number;
   writeBuffer(request: object, bytes: Buffer, handle: object): number;
@@ -45,9 +50,9 @@ export function descriptorSender(accepted: Socket): { socket: Socket; send(serve
   return { socket: socketOn(pipe), send };
 }
 
-/** `socket` is still to be connected. `handles` fills in the order of sending, with what `Server.listen` takes. */
-export function descriptorReceiver(): { socket: Socket; handles: readonly object[] } {
-  const handles: object[] = [];
+/** `socket` is still to be connected. `handles` fills in the order of sending. */
+export function descriptorReceiver(): { socket: Socket; handles: readonly Handle[] } {
+  const handles: Handle[] = [];
   const pipe = Object.defineProperty(ipcPipe(), "pendingHandle", { set: (handle) => handles.push(handle) });
   return { socket: socketOn(pipe), handles };
 }

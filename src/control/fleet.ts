@@ -43,7 +43,7 @@ export class Fleet implements Directory {
       api: (worker) => ({
         activity: () => this.#activity(),
         signal: (processId, signal) => this.signal(processId, signal),
-        changed: () => void worker.refresh().then(() => this.#shareMemory()),
+        changed: () => worker.refresh().then(() => this.#shareMemory()),
       }),
     };
     this.#queue = new WorkerQueue(

@@ -3,7 +3,7 @@ import { createServer, type Server as Listener, type Socket } from "node:net";
 import { ConfigError, messageOf } from "../config/index.js";
 import { endsWithin, type Ports, type Server } from "../server/index.js";
 import type { ControlPlane } from "./control-plane.js";
-import { descriptorReceiver, descriptorSender } from "./descriptors.js";
+import { descriptorReceiver, descriptorSender, type Handle } from "./descriptors.js";
 import { closed, ignore, listenPrivately, openRpc, type Remote } from "./link.js";
 import { type Directory, type FleetState, PROTOCOL_VERSION, type PredecessorApi } from "./protocol.js";
 import { announceMainProcess } from "./systemd.js";
@@ -71,6 +71,7 @@ export class Succession {
       const ports = await this.#server.listen(
         new Map(handles.map((handle, at) => [estate.endpoints[at] ?? "", handle])),
       );
+      closeUnused(handles, estate.endpoints, ports);
       await api.confirm();
       this.#plane.open();
       this.#predecessor = { api, gone: closed(socket) };
@@ -158,4 +159,9 @@ export class Succession {
       this.#onReplaced();
     }
   }
+}
+
+/** A port that the new configuration drops must refuse connections, not hold them unanswered. */
+function closeUnused(handles: readonly Handle[], endpoints: readonly string[], ports: Ports): void {
+  for (const [at, handle] of handles.entries()) if (!ports.servers.has(endpoints[at] ?? "")) handle.close();
 }

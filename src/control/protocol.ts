@@ -80,8 +80,8 @@ export interface WorkerApi {
 export interface ControlApi {
   activity(): Promise<readonly Activity[]>;
   signal(processId: number, signal: Signal): void;
-  /** A database has opened or closed, so there is something new to report. */
-  changed(): void;
+  /** A database has opened or closed, so there is something new to report. Resolves once it has been asked. */
+  changed(): Promise<void>;
 }
 
 /** Finds workers for sessions. After a handover, the old control plane asks the new one. */

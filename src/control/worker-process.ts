@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import { messageOf } from "../config/index.js";
+import { PgError, SqlState } from "../errors.js";
 import { endsWithin } from "../server/index.js";
 import { type Log, recordQuery } from "../telemetry/index.js";
 import { closed, connectTo, ignore, note, openRpc, type Remote } from "./link.js";
@@ -113,17 +114,10 @@ export class WorkerProcess {
     this.#silentMs += intervalMs;
     if (this.#isChecking) return;
     this.#isChecking = true;
-    this.#rpc
-      .check()
-      .then(
-        () => {
-          this.#silentMs = 0;
-        },
-        (error) => this.#log.debug(`health check failed: ${messageOf(error)}`),
-      )
-      .finally(() => {
-        this.#isChecking = false;
-      });
+    void this.#passesCheck(this.#rpc).then((passes) => {
+      this.#isChecking = false;
+      if (passes) this.#silentMs = 0;
+    });
   }
 
   /** Lets go of a worker that another control plane has taken over. */
@@ -145,7 +139,8 @@ export class WorkerProcess {
       );
       this.#link = link;
       this.#rpc = openRpc<WorkerApi>(link, context.api(this));
-      await this.#rpc.check();
+      // Any answer shows that it has taken the link.
+      await this.#rpc.activity();
       // The worker now lives as long as it has a link, to this control plane or to a later one.
       if (child?.connected) child.disconnect();
       this.#log.info(child ? "worker started" : "worker taken over");
@@ -155,6 +150,17 @@ export class WorkerProcess {
       child?.kill("SIGKILL");
       this.disconnect();
       return false;
+    }
+  }
+
+  async #passesCheck(api: Remote<WorkerApi>): Promise<boolean> {
+    try {
+      await api.check();
+      return true;
+    } catch (error) {
+      this.#log.debug(`health check failed: ${messageOf(error)}`);
+      // A database whose memory is all taken by a large query is busy, not ill.
+      return error instanceof PgError && error.code === SqlState.outOfMemory;
     }
   }
 

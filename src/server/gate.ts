@@ -1,5 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
-import type { Login, Options } from "../config/index.js";
+import { haveSameRights, type Login, type Options } from "../config/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { type Log, metrics } from "../telemetry/index.js";
 import { Bans } from "./bans.js";
@@ -68,9 +67,7 @@ export class Gate {
   /** The error that ends a session whose rights a reload has changed or taken away. */
   revocation(login: Login): PgError | undefined {
     try {
-      if (isDeepStrictEqual(rights(login), rights(this.identity.access.login(login.user, login.database)))) {
-        return undefined;
-      }
+      if (haveSameRights(login, this.identity.access.login(login.user, login.database))) return undefined;
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
     }
@@ -79,9 +76,4 @@ export class Gate {
       severity: "FATAL",
     });
   }
-}
-
-/** Leaves out what changes when other users or other databases come and go. */
-function rights({ databases: _databases, target: { id, lake }, ...login }: Login): object {
-  return { ...login, id, lake };
 }

@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
-import type { EngineConfig } from "../config/index.js";
-import { type Database, DatabasePool } from "../engine/index.js";
+import { isDeepStrictEqual } from "node:util";
+import { type EngineConfig, haveSameRights, type Login } from "../config/index.js";
+import { type Connection, type Database, DatabasePool } from "../engine/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { type SessionContext, serveSession, sessionScripts, sessionTables } from "../session/index.js";
 import type { Activity, Backends, Session, SessionObserver, SessionStart } from "../session/start.js";
@@ -8,6 +9,9 @@ import { loadParser } from "../sql/index.js";
 import type { Log } from "../telemetry/index.js";
 import type { BackendKey } from "../wire/index.js";
 import type { Arrival, Backend } from "./backend.js";
+import { endsWithin } from "./deadline.js";
+
+const REVOKED_SESSIONS_MS = 1000;
 
 /** Plain data, so that a control plane can send it to its workers. */
 export interface HostSettings {
@@ -64,7 +68,7 @@ export class SessionHost implements Backend, Backends {
       serverStart: settings.serverStart,
       observer: { query: onQuery, fault: (err) => log.error({ ...who, err }, "internal error in a session") },
       connect: async () => {
-        const connection = await this.pool.connect(login.target).catch((error) => {
+        const connection = await this.#connect(login).catch((error) => {
           log.error(who, `cannot open the database: ${error.message}`);
           throw error;
         });
@@ -101,6 +105,22 @@ export class SessionHost implements Backend, Backends {
     return this.pool.closeAll();
   }
 
+  /** An open database keeps the configuration that it opened with, until the sessions that a reload ends are gone. */
+  async #connect(login: Login): Promise<Connection<SessionContext>> {
+    const { target } = login;
+    let connection = await this.pool.connect(target);
+    if (isDeepStrictEqual(connection.database.target, target)) return connection;
+    await connection.close();
+    const ending = [...this.#sessions.values()].filter(({ arrival }) => isSupersededBy(arrival.login, login));
+    await endsWithin(REVOKED_SESSIONS_MS, Promise.all(ending.map(({ session }) => session.done)));
+    connection = await this.pool.connect(target);
+    if (connection.database.target.lake?.dataPath === target.lake?.dataPath) return connection;
+    await connection.close();
+    throw new PgError(SqlState.objectInUse, `database "${login.database}" is still open with another lake`, {
+      hint: "It takes the new configuration once all its sessions have ended.",
+    });
+  }
+
   /** A database closes under its sessions when DuckDB invalidates it. The idle ones are told too, and at once. */
   #endWith(database: Database, session: Session): void {
     const known = this.#sessionsByDatabase.get(database);
@@ -112,6 +132,12 @@ export class SessionHost implements Backend, Backends {
       for (const each of sessions) each.terminate(databaseFailed());
     });
   }
+}
+
+function isSupersededBy(old: Login, current: Login): boolean {
+  if (old.target.id !== current.target.id) return false;
+  if (!isDeepStrictEqual(old.target.lake, current.target.lake)) return true;
+  return old.user === current.user && !haveSameRights(old, { ...current, database: old.database });
 }
 
 function databaseFailed(): PgError {

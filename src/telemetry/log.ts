@@ -9,10 +9,10 @@ export interface Logging {
 }
 
 /** JSON lines on stderr, or readable text on a terminal; also over OTLP when the environment names a collector. */
-export async function startLogging(level: Level, environment: NodeJS.ProcessEnv): Promise<Logging> {
+export async function startLogging(level: Level): Promise<Logging> {
   const local = await stderrStream();
-  const isExported = Object.keys(environment).some((name) => /POSTHOG_API_KEY|^OTEL_EXPORTER_OTLP_/.test(name));
-  const exported = isExported ? (await import("./otlp.js")).startExport(environment) : undefined;
+  const isExported = Object.keys(process.env).some((name) => /POSTHOG_API_KEY|^OTEL_EXPORTER_OTLP_/.test(name));
+  const exported = isExported ? await (await import("./otlp.js")).startExport() : undefined;
   const log = pino(
     {
       level,

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { OTLPLogExporter } from "@opentelemetry/exporter-logs-otlp-proto";
 import { detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
-import { BatchLogRecordProcessor, LoggerProvider } from "@opentelemetry/sdk-logs";
+import { BatchLogRecordProcessor, LoggerProvider, type LogRecordExporter } from "@opentelemetry/sdk-logs";
+import { ConfigError } from "../config/error.js";
 
 const POSTHOG_DEFAULT_HOST = "us.i.posthog.com";
 const BATCH_DELAY_MS = 1000;
@@ -10,6 +11,12 @@ const CLOSE_TIMEOUT_MS = 1000;
 /** OpenTelemetry's SeverityNumber for each of pino's levels. */
 const SEVERITY: Readonly<Record<string, number>> = { debug: 5, info: 9, warn: 13, error: 17, fatal: 21 };
 
+const PROTOCOLS = new Map<string, () => Promise<{ OTLPLogExporter: new () => LogRecordExporter }>>([
+  ["http/protobuf", async () => ({ OTLPLogExporter })],
+  ["http/json", () => import("@opentelemetry/exporter-logs-otlp-http")],
+  ["grpc", () => import("@opentelemetry/exporter-logs-otlp-grpc")],
+]);
+
 export interface LogExport {
   /** Takes one of pino's JSON lines. It is queued, and dropped when the queue is full. */
   write(line: string): void;
@@ -17,10 +24,10 @@ export interface LogExport {
 }
 
 /** Undefined when the environment names no collector. */
-export function startExport(environment: NodeJS.ProcessEnv): LogExport | undefined {
-  const exporters = [...posthogExporters(environment), ...standardExporters(environment)];
+export async function startExport(): Promise<LogExport | undefined> {
+  const exporters = [...posthogExporters(), ...(await standardExporters())];
   if (exporters.length === 0) return undefined;
-  const service = ["duckgres", environment.DUCKGRES_IDENTIFIER].filter(Boolean).join("-");
+  const service = ["duckgres", process.env.DUCKGRES_IDENTIFIER].filter(Boolean).join("-");
   const provider = new LoggerProvider({
     resource: resourceFromAttributes({ "service.name": service }).merge(detectResources({ detectors: [envDetector] })),
     processors: exporters.map(
@@ -43,16 +50,29 @@ export function startExport(environment: NodeJS.ProcessEnv): LogExport | undefin
   };
 }
 
-function posthogExporters(environment: NodeJS.ProcessEnv): OTLPLogExporter[] {
-  const listed = [environment.POSTHOG_API_KEY, ...(environment.ADDITIONAL_POSTHOG_API_KEYS?.split(",") ?? [])];
-  const keys = new Set(listed.flatMap((key) => key?.trim() || []));
-  const host = environment.POSTHOG_HOST || POSTHOG_DEFAULT_HOST;
+function posthogExporters(): LogRecordExporter[] {
+  const { POSTHOG_API_KEY: main, ADDITIONAL_POSTHOG_API_KEYS: more = "" } = process.env;
+  const keys = new Set([main, ...more.split(",")].flatMap((key) => key?.trim() || []));
+  const host = process.env.POSTHOG_HOST || POSTHOG_DEFAULT_HOST;
   const url = `${host.includes("://") ? "" : "https://"}${host.replace(/\/+$/, "")}/i/v1/logs`;
-  return Array.from(keys, (key) => new OTLPLogExporter({ url, headers: { Authorization: `Bearer ${key}` } }));
+  // An exporter adds the standard variables to its options, which would send another collector's keys to PostHog.
+  const standard = Object.entries(process.env).filter(([name]) => name.startsWith("OTEL_EXPORTER_OTLP_"));
+  for (const [name] of standard) delete process.env[name];
+  try {
+    return Array.from(keys, (key) => new OTLPLogExporter({ url, headers: { Authorization: `Bearer ${key}` } }));
+  } finally {
+    Object.assign(process.env, Object.fromEntries(standard));
+  }
 }
 
-/** The exporter reads the `OTEL_EXPORTER_OTLP_*` variables itself. */
-function standardExporters(environment: NodeJS.ProcessEnv): OTLPLogExporter[] {
-  const isNamed = environment.OTEL_EXPORTER_OTLP_LOGS_ENDPOINT || environment.OTEL_EXPORTER_OTLP_ENDPOINT;
-  return isNamed && environment.OTEL_LOGS_EXPORTER !== "none" ? [new OTLPLogExporter()] : [];
+/** The exporter reads the rest of the `OTEL_EXPORTER_OTLP_*` variables itself. */
+async function standardExporters(): Promise<LogRecordExporter[]> {
+  const variable = (name: string) =>
+    process.env[`OTEL_EXPORTER_OTLP_LOGS_${name}`] || process.env[`OTEL_EXPORTER_OTLP_${name}`];
+  if (!variable("ENDPOINT") || process.env.OTEL_LOGS_EXPORTER === "none") return [];
+  const protocol = variable("PROTOCOL") || "http/protobuf";
+  const load = PROTOCOLS.get(protocol);
+  if (load) return [new (await load()).OTLPLogExporter()];
+  const expected = [...PROTOCOLS.keys()].join(", ");
+  throw new ConfigError(`OTEL_EXPORTER_OTLP_PROTOCOL: expected one of ${expected}, found "${protocol}"`);
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import pg from "pg";
 import { generate } from "selfsigned";
-import { runCommand, startServer } from "../support/index.js";
+import { runCommand, startServer, temporaryFolder } from "../support/index.js";
 import { fatalCode, reconfigure } from "./helpers.js";
 
 const users = { etl: "e", bi: "b", outsider: "o", admin: { password: "a", superuser: true } };
@@ -62,6 +62,16 @@ describe("SIGHUP", () => {
     await assert.rejects(server.connect("admin", { password: "a" }), { code: "28P01" });
     const added = await server.connect("added", { ...analytics, password: "new password" });
     assert.equal(await added.value("SELECT n FROM facts"), "42");
+  });
+
+  test("a folder that a reload allows is there for the very next login", async () => {
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, "drop.csv"), "n\n7\n");
+    const read = `SELECT n FROM read_csv('${folder}/drop.csv')`;
+    assert.equal((await (await server.connect("etl")).query(read)).error.code, "42501");
+    const etl = { password: "e", allowed_paths: [`${folder}/`] };
+    await reconfigure(server, { ...server.config, users: { ...server.config.users, etl } });
+    assert.equal(await (await server.connect("etl")).value(read), "7");
   });
 
   test("changes nothing when the file is wrong, or has lost its users", async () => {

@@ -8,9 +8,9 @@ import { startServer, waitFor } from "../support/index.js";
 test("logs reach stderr and every collector, and one that never answers holds nothing up", async (t) => {
   const received = new Map();
   const collector = createServer(async (request, response) => {
-    const key = `${request.url} ${request.headers.authorization}`;
+    const { authorization, "x-api-key": apiKey, "content-type": type } = request.headers;
+    const key = [request.url, type, authorization, apiKey].filter(Boolean).join(" ");
     if (key.endsWith("stuck")) return;
-    assert.equal(request.headers["content-type"], "application/x-protobuf");
     const body = await buffer(request);
     received.set(key, `${received.get(key) ?? ""}${body}`);
     response.end();
@@ -25,7 +25,8 @@ test("logs reach stderr and every collector, and one that never answers holds no
       POSTHOG_API_KEY: "main",
       ADDITIONAL_POSTHOG_API_KEYS: "extra, stuck",
       OTEL_EXPORTER_OTLP_ENDPOINT: url,
-      OTEL_EXPORTER_OTLP_HEADERS: "authorization=standard",
+      OTEL_EXPORTER_OTLP_HEADERS: "x-api-key=standard",
+      OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
       DUCKGRES_IDENTIFIER: "acme",
     },
   });
@@ -36,9 +37,9 @@ test("logs reach stderr and every collector, and one that never answers holds no
   assert.equal(await server.stop(), 0);
 
   assert.deepEqual([...received.keys()].sort(), [
-    "/i/v1/logs Bearer extra",
-    "/i/v1/logs Bearer main",
-    "/v1/logs standard",
+    "/i/v1/logs application/x-protobuf Bearer extra",
+    "/i/v1/logs application/x-protobuf Bearer main",
+    "/v1/logs application/json standard",
   ]);
   for (const body of received.values()) {
     for (const text of ["duckgres-acme", "listening", "password authentication failed", "WARN"])

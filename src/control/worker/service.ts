@@ -8,6 +8,8 @@ import { closed, ignore, note, type Remote } from "../link.js";
 import type { ControlApi, Report, SessionHello, Signal, WorkerApi, WorkerSettings } from "../protocol.js";
 import { Tenancy } from "./tenancy.js";
 
+const LAST_REPORT_MS = 1000;
+
 export interface ServiceContext {
   readonly log: Log;
   /** The newest control plane that is connected. */
@@ -125,7 +127,7 @@ export class WorkerService implements WorkerApi {
     if (tenancy.isVolatile) this.#context.log.warn({ database: id }, "the update drops this in-memory database");
     this.#tenancies.delete(id);
     this.#released.add(id);
-    this.#changed();
+    await this.#changed();
   }
 
   async #stop(): Promise<void> {
@@ -138,10 +140,10 @@ export class WorkerService implements WorkerApi {
     await windDown(all, this.#settings.shutdownTimeoutMs, this.#context.log);
     await this.#host.close();
     await endsWithin(this.#settings.shutdownTimeoutMs, Promise.all(Array.from(this.#links, closed)));
-    await this.#context.control()?.changed().catch(ignore);
+    await endsWithin(LAST_REPORT_MS, this.#changed());
   }
 
-  #changed(): void {
-    this.#context.control()?.changed().catch(ignore);
+  async #changed(): Promise<void> {
+    await this.#context.control()?.changed().catch(ignore);
   }
 }
