@@ -11,12 +11,14 @@ import {
   reconcile,
   storedName,
 } from "../catalog/store/index.js";
+import { PgError, SqlState } from "../errors.js";
 import { keywordOf, nameOf, type Token, tokens } from "../sql/index.js";
 import type { DdlContext } from "./context.js";
 import { explainError } from "./integrity/explain.js";
 import { lockForWriting, requireCurrentRules, type TableWrite, Writing } from "./integrity/writes.js";
 import { search } from "./lookup.js";
 import { recompiledTable } from "./recompile.js";
+import { canRename } from "./table/storage.js";
 
 const CHANGES_SCHEMA = new Set([
   StatementType.CREATE,
@@ -121,6 +123,27 @@ async function writeRows<Result>(context: DdlContext, statement: NativeStatement
   }
 }
 
+function guardRename(context: DdlContext, statement: NativeStatement): void {
+  const { transaction, snapshot } = context;
+  if (statement.says("index")) {
+    for (const { oid } of tablesNamed(context, statement.namesAfter("on"))) transaction.reshaped.add(oid);
+  }
+  const renames = statement.tokens.some(
+    (token, at) => keywordOf(token) === "rename" && keywordOf(statement.tokens[at + 1]) === "to",
+  );
+  const tables = renames ? tablesNamed(context, statement.namesAfter("table")) : [];
+  const table = tables.find((each) => !isTemporary(each) && !snapshot.lake && !canRename(transaction, each));
+  if (!table) return;
+  throw new PgError(
+    SqlState.featureNotSupported,
+    `cannot rename "${table.name}" after changing it in the same transaction`,
+    {
+      detail: "DuckDB could not recover that transaction after a crash.",
+      hint: "Rename the table first, or in a transaction of its own.",
+    },
+  );
+}
+
 async function changeSchema<Result>(
   context: DdlContext,
   statement: NativeStatement,
@@ -131,6 +154,7 @@ async function changeSchema<Result>(
   const targets = statement.namesAfter("table");
   for (const table of tablesNamed(context, targets)) await transaction.lock(table, "AccessExclusive");
   await transaction.refresh();
+  guardRename(context, statement);
   const { location } = context.snapshot;
   // Listing the functions takes longer than all the rest.
   const kinds = ALL_KINDS.filter(

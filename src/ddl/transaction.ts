@@ -51,7 +51,7 @@ export class Transaction {
   readonly modified = new Set<number>();
   /** By table: the first rowid of the inserted rows that are yet to be checked. */
   readonly unchecked = new Map<number, bigint>();
-  /** The tables with a change of shape that limits the next: a dropped index, or on a lake a new column. */
+  /** The tables with a change of shape that limits the next: an index made or dropped, or on a lake a new column. */
   readonly reshaped = new Set<number>();
   /** By a deferred foreign key: the condition for the child rows to check, and a table of the keys that went. */
   readonly postponed = new Map<number, { readonly rows?: string; readonly removed?: string }>();

@@ -8,16 +8,8 @@ import { unwrap } from "../../sql/tree/nodes.js";
 import type { DdlContext } from "../context.js";
 import { parseExpression, render } from "../text/sql-text.js";
 import { withColumn } from "./columns.js";
-import {
-  columnName,
-  commentsSql,
-  copyRowsSql,
-  counterpart,
-  createTableSql,
-  type Fill,
-  isNested,
-  storedType,
-} from "./storage-sql.js";
+import { replaceByCopy } from "./copy.js";
+import { columnName, counterpart, type Fill, isNested, storedType } from "./storage-sql.js";
 
 /** The changes of type that DuckLake makes without touching its files. */
 const WIDENINGS = new Set(["SMALLINT INTEGER", "SMALLINT BIGINT", "INTEGER BIGINT", "FLOAT DOUBLE"]);
@@ -128,21 +120,11 @@ async function changeNullability(
   }
 }
 
-/** The new table gets its name last, because a lake must not rename one that the transaction has changed. */
 async function copyLakeStorage(context: DdlContext, before: TableDef, after: TableDef, fill: Fill): Promise<TableDef> {
   context.transaction.requireCurrentRows(before);
   context.warn(`table "${before.name}" was copied into a new DuckLake table`, {
     detail:
       "DuckLake cannot make this change in place. The copy has no partitioning, sort order or options of its own.",
   });
-  const table = asNewLakeTable(context, after);
-  const interim = { ...table, storedName: `${storedName(table)}_${context.newOid()}` };
-  const { snapshot } = context;
-  const source = snapshot.sqlName(before);
-  await context.run(createTableSql(snapshot, interim));
-  await context.run(copyRowsSql(before, source, table, snapshot.sqlName(interim), fill));
-  await context.run(`DROP TABLE ${source}`);
-  await context.run(`ALTER TABLE ${snapshot.sqlName(interim)} RENAME TO ${quoteName(storedName(table))}`);
-  for (const sql of commentsSql(snapshot, table)) await context.run(sql);
-  return context.put(table);
+  return replaceByCopy(context, before, asNewLakeTable(context, after), fill);
 }

@@ -76,20 +76,6 @@ export function createTableSql(snapshot: Snapshot, table: TableDef): string {
   return `CREATE ${table.schema === TEMP_SCHEMA ? "TEMP " : ""}TABLE ${snapshot.sqlName(table)} (${parts.join(", ")})`;
 }
 
-export function copyRowsSql(before: TableDef, source: string, after: TableDef, target: string, fill: Fill): string {
-  const pairs = after.columns.flatMap((column) => {
-    const old = counterpart(before, column);
-    const value = fill.get(column.number) ?? (old && columnName(old));
-    return value === undefined || column.generated === "virtual" ? [] : [[columnName(column), value]];
-  });
-  // With no column to carry over, the number of rows is still kept.
-  const [first] = after.columns;
-  if (pairs.length === 0)
-    pairs.push(first ? [columnName(first), engineDefault(first) ?? "NULL"] : [FILLER_COLUMN, "NULL"]);
-  const list = (side: number) => pairs.map((pair) => pair[side]).join(", ");
-  return `INSERT INTO ${target} (${list(0)}) SELECT ${list(1)} FROM ${source}`;
-}
-
 /** Whether DuckDB's index takes values of the type as they are. */
 export function isIndexable(type: ValueType): boolean {
   return !/[\]]$|^(STRUCT|MAP|UNION|INTERVAL|BIT|BIGNUM|VARIANT|GEOMETRY|TIMETZ)\b/.test(type.duckdb);

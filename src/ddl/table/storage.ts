@@ -1,16 +1,17 @@
 /** Makes DuckDB's table match a definition: in place where DuckDB can, and otherwise by copying the rows. */
 
 import type { ColumnDef, IndexDef, TableDef } from "../../catalog/model.js";
-import { engineDefault, fullName, indexColumns, SCRATCH_PREFIX, storedName } from "../../catalog/store/index.js";
+import { engineDefault, fullName, indexColumns, storedName } from "../../catalog/store/index.js";
 import { quoteName } from "../../quote.js";
 import type { DdlContext } from "../context.js";
 import { markRowsChecked } from "../integrity/rows.js";
+import type { Transaction } from "../transaction.js";
+import { copyRowsSql, replaceByCopy } from "./copy.js";
 import { alterLakeStorage, asNewLakeTable } from "./lake-storage.js";
 import {
   columnName,
   commentsSql,
   constraintsSql,
-  copyRowsSql,
   counterpart,
   createIndexSql,
   createTableSql,
@@ -44,87 +45,89 @@ function dropIndexSql(context: DdlContext, table: TableDef, index: IndexDef): st
   return `DROP INDEX ${fullName(context.snapshot.location.catalog, table.schema, storedName(index))}`;
 }
 
+async function createIndexes(context: DdlContext, table: TableDef, indexes = engineIndexes(table)): Promise<void> {
+  if (indexes.length > 0) context.transaction.reshaped.add(table.oid);
+  await runAll(
+    context,
+    indexes.map((index) => createIndexSql(context.snapshot, table, index)),
+  );
+}
+
 export async function createStorage(context: DdlContext, declared: TableDef): Promise<TableDef> {
   const table = context.put(inLake(context.snapshot, declared) ? asNewLakeTable(context, declared) : declared);
-  const { snapshot } = context;
-  await runAll(context, [
-    createTableSql(snapshot, table),
-    ...engineIndexes(table).map((index) => createIndexSql(snapshot, table, index)),
-    ...commentsSql(snapshot, table),
-  ]);
+  await runAll(context, [createTableSql(context.snapshot, table), ...commentsSql(context.snapshot, table)]);
+  await createIndexes(context, table);
   return table;
 }
 
 export async function alterStorage(context: DdlContext, before: TableDef, after: TableDef, fill: Fill = new Map()) {
   if (inLake(context.snapshot, after)) return alterLakeStorage(context, before, after, fill);
   const alterations = alterationsSql(before, after);
-  const kept = (index: IndexDef) => {
-    const old = before.indexes.find(({ storedName: name }) => name === index.storedName);
-    return old !== undefined && String(indexKeysSql(before, old)) === String(indexKeysSql(after, index));
-  };
-  const added = engineIndexes(after).filter((index) => !kept(index));
-  const dropped = engineIndexes(before).filter(
-    (index) => !after.indexes.some((other) => other.storedName === index.storedName && kept(other)),
-  );
-  if (alterations.length + added.length + dropped.length + fill.size === 0 && sameKeys(context, before, after)) {
-    return context.put(after);
+  const built = (table: TableDef, index: IndexDef) => String([index.storedName, ...indexKeysSql(table, index)]);
+  const onlyIn = (table: TableDef, other: TableDef) =>
+    engineIndexes(table).filter(
+      (index) => !engineIndexes(other).some((twin) => built(other, twin) === built(table, index)),
+    );
+  const [dropped, added] = [onlyIn(before, after), onlyIn(after, before)];
+  const changes = alterations.length + dropped.length + added.length;
+  if (fill.size > 0 || !sameKeys(context, before, after) || (changes > 0 && needsCopy(context, before, after))) {
+    return copyStorage(context, before, after, fill);
   }
-  if (needsCopy(context, before, after, fill)) return copyStorage(context, before, after, fill);
 
   // DuckDB alters little of a table that has indexes.
   const blocked = alterations.some((sql) => !/^(ADD COLUMN|ALTER COLUMN "([^"]|"")*" (SET|DROP) DEFAULT)/.test(sql));
   const reindex = blocked || added.some((index) => before.indexes.some(({ oid }) => oid === index.oid));
   const table = reindex ? withNewIndexNames(context, after) : after;
-  if (engineIndexes(before).length > 0) context.transaction.reshaped.add(before.oid);
   const oldName = context.snapshot.sqlName(before);
-  await runAll(
-    context,
-    (reindex ? engineIndexes(before) : dropped).map((index) => dropIndexSql(context, before, index)),
-  );
+  for (const index of reindex ? engineIndexes(before) : dropped) {
+    context.transaction.reshaped.add(before.oid);
+    await context.run(dropIndexSql(context, before, index));
+  }
   context.put(table);
-  const { snapshot } = context;
-  await runAll(context, [
-    ...alterations.map(
-      (sql) => `ALTER TABLE ${sql.startsWith("RENAME TO") ? oldName : snapshot.sqlName(table)} ${sql}`,
-    ),
-    ...(reindex ? engineIndexes(table) : added).map((index) => createIndexSql(snapshot, table, index)),
-  ]);
+  for (const sql of alterations) {
+    await context.run(`ALTER TABLE ${sql.startsWith("RENAME TO") ? oldName : context.snapshot.sqlName(table)} ${sql}`);
+  }
+  await createIndexes(context, table, reindex ? undefined : added);
   return table;
 }
 
 /** The keys as DuckDB will have them once its columns are renamed, against those wanted. */
 function sameKeys({ snapshot }: DdlContext, before: TableDef, after: TableDef): boolean {
   const columns = before.columns.map((column) => counterpart(after, column) ?? column);
-  const shape = (table: TableDef) => constraintsSql(snapshot, table).map((sql) => (sql.startsWith("CHECK") ? "" : sql));
+  const shape = (table: TableDef) => [
+    ...constraintsSql(snapshot, table).filter((sql) => !sql.startsWith("CHECK")),
+    ...table.constraints.flatMap(({ inEngine, oid }) => (inEngine ? oid : [])),
+  ];
   return String(shape({ ...before, columns })) === String(shape(after));
 }
 
-function needsCopy(context: DdlContext, before: TableDef, after: TableDef, fill: Fill): boolean {
-  if (fill.size > 0 || before.schema !== after.schema || before.columns.length * after.columns.length === 0)
-    return true;
-  const changed = (column: ColumnDef) => {
-    const old = counterpart(before, column);
-    return (
-      old !== undefined && (storedType(old) !== storedType(column) || old.generated === "virtual") && old !== column
-    );
+function needsCopy({ transaction }: DdlContext, before: TableDef, after: TableDef): boolean {
+  if (before.schema !== after.schema || before.columns.length * after.columns.length === 0) return true;
+  const retyped = (column: ColumnDef) => {
+    const old = counterpart(before, column) ?? column;
+    return old !== column && (storedType(old) !== storedType(column) || old.generated === "virtual");
   };
-  if (after.columns.some(changed)) return true;
-
-  const engineOnly = (table: TableDef) => table.constraints.filter((constraint) => constraint.inEngine).length;
-  const firstDropped = before.columns.find((column) => !counterpart(after, column))?.number ?? Number.POSITIVE_INFINITY;
+  const dropped = before.columns.find((column) => !counterpart(after, column));
   const uniqueIndexes = (table: TableDef) => engineIndexes(table).flatMap((index) => (index.unique ? index.oid : []));
-  const { footprint, modified } = context.transaction;
+  const { footprint, modified, reshaped } = transaction;
   return (
-    !sameKeys(context, before, after) ||
-    engineOnly(before) !== engineOnly(after) ||
+    after.columns.some(retyped) ||
     // An index that is dropped holds its place and its rule until the transaction commits.
     uniqueIndexes(before).some((oid) => !uniqueIndexes(after).includes(oid)) ||
-    before.indexes.flatMap(indexColumns).some((number) => number >= firstDropped) ||
-    (context.transaction.reshaped.has(after.oid) && firstDropped !== Number.POSITIVE_INFINITY) ||
-    // DuckDB cannot alter or index past the updates and deletes of the same transaction, nor index its inserts.
+    (dropped && (reshaped.has(after.oid) || before.indexes.flatMap(indexColumns).some((n) => n >= dropped.number))) ||
+    (storedName(before) !== storedName(after) && !canRename(transaction, before)) ||
+    // DuckDB cannot alter past the transaction's own updates and deletes, nor hold its inserts to a new index.
     modified.has(after.oid) ||
     (footprint.written.has(after.oid) && uniqueIndexes(after).length > 0)
   );
+}
+
+/**
+ * DuckDB logs a transaction's updates, deletes and new indexes under the name that the table has at the commit. If it
+ * was renamed after them, the log cannot be replayed, and after a crash the database does not open.
+ */
+export function canRename({ modified, reshaped }: Transaction, table: TableDef): boolean {
+  return !modified.has(table.oid) && !reshaped.has(table.oid);
 }
 
 /** What follows `ALTER TABLE name`. */
@@ -159,23 +162,27 @@ function columnAlterations(old: ColumnDef | undefined, column: ColumnDef): strin
   return steps.flatMap(([needed, sql]) => (needed ? sql : []));
 }
 
+/** The old table is never renamed out of the way: see `canRename`. */
 async function copyStorage(context: DdlContext, before: TableDef, after: TableDef, fill: Fill): Promise<TableDef> {
-  const { transaction } = context;
+  const { transaction, snapshot } = context;
   transaction.requireCurrentRows(before);
-  const scratch = `${SCRATCH_PREFIX}_old_${context.newOid()}`;
-  const source = fullName(context.snapshot.location.catalog, before.schema, scratch);
-  await runAll(context, [
-    ...engineIndexes(before).map((index) => dropIndexSql(context, before, index)),
-    `ALTER TABLE ${context.snapshot.sqlName(before)} RENAME TO ${quoteName(scratch)}`,
-  ]);
   // The copy does without DuckDB's own foreign keys, which would keep it from being altered again.
   const constraints = after.constraints.map((c) => (c.kind === "foreignKey" ? { ...c, inEngine: undefined } : c));
-  const table = await createStorage(context, withNewIndexNames(context, { ...after, constraints }));
-
-  await context.run(copyRowsSql(before, source, table, context.snapshot.sqlName(table), fill));
-  await context.run(`DROP TABLE ${source}`);
+  const table = withNewIndexNames(context, { ...after, constraints });
+  const source = snapshot.sqlName(before);
   transaction.modified.delete(table.oid);
   transaction.reshaped.delete(table.oid);
+  if (engineIndexes(table).some(({ unique }) => unique)) {
+    // Such an index must be there before the rows are, and a table with one cannot be renamed.
+    const rows = await transaction.scratchTable(`FROM ${source}`);
+    await context.run(`DROP TABLE ${source}`);
+    await createStorage(context, table);
+    await context.run(copyRowsSql(before, rows, table, context.snapshot.sqlName(table), fill));
+    await transaction.dropScratchTables();
+  } else {
+    await replaceByCopy(context, before, table, fill);
+    await createIndexes(context, table);
+  }
   transaction.footprint.written.add(table.oid);
   await markRowsChecked(transaction, table);
   return table;
