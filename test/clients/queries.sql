@@ -6,7 +6,8 @@ select '\xdeadbeef'::bytea as bytes, 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uui
 select date '2024-02-29' as day, time '23:59:58.5' as clock, timestamp '1999-12-31 23:59:59.123456' as moment
 select timestamptz '2024-03-10 09:30:00+02' as instant, interval '1 day 02:03:04' as span
 select '{"b": [1, 2], "a": null}'::json as written, '{"b": [1, 2], "a": null}'::jsonb as normal
-select array[1, 2, null] as numbers, array['a', 'b c'] as words, '{}'::int8[] as empty, array[[1.5, 2], [3, 4]]::float8[] as grid
+select array[1, 2, null] as numbers, array['a', 'b c'] as words, '{}'::int8[] as empty
+select array[[1.5, 2], [3, 4]]::float8[] as grid
 select id, email, name, feeling, tags, profile, joined, vip from customers order by id
 select * from sales.orders order by id
 select * from big_orders
