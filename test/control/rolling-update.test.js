@@ -7,7 +7,7 @@ import { keepWriting, startControlPlane, untilLogged, workerOf } from "./helpers
 
 let server;
 before(async () => {
-  server = await startControlPlane({ max_workers: 1, handover_drain_timeout: "5s" });
+  server = await startControlPlane({ max_workers: 1, handover_drain_timeout: "8s" });
 });
 after(() => server.stop());
 

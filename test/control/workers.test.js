@@ -21,8 +21,8 @@ before(async () => {
     min_workers: 1,
     max_workers: 2,
     memory_budget: "800MiB",
-    worker_queue_timeout: "3s",
-    worker_health_timeout: "4s",
+    worker_queue_timeout: "5s",
+    worker_health_timeout: "6s",
     worker_idle_timeout: "2s",
   });
 });

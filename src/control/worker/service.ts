@@ -8,6 +8,8 @@ import { closed, ignore, note, type Remote } from "../link.js";
 import type { ControlApi, Report, SessionHello, Signal, WorkerApi, WorkerSettings } from "../protocol.js";
 import { Tenancy } from "./tenancy.js";
 
+/** A departing session's last note waits behind whatever its client has yet to read. */
+const LAST_NOTES_MS = 30_000;
 const LAST_REPORT_MS = 1000;
 
 export interface ServiceContext {
@@ -139,7 +141,7 @@ export class WorkerService implements WorkerApi {
     }));
     await windDown(all, this.#settings.shutdownTimeoutMs, this.#context.log);
     await this.#host.close();
-    await endsWithin(this.#settings.shutdownTimeoutMs, Promise.all(Array.from(this.#links, closed)));
+    await endsWithin(LAST_NOTES_MS, Promise.all(Array.from(this.#links, closed)));
     await endsWithin(LAST_REPORT_MS, this.#changed());
   }
 
