@@ -28,6 +28,8 @@ interface OpenStream {
   readonly request: Request;
   readonly options: StreamOptions;
   displacing?: Promise<void>;
+  /** A call can succeed in spite of an interrupt, which then fails the next fetch. */
+  interruptedBy?: PgError | undefined;
 }
 
 /** What a connection needs of its database. */
@@ -126,6 +128,7 @@ export class Connection<Context = unknown> {
   /** Fails the calls that are running or waiting. In a transaction, that aborts it. */
   interrupt(reason: PgError): void {
     this.#queue.interrupt(reason);
+    if (this.#open) this.#open.interruptedBy ??= this.#queue.interruptedBy;
   }
 
   /** For when something changes that a script which is not volatile has read. */
@@ -193,6 +196,7 @@ export class Connection<Context = unknown> {
 
   #follow(result: DuckDBResult, open: OpenStream) {
     this.#open = open;
+    open.interruptedBy = this.#queue.interruptedBy;
     return {
       fetch: () => this.#fetch(result, open),
       abandon: async () => {
@@ -215,7 +219,7 @@ export class Connection<Context = unknown> {
       this.#open = undefined;
       // A stream that failed ends like one that finished, but for this.
       if (result.returnType !== ResultReturnType.INVALID) return null;
-      throw this.#queue.interruptedBy ?? this.scriptError ?? (await this.#recoverError(open));
+      throw open.interruptedBy ?? this.scriptError ?? (await this.#recoverError(open));
     });
   }
 

@@ -99,7 +99,9 @@ export class DatabasePool<Context> {
   /** The configuration was reloaded, and the instance, which is locked to the old one, can be spared. */
   #isOutdated(target: DatabaseTarget): boolean {
     const entry = this.#entries.get(target.id);
-    return entry?.sessions === 0 && entry.target.file !== undefined && !isDeepStrictEqual(entry.target, target);
+    if (entry?.sessions !== 0) return false;
+    const keepsItsData = entry.target.file !== undefined || entry.target.lake !== undefined;
+    return keepsItsData && !isDeepStrictEqual(entry.target, target);
   }
 
   #open(target: DatabaseTarget): Entry<Context> {

@@ -139,6 +139,20 @@ test("an interrupt is never lost, however early", async () => {
   }
 });
 
+test("an interrupt that a fetch outruns fails the stream with its reason, and runs nothing again", async () => {
+  const connection = await connect();
+  for (let round = 0; round < 10; round++) {
+    const stream = await connection.stream("FROM range(1000000000000)", [], { repeatable: true });
+    const reading = (async () => {
+      while (await stream.next());
+    })();
+    // Blocks until the fetch has most likely ended, but before its promise settles.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    connection.interrupt(new PgError("57014", "canceled"));
+    await assert.rejects(reading, { code: "57014" });
+  }
+});
+
 test("more long queries than threads leave room for a health check, and can be canceled while they wait", async () => {
   const connections = await Promise.all(Array.from({ length: 6 }, () => connect()));
   const outcomes = connections.map((connection) => connection.run(ENDLESS).catch(({ code }) => code));

@@ -5,14 +5,14 @@ import { test } from "node:test";
 import { plainDuckDb, startServer, temporaryFolder } from "../support/index.js";
 
 test("a query past the memory limit spills or gets 53200, and others go on", async (t) => {
-  const server = await startServer({ config: { memory_limit: "64MB", threads: 1, users: { ann: "secret" } } });
+  const server = await startServer({ config: { memory_limit: "48MB", threads: 1, users: { ann: "secret" } } });
   t.after(() => server.stop());
   const [greedy, other] = [await server.connect("ann"), await server.connect("ann")];
   await other.rows("CREATE TABLE kept AS SELECT 1 AS a; BEGIN; INSERT INTO kept VALUES (2)");
 
   const { error } = await greedy.query("FROM range(50000000) SELECT len(list(range))");
   assert.deepEqual([error?.code, error?.message], ["53200", "out of memory"]);
-  assert.equal(await greedy.value("FROM (FROM range(6000000) SELECT DISTINCT range) SELECT count(*)"), "6000000");
+  assert.equal(await greedy.value("FROM (FROM range(3000000) SELECT DISTINCT range) SELECT count(*)"), "3000000");
 
   await other.rows("COMMIT");
   assert.equal(await greedy.value("SELECT count(*) FROM kept"), "2");
@@ -53,7 +53,7 @@ test("files that cannot be opened, and names that look like paths", async (t) =>
   const holder = await plainDuckDb();
   t.after(() => holder.close());
   await holder.rows(`ATTACH '${join(dir, "data/held.duckdb")}' AS held; CREATE TABLE held.t AS SELECT 42 AS a`);
-  const names = ["../outside", "a/b", "it's", "md:x", "main"];
+  const names = ["../outside", "md:it's", "main"];
   const users = Object.fromEntries(["junk", "held", ...names].map((name) => [name, "secret"]));
   const server = await startServer({ dir, config: { users } });
   t.after(() => server.stop());

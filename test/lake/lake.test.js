@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { extensionDirectory, plainDuckDb, runCommand, startServer, temporaryFolder } from "../support/index.js";
+import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../support/index.js";
 
 const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
 const dir = temporaryFolder();
@@ -154,16 +154,11 @@ test("plain DuckDB reads the lake, and the server sees what it writes", async (t
   assert.deepEqual(await bi.rows("SELECT page, seconds, n FROM visits, theirs"), [["/", "4", "7"]]);
 });
 
-test("the sample data loads into a lake and into a plain database alike", async (t) => {
-  const { stdout: script } = await runCommand(["seed"]);
-  const plain = await startServer();
-  t.after(() => plain.stop());
-  for (const client of [await server.connect("bob"), await plain.connect()]) {
-    await client.rows(script);
-    const sql = `SELECT sum(quantity * price), (SELECT count(*) FROM events WHERE properties ->> 'browser' = 'Safari')
-      FROM order_items JOIN orders ON orders.id = order_id WHERE status = 'delivered'`;
-    assert.deepEqual(await client.rows(sql), [["288725.40", "4000"]]);
-  }
+test("a transaction that would leave the lake unreadable is refused", async () => {
+  await ann.rows("CREATE TABLE fragile (a integer)");
+  await ann.rows("BEGIN; ALTER TABLE fragile ADD b integer");
+  assert.equal(await codeOf(ann, "ALTER TABLE fragile RENAME TO broken"), "0A000");
+  await ann.rows("ROLLBACK");
 });
 
 test("a configuration in which two instances would open one DuckDB metadata file is refused", async () => {

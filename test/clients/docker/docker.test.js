@@ -69,7 +69,10 @@ test("the image's commands build a server, which runs the compose file's topolog
       RawClient.connect({ host: "127.0.0.1", port, user, password: user, ssl: { rejectUnauthorized: false } });
     const [etl, bi] = await Promise.all([connect("etl"), connect("bi")]);
     await etl.rows(await inImage([...image.entrypoint, "seed"]).succeeded());
-    assert.equal(await bi.value("SELECT count(*) FROM events"), "20000");
+    assert.equal(await bi.value("SELECT count(*) FROM events WHERE properties ->> 'browser' = 'Safari'"), "4000");
+    const revenue =
+      "SELECT sum(quantity * price) FROM order_items JOIN orders ON id = order_id WHERE status = 'delivered'";
+    assert.equal(await bi.value(revenue), "288725.40");
     assert.equal((await bi.query("DELETE FROM events")).error?.code, "42501");
     assert.ok((await s3.keys()).some((key) => key.startsWith("data/main/events/")));
     await Promise.all([etl.end(), bi.end()]);

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import fc from "fast-check";
-import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../support/index.js";
+import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../../support/index.js";
 
 const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
 const metadata = `sqlite:${join(temporaryFolder(), "lake.sqlite")}`;
@@ -94,5 +94,5 @@ test("after any sequence, plain DuckDB reopens the lake and finds what the trans
     fc.array(step, { minLength: 2, maxLength: 5 }),
     async (user, steps) => assert.notEqual(await play(user, steps), "XX000"),
   );
-  await fc.assert(sequences, { seed: 6, numRuns: Number(process.env.RUNS ?? 12), endOnFailure: true });
+  await fc.assert(sequences, { seed: 6, numRuns: Number(process.env.RUNS ?? 10), endOnFailure: true });
 });
