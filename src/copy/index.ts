@@ -1,4 +1,4 @@
-export { copyRows } from "./input/feed.js";
+export { copyRows, type Feed, type FillColumn, fedType, withFeed } from "./input/feed.js";
 export type { CopyWriter } from "./output.js";
-export { type CopyIn, type CopyOut, planCopy } from "./plan.js";
+export { type CopyIn, type CopyOut, INPUT_NAME, planCopy, withInput } from "./plan.js";
 export { isCopy } from "./statement.js";

@@ -113,7 +113,7 @@ function checkKind({ table: { kind, name } }: Table, preposition: "to" | "from")
 }
 
 const ALL_COLUMNS: Node = { ResTarget: { val: { ColumnRef: { fields: [{ A_Star: {} }] } } } };
-const INPUT_NAME = "COPY input";
+export const INPUT_NAME = "COPY input";
 
 async function compileOwn(node: Node, environment: Environment): Promise<QueryPlan> {
   const plan = await compile({ node, text: "" }, [], environment);
@@ -122,7 +122,7 @@ async function compileOwn(node: Node, environment: Environment): Promise<QueryPl
 }
 
 /** The schema, with the rows being read as one more table. */
-function withInput(schema: Schema, columns: readonly CopiedColumn[]): Schema {
+export function withInput(schema: Schema, columns: readonly Field[]): Schema {
   const input: Relation = {
     oid: 0,
     schema: "",

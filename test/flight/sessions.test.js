@@ -16,7 +16,7 @@ async function start(context, config) {
     return server.stop("SIGKILL");
   });
   const connect = (headers) => clients[clients.push(new FlightClient(port, headers)) - 1];
-  return { server, connect, metric: async (name) => (await scrape(server))[`duckgres_${name}`] };
+  return { server, connect, metric: async (name) => (await scrape(server))[name] };
 }
 
 test("logins have the grants, the sandbox and the bans of PostgreSQL's protocol", async (context) => {

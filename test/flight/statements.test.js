@@ -19,8 +19,8 @@ const ROLLBACK = 2;
 const series = (count) => `SELECT i, md5(i::text) FROM generate_series(1, ${count}) i`;
 
 test("values keep their types and their NULLs, in any order of list elements", async () => {
-  const sql = `FROM (FROM range(3000) t(i) SELECT i::INT AS i, CASE WHEN i % 5 > 0 THEN [md5(i::text), NULL] END AS list) WHERE i % 3 = 1
-    SELECT i, list, {even: i % 2 = 0} AS flags`;
+  const sql = `FROM (FROM range(3000) t(i) SELECT i::INT AS i, CASE WHEN i % 5 > 0 THEN [md5(i::text), NULL] END AS list)
+    SELECT i, list, {even: i % 2 = 0} AS flags WHERE hash(list) >= 0 AND i % 3 = 1`;
   const plain = (value) => value?.toJSON?.() ?? value;
   const rows = (await client.query(sql)).map((row) => row.map(plain));
   const hashes = await observer.rows("SELECT i, md5(i::text) FROM generate_series(1, 2999, 3) i");
