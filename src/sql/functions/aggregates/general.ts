@@ -43,7 +43,7 @@ export function exactSum(call: Call, value: Expr = call.arg(0)): Expr {
   return decimalExpr(`coalesce(${narrow} + ${wide}, ${narrow}, ${wide})`, shape);
 }
 
-export function exactCount(call: Call): Expr {
+function exactCount(call: Call): Expr {
   const shape = shapeOf(19, 0);
   return decimalExpr(castDecimal(call.template("nullif(@count($1), 0)"), shape), shape);
 }

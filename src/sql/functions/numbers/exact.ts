@@ -14,7 +14,7 @@ export type Numeric = Finite | number;
 export type Rounding = "nearest" | "toZero" | "up" | "down";
 
 export const SIGNIFICANT_DIGITS = 16;
-export const MAX_RESULT_SCALE = 1000;
+const MAX_RESULT_SCALE = 1000;
 export const MAX_INTEGER_DIGITS = 131_072;
 const MAX_SCALE = 16_383;
 

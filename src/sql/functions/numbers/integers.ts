@@ -13,7 +13,7 @@ export const integerTypes = [
 export type IntegerType = (typeof integerTypes)[number];
 
 /** SQL for the low bits of a wider integer, read as two's complement. */
-export function wrapAround(sql: string, { type, bits }: IntegerType): string {
+function wrapAround(sql: string, { type, bits }: IntegerType): string {
   const half = 2n ** BigInt(bits - 1);
   return `CAST(((${sql} + ${half}) & ${2n * half - 1n}) - ${half} AS ${type.duckdb})`;
 }

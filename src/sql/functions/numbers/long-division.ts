@@ -63,7 +63,7 @@ function unscale(operands: Readonly<Record<"a" | "b", Decimal>>): Step[] {
 function prepare({ dividend, divisor, scale }: Operands): { steps: Step[]; isSplit: boolean } {
   const scaleOf = (name: string, operand: Decimal) => (isTrimmed(operand) ? `v.${name}_scale` : operand.shape.scale);
   const [a, b] = [scaleOf("a", dividend), scaleOf("b", divisor)];
-  const scales = carry(...[a, b].flatMap((each) => (typeof each === "string" ? each.slice("v.".length) : [])));
+  const scales = { ...(isTrimmed(dividend) && carry("a_scale")), ...(isTrimmed(divisor) && carry("b_scale")) };
   // The logarithm, made positive by a multiple of four, gives the position and value of the first base-10000 digit.
   const logarithm = (name: string, places: string | number) => `log10(greatest(abs(v.${name}), 1)) + (80 - ${places})`;
   const first = (log: string) => `floor(power(10, ${log} % 4) + 1e-9)`;

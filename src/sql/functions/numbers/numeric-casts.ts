@@ -1,8 +1,7 @@
 /** Casts to and from numeric. */
 
 import { SqlState } from "../../../errors.js";
-import { quoteText } from "../../../quote.js";
-import { decimalOf, T } from "../../../types/index.js";
+import { T } from "../../../types/index.js";
 import type { DecimalShape, ValueType } from "../../../types/model.js";
 import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { type Expr, raise } from "../../expr.js";
@@ -26,6 +25,7 @@ import {
   numericConstant,
   numericLiteral,
   numericText,
+  shapeOfType,
   TEXT_NUMERIC,
   UNCONSTRAINED,
 } from "./shape.js";
@@ -94,9 +94,9 @@ function toNumeric(value: Expr, conversion: Cast): Expr {
 
 function fromInteger(conversion: Cast): Expr {
   const constant = numericConstant(conversion.value);
-  const decimal = asDecimal(conversion.value);
-  const value = constant === undefined && decimal ? decimalExpr(decimal.sql, decimal.shape) : undefined;
-  return toNumeric(value ?? numericLiteral(constant ?? Number.NaN), conversion);
+  if (constant !== undefined) return toNumeric(numericLiteral(constant), conversion);
+  const shape = shapeOfType(conversion.value.type) ?? UNCONSTRAINED;
+  return toNumeric(decimalExpr(castDecimal(conversion.value.sql, shape), shape), conversion);
 }
 
 function fromFloat(float: Float): (conversion: Cast) => Expr {
@@ -115,23 +115,27 @@ function fromFloat(float: Float): (conversion: Cast) => Expr {
   };
 }
 
+/** A template that reads plain digits, with up to that many places. It gives NULL for any other text. */
+function readPlainly(shape: DecimalShape, places: number): string {
+  const asTarget = (sql: string) => `TRY_CAST(${sql} AS DECIMAL(${shape.width},${shape.scale}))`;
+  const looksLike = (whole: string, fraction: number) =>
+    `regexp_full_match($1, '-?[0-9]${whole}(\\.[0-9]{0,${fraction}})?')`;
+  const general = `WHEN ${looksLike("+", places)} THEN ${asTarget("$1")}`;
+  if (shape.width <= NARROW_WIDTH) return `CASE ${general} END`;
+  // DuckDB reads a DECIMAL of 64 bits some fifty times as fast as a wider one.
+  return `CASE WHEN ${looksLike("{1,12}", 6)} THEN ${asTarget("CAST($1 AS DECIMAL(18,6))")} ${general} END`;
+}
+
 function fromText(conversion: Cast): Expr {
-  const read = { sql: `duckgres_numeric_input(${conversion.value.sql})`, type: TEXT_NUMERIC };
-  const { target } = conversion;
+  const { value, target, template } = conversion;
+  const read = { sql: `duckgres_numeric_input(${value.sql})`, type: TEXT_NUMERIC };
   const shape = targetShape(conversion);
   const declared = declaredSize(target);
-  if (declared && (declared.scale !== shape.scale || declared.precision > MAX_WIDTH))
-    return toNumeric(read, conversion);
-  const type = { ...decimalOf(shape), typmod: target.typmod };
-  const slow = fromHeldText(
-    declared ? inText("declared", [read, ...[declared.precision, declared.scale].map(integerLiteral)]) : read,
-    shape,
-  );
-  const plain = quoteText(`-?[0-9]+(\\.[0-9]{0,${declared ? MAX_WIDTH : shape.scale}})?`);
-  // DuckDB reads a DECIMAL of 64 bits some fifty times as fast as a wider one.
-  const narrow = `WHEN regexp_full_match($1, '-?[0-9]{1,12}(\\.[0-9]{0,6})?') THEN TRY_CAST(CAST($1 AS DECIMAL(18,6)) AS ${type.duckdb})`;
-  const fast = `CASE ${shape.width > NARROW_WIDTH && shape.scale > 0 ? narrow : ""} WHEN regexp_full_match($1, ${plain}) THEN TRY_CAST($1 AS ${type.duckdb}) END`;
-  return { sql: `coalesce(${conversion.template(fast)}, ${slow})`, type };
+  const isUnusual = declared && (declared.scale !== shape.scale || declared.precision > MAX_WIDTH);
+  if (isUnusual) return toNumeric(read, conversion);
+  const fast = template(readPlainly(shape, declared ? MAX_WIDTH : shape.scale));
+  const slow = declared ? toNumeric(read, conversion).sql : fromHeldText(read, shape);
+  return { sql: `coalesce(${fast}, ${slow})`, type: declared ? target : T.numeric };
 }
 
 function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {

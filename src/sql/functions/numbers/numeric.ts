@@ -67,7 +67,7 @@ function power(call: Call): Expr {
   if (!shape.floating && shape.scale * exponent > SIGNIFICANT_DIGITS) return inScript("power", call.args);
   const square = product(base, base);
   const result = exponent === 2 ? square : product(square, base);
-  const fits = shape.width * exponent - shape.scale * exponent + SIGNIFICANT_DIGITS <= MAX_WIDTH;
+  const fits = integerDigits(shape) * exponent + SIGNIFICANT_DIGITS <= MAX_WIDTH;
   return fits && !shape.floating ? toPlaces("round", result, integerLiteral(SIGNIFICANT_DIGITS)) : result;
 }
 

@@ -11,12 +11,21 @@ import * as powers from "./powers.js";
 import { KEPT_DIGITS, MAX_WIDTH, UNCONSTRAINED } from "./shape.js";
 
 const MAX_FACTORIAL = 32_177;
+/** Euclid's algorithm is quadratic, and would hold the event loop on longer values. */
+const MAX_GCD_DIGITS = 5000;
+const GCD_LIMIT = exact.tenTo(MAX_GCD_DIGITS);
 
 function finiteOnly(operation: (a: Finite, b: Finite) => Numeric): (a: Numeric, b: Numeric) => Numeric {
   return (a, b) => (typeof a === "number" || typeof b === "number" ? Number.NaN : operation(a, b));
 }
 
 function gcd(a: bigint, b: bigint): bigint {
+  if (exact.magnitude(a) >= GCD_LIMIT && exact.magnitude(b) >= GCD_LIMIT) {
+    throw new PgError(
+      SqlState.programLimitExceeded,
+      `gcd and lcm need one argument of at most ${MAX_GCD_DIGITS} digits`,
+    );
+  }
   let [x, y] = [a, b];
   while (y !== 0n) [x, y] = [y, x % y];
   return exact.magnitude(x);

@@ -61,14 +61,14 @@ export function decimalExpr(sql: string, shape: DecimalShape): Expr {
   return { sql, type: decimalOf(shape) };
 }
 
-function typeShape(type: ValueType): DecimalShape | undefined {
+/** Undefined for a numeric that is held as text. */
+export function shapeOfType(type: ValueType): DecimalShape | undefined {
   const digits = INTEGER_DIGITS[type.duckdb];
   return type.decimal ?? (digits === undefined ? undefined : shapeOf(digits, 0));
 }
 
-/** Undefined for a numeric that is held as text. */
 export function asDecimal({ sql, type }: Expr): Decimal | undefined {
-  const shape = typeShape(type);
+  const shape = shapeOfType(type);
   return shape && { sql: type.decimal ? sql : castDecimal(sql, shape), shape };
 }
 
@@ -114,7 +114,7 @@ function quotientText(text: string, leastScale: number): string {
 
 /** The type in which numerics and integers of these types meet: in a comparison, a CASE or a UNION. */
 export function commonNumeric(types: readonly ValueType[]): ValueType {
-  const shapes = types.map((type) => typeShape(type) ?? UNCONSTRAINED);
+  const shapes = types.map((type) => shapeOfType(type) ?? UNCONSTRAINED);
   const digits = Math.max(...shapes.map(integerDigits));
   const finest = Math.max(...shapes.map(({ scale }) => scale));
   const floating = shapes.some((shape) => shape.floating || shape.scale !== finest);
