@@ -51,6 +51,8 @@ export class Backend {
   queryStart: number | undefined;
   readonly startedAt: number;
   #idleSince: number | undefined = Date.now();
+  /** When the first message after ReadyForQuery was taken, by `performance.now()`. */
+  #askedAt = performance.now();
   #schema: SchemaSession | undefined;
   #environment: { readonly of: readonly [Snapshot, EffectiveSettings]; readonly value: Environment } | undefined;
 
@@ -85,6 +87,7 @@ export class Backend {
         lockTimeout: () => Number(settings.get("lock_timeout")),
         readOnly: () => backend.transaction.readOnly,
         inTransaction: () => backend.transaction.engine.open,
+        askedAt: () => backend.#askedAt,
         checksBodies: () => settings.get("check_function_bodies") === "on",
       });
       connection.context = sessionContext(backend);
@@ -169,6 +172,7 @@ export class Backend {
   reportActive(query: string): void {
     this.query = query;
     this.queryStart = Date.now();
+    if (this.#idleSince !== undefined) this.#askedAt = performance.now();
     this.#idleSince = undefined;
   }
 

@@ -4,6 +4,7 @@ import { after, before, test } from "node:test";
 import pg from "pg";
 import postgres from "postgres";
 import { startServer } from "../support/index.js";
+import { bind, execute, parse, sync } from "../wire/messages.js";
 
 let server;
 before(async () => {
@@ -46,6 +47,17 @@ test("node-postgres", async (context) => {
       ["DELETE", 1],
     ],
   );
+});
+
+test("a pipeline of inserts reaches DuckDB as one statement", async () => {
+  const client = await server.connect();
+  await client.rows("CREATE TABLE together (n int, price numeric(6,2), query text)");
+  const rows = Array.from({ length: 40 }, (_, n) => [bind([`${n}`, `${n / 4}`]), execute()]);
+  client.send(parse("INSERT INTO together VALUES ($1, $2, current_query_id()::text)"), ...rows.flat(), sync);
+  await client.until();
+  assert.deepEqual(await client.rows("SELECT sum(n), sum(price), count(DISTINCT query) FROM together"), [
+    ["780", "195.00", "1"],
+  ]);
 });
 
 test("postgres.js", async (context) => {

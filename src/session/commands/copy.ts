@@ -54,11 +54,7 @@ async function copyIn(request: Request, first: CopyIn, client: CopyClient): Prom
   const input = new KeptInput(() => client.receive(copy.format, copy.columnCount), transaction.state === "block");
   const run = async () => {
     while (!(await schema.beforeWrites(copy.plan.writes))) copy = await planAgain(backend, request);
-    try {
-      count = await copy.run(connection, input.read());
-    } catch (error) {
-      throw schema.explain(error, copy.plan.writes);
-    }
+    count = await copy.run(connection, input.read(), (error) => schema.explain(error, copy.plan.writes));
     await schema.afterWrites(copy.plan.writes);
     return String(count);
   };

@@ -47,9 +47,9 @@ export interface Writing {
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly kind?: Work["kind"];
-  /** Of the SQL that `run` holds on to. */
+  /** What `run` holds on to: that many bytes of SQL, and these values. */
   readonly size: number;
-  readonly values: readonly TypedDatum[];
+  readonly values: readonly Pick<TypedDatum, "datum">[];
   run(): Promise<Written>;
 }
 

@@ -1,4 +1,4 @@
-import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
+import { compile, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
 import { unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
@@ -34,22 +34,23 @@ const knownFacts = new WeakMap<QueryPlan, Facts>();
 
 const hasEffect = (name: string) => name === "nextval" || isVolatileScript(name);
 
-function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan, footprint?: Footprint): Facts {
+function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan): Facts {
   let facts = knownFacts.get(plan);
   if (!facts) {
     const snapshot = backend.schema.snapshot();
     const views = storedSql(plan.dependencies, snapshot);
     const needs = needsOf(plan.sql + views);
-    const repeatable = !plan.volatile || (views === "" && !callsIn(plan.sql).some(hasEffect));
-    const keepable = !needs.clock && isKeepable(backend, node, plan);
-    facts = { footprint: footprint ?? queryFootprint(node, plan, snapshot), needs, keepable, repeatable };
+    const repeatable =
+      !plan.volatile || (plan.writes.length === 0 && views === "" && !callsIn(plan.sql).some(hasEffect));
+    const keepable = !needs.clock && !isLongQuery(node) && isKeepable(backend, node, plan);
+    facts = { footprint: queryFootprint(node, plan, snapshot), needs, keepable, repeatable };
     knownFacts.set(plan, facts);
   }
   return facts;
 }
 
-/** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. `known` is the footprint, if the caller knows it. */
-export async function queryCommand(request: Request, known?: Footprint): Promise<Command> {
+/** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. */
+export async function queryCommand(request: Request): Promise<Command> {
   const { backend, statement, types } = request;
   const inDuckDb = () => nativeCommand({ ...request, statement: innerText(statement) });
   if (statement.tier === "duckdb") return nativeCommand(request);
@@ -58,7 +59,7 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const { footprint, needs, keepable, repeatable } = factsOf(backend, statement, plan, known);
+  const { footprint, needs, keepable, repeatable } = factsOf(backend, statement, plan);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
   const refusedAs = readOnlyName(statement, plan);
   return {
@@ -92,6 +93,6 @@ export async function queryCommand(request: Request, known?: Footprint): Promise
 function readOnlyName({ node }: PostgresStatement, { command, writes, dependencies }: QueryPlan): string | undefined {
   if (writes.some(({ relation }) => !relation.temporary) || (command !== "SELECT" && writes.length === 0))
     return command;
-  const [lock] = unwrapAll(unwrap(node, "SelectStmt")?.lockingClause, "LockingClause");
+  const [lock] = isLongQuery(node) ? [] : unwrapAll(unwrap(node, "SelectStmt")?.lockingClause, "LockingClause");
   return lock && dependencies.length > 0 ? `SELECT FOR ${LOCK_STRENGTHS[lock.strength ?? ""]}` : undefined;
 }

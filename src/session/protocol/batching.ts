@@ -3,10 +3,13 @@ import { PgError } from "../../errors.js";
 import type { TypedDatum } from "../../types/index.js";
 import * as wire from "../../wire/index.js";
 import type { Backend } from "../backend.js";
-import { insertBatchOf, insertTogether } from "../commands/insert-batch.js";
+import { insertBatchOf } from "../batch/insert-batch.js";
+import { insertTogether } from "../batch/run.js";
+import type { Result } from "../commands/command.js";
 import type { Portal } from "../portal.js";
+import type { RowFormat } from "../rows/batch.js";
 import type { Channel } from "./channel.js";
-import { parameterValues } from "./parameters.js";
+import { parameterValues, resultFormats } from "./parameters.js";
 
 /** Fewer rows are no faster together. More would keep other sessions waiting while their values are read. */
 const MIN_ROWS = 4;
@@ -36,6 +39,7 @@ export class Batching {
   constructor(
     private readonly backend: Backend,
     private readonly channel: Channel,
+    private readonly describe: (portal: Portal) => Buffer,
   ) {}
 
   /** Whether `portal` was executed, along with the messages that follow it. */
@@ -47,13 +51,16 @@ export class Batching {
     const { rows, answers } = batch ? this.#lookAhead(portal) : { rows: [], answers: [] };
     if (!batch || rows.length < MIN_ROWS) return false;
     backend.transaction.lastStatement = false;
-    if (!(await insertTogether(backend, portal, batch, rows))) {
+    const result = await insertTogether(backend, batch, rows);
+    if (!result) {
       this.#singly = rows.length - 1;
       return false;
     }
     portal.finish();
     for (const _ of answers) channel.take();
-    channel.send(Buffer.concat([INSERTED, ...answers]));
+    const returned = await eachRow(result, { formats: portal.formats, settings: backend.settings.effective.format });
+    const withRow = (answer: Buffer) => (answer === INSERTED ? [...(returned.next().value ?? []), answer] : answer);
+    channel.send(Buffer.concat([INSERTED, ...answers].flatMap(withRow)));
     return true;
   }
 
@@ -65,7 +72,7 @@ export class Batching {
     try {
       while (run.rows.length < MAX_ROWS) {
         const frame = this.channel.peek(run.answers.length + next.answers.length);
-        const answer = frame && this.#answer(wire.decodeFrontend(frame, charset), next, portal.definition.source);
+        const answer = frame && this.#answer(wire.decodeFrontend(frame, charset), next, portal);
         if (!answer) break;
         next.answers.push(answer);
         if (answer !== INSERTED || !next.values) continue;
@@ -80,7 +87,8 @@ export class Batching {
   }
 
   /** Undefined for a message that is no part of the batch. */
-  #answer(message: wire.FrontendMessage, next: Pending, source: string): Buffer | undefined {
+  #answer(message: wire.FrontendMessage, next: Pending, portal: Portal): Buffer | undefined {
+    const { source } = portal.definition;
     const { statements, settings, transaction } = this.backend;
     switch (message.kind) {
       case "Parse":
@@ -93,17 +101,30 @@ export class Batching {
         // psycopg prepares the same text again for each combination of its values' types.
         const prepared = statements.find(message.statement);
         if (next.values || message.portal !== "" || prepared?.source !== source || prepared.fromSql) return undefined;
+        if (!isDeepStrictEqual(resultFormats(message, portal.columns), portal.formats)) return undefined;
         next.values = parameterValues(message, prepared.parameters, settings.effective.format);
         return wire.bindComplete;
       }
       case "Describe":
-        return message.target === "portal" && message.name === "" ? wire.noData : undefined;
+        return message.target === "portal" && message.name === "" ? this.describe(portal) : undefined;
       case "Sync":
         return transaction.state === "block" ? wire.readyForQuery.T : undefined;
       case "Execute":
-        return message.portal === "" && next.values ? INSERTED : undefined;
+        // A limit of one row would suspend the portal.
+        return message.portal === "" && next.values && !(portal.columns && message.maxRows === 1)
+          ? INSERTED
+          : undefined;
       default:
         return undefined;
     }
   }
+}
+
+/** What RETURNING gave, as each row's own message. */
+async function eachRow({ rows }: Result, format: RowFormat): Promise<Iterator<Buffer[], undefined>> {
+  const messages: Buffer[][] = [];
+  for (let slice = await rows?.next(); slice; slice = await rows?.next()) {
+    for (let row = slice.from; row < slice.to; row++) messages.push([...slice.batch.encode(format, row, row + 1)]);
+  }
+  return messages.values();
 }

@@ -24,7 +24,7 @@ export class Protocol {
     private readonly channel: Channel,
     private readonly writer: RowWriter,
   ) {
-    this.#batching = new Batching(backend, channel);
+    this.#batching = new Batching(backend, channel, ({ columns, formats }) => this.#description(columns, formats));
   }
 
   get #charset(): wire.Charset {
@@ -151,7 +151,7 @@ export class Protocol {
   async #runWhole(portal: Portal): Promise<string> {
     try {
       // PostgreSQL describes the rows once the statement has started, so an error in planning comes alone.
-      if (await portal.open()) this.#describeRows(portal.columns, portal.formats);
+      if (await portal.open()) this.channel.send(this.#description(portal.columns, portal.formats));
       return (await this.#sendRows(portal, NO_LIMIT)) ?? "";
     } finally {
       await portal.close();
@@ -198,7 +198,12 @@ export class Protocol {
     if (!statement) return channel.send(wire.emptyQueryResponse);
     backend.reportActive(source);
     admit(backend, statement);
-    if (channel.peek(1) && (await this.#batching.execute(portal))) return backend.running.pause();
+    if (
+      channel.peek(1) &&
+      !(portal.columns && (maxRows === 1 || this.writer.needsVectors)) &&
+      (await this.#batching.execute(portal))
+    )
+      return backend.running.pause();
     backend.transaction.lastStatement = channel.peek()?.type === "S";
     const tag = await this.#sendRows(portal, maxRows > 0 ? maxRows : NO_LIMIT);
     channel.send(tag === undefined ? wire.portalSuspended : wire.commandComplete(tag));
@@ -210,17 +215,17 @@ export class Protocol {
     if (target === "portal") {
       const { columns, formats } = backend.portals.get(name, "portal");
       if (columns) admit(backend, undefined);
-      this.#describeRows(columns, formats);
+      this.channel.send(this.#description(columns, formats));
       return;
     }
     const { parameters, columns } = backend.statements.get(name);
     if (columns) admit(backend, undefined);
     this.channel.send(wire.parameterDescription(parameters.map((type) => type.pg.oid)));
-    this.#describeRows(columns, []);
+    this.channel.send(this.#description(columns, []));
   }
 
-  #describeRows(columns: readonly ResultColumn[] | null, formats: readonly wire.Format[]): void {
-    this.channel.send(columns ? this.writer.describe(columns, formats, this.#charset) : wire.noData);
+  #description(columns: readonly ResultColumn[] | null, formats: readonly wire.Format[]): Buffer {
+    return columns ? this.writer.describe(columns, formats, this.#charset) : wire.noData;
   }
 
   async #close({ target, name }: wire.Target): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Node } from "@pgsql/types";
 import type { Snapshot } from "../../catalog/model.js";
-import { type Dependency, findAll, type QueryPlan, type Write } from "../../sql/index.js";
+import { type Dependency, findAll, isLongQuery, type QueryPlan, type Write } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import { ANYTHING, type DataKey } from "./commit-log.js";
 import { rowChangeKeys } from "./row-conflicts.js";
@@ -25,12 +25,15 @@ export const UNKNOWN_FOOTPRINT: Footprint = { reads: [ANYTHING], holds: [], chan
 
 export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot): Footprint {
   const changes = [...plan.writes.flatMap((write) => writeKeys(write, snapshot)), ...rowChangeKeys(plan, snapshot)];
-  const upserts = unwrap(node, "InsertStmt")?.onConflictClause !== undefined;
+  // The tree of a long statement is on another thread, and reading it here would parse it again.
+  const long = isLongQuery(node);
+  const upserts = !long && unwrap(node, "InsertStmt")?.onConflictClause !== undefined;
   const [target] = plan.writes;
   if (!target || !staysInItsRows(node) || plan.dependencies.some(({ kind }) => kind === "routine")) {
     const fills = plan.writes.flatMap(({ operation, relation }) => (operation === "insert" ? relation.oid : []));
-    const locksRows = findAll(node, "LockingClause").length > 0;
-    return { reads: readKeys(plan.dependencies, snapshot), holds: [], changes, upserts, fills, locksRows };
+    const locksRows = !long && findAll(node, "LockingClause").length > 0;
+    const read = plan.dependencies.filter(({ oid, columns }) => columns.length > 0 || !fills.includes(oid));
+    return { reads: readKeys(read, snapshot), holds: [], changes, upserts, fills, locksRows };
   }
   // The rows that it matched cannot stop matching unless these columns change, and a new match changes the count.
   const { oid, columns } = target.relation;
@@ -63,6 +66,7 @@ function writeKeys({ relation, operation, columns = [] }: Write, snapshot: Snaps
 
 /** INSERT … VALUES, or an UPDATE or DELETE of one table, with no subquery. */
 export function staysInItsRows(node: Node): boolean {
+  if (isLongQuery(node)) return false;
   const insert = unwrap(node, "InsertStmt");
   const update = unwrap(node, "UpdateStmt");
   const remove = unwrap(node, "DeleteStmt");

@@ -2,7 +2,7 @@ import type { Node, UpdateStmt } from "@pgsql/types";
 import type { ColumnDef, Snapshot, TableDef } from "../../catalog/model.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import type { Database } from "../../engine/index.js";
-import type { QueryPlan, Write } from "../../sql/index.js";
+import { isLongQuery, type QueryPlan, type Write } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import type { DataKey } from "./commit-log.js";
 
@@ -50,6 +50,7 @@ export interface Overlap {
 
 /** The statements to run before an UPDATE or a DELETE. Usually none. */
 export function conflictProbes(node: Node, plan: QueryPlan, snapshot: Snapshot, overlap: Overlap): Node[] {
+  if (isLongQuery(node)) return [];
   const remove = unwrap(node, "DeleteStmt");
   const statement = unwrap(node, "UpdateStmt") ?? (remove && { ...remove, fromClause: remove.usingClause });
   const [write, another] = plan.writes;

@@ -57,6 +57,7 @@ const KEEPERS = new Map([
 
 /** Passes compiled SQL's random values through a script, which is where they are recorded. */
 export function recordingChance(sql: string): string {
+  if (!/random|uuid/.test(sql)) return sql;
   return replaceCalls(sql, (name) => {
     const keeper = KEEPERS.get(name);
     return keeper && `${keeper}(system.main.${name}())`;

@@ -20,6 +20,18 @@ export const batches = {
     "SELECT * FROM batched ORDER BY id",
     [execute(), sync],
   ],
+  "a batch that returns rows, of arrays, JSON and an enum": [
+    "CREATE TYPE size AS ENUM ('s', 'l'); CREATE TABLE returned (id serial, a int[], j jsonb, e size, b bytea, c char(3))",
+    [parse("INSERT INTO returned VALUES (DEFAULT, $1, $2, $3, $4, $5) RETURNING id, a, j, e::text, b, c", "add"), sync],
+    [
+      batch(
+        "add",
+        numbered(1, 8, (n) => [n % 3 ? `{${n},NULL}` : null, `{"n":${n}}`, n % 2 ? "s" : "l", `b${n}`, "c "]),
+        describePortal(),
+      ),
+      sync,
+    ],
+  ],
   "a batch fails at the row that PostgreSQL fails at": [
     "CREATE TABLE keyed (n int PRIMARY KEY CHECK (n < 100))",
     [parse("INSERT INTO keyed VALUES ($1)", "add"), sync],

@@ -1,0 +1,66 @@
+import { listValue } from "@duckdb/node-api";
+import { type FillColumn, withFeed, withInput } from "../../copy/index.js";
+import { PgError } from "../../errors.js";
+import { compile, type PostgresStatement } from "../../sql/index.js";
+import type { TypedDatum } from "../../types/index.js";
+import type { Backend } from "../backend.js";
+import type { Result } from "../commands/command.js";
+import { write } from "../commands/execution.js";
+import { needsOf } from "../commands/needs.js";
+import { runPlan } from "../commands/write-plan.js";
+import { type BatchColumn, columnsOf } from "./columns.js";
+import { type InsertBatch, parameterColumn } from "./insert-batch.js";
+
+/** Inserts all the rows, or none and gives undefined. Run one by one, they then give the right error at the right row. */
+export async function insertTogether(
+  backend: Backend,
+  batch: InsertBatch,
+  rows: readonly (readonly TypedDatum[])[],
+): Promise<Result | undefined> {
+  const { engine } = backend.transaction;
+  const columns = engine.replayable && !backend.transaction.readOnly ? columnsOf(rows, batch.widenable) : undefined;
+  if (!columns) return undefined;
+  const { mark } = engine;
+  try {
+    return await insert(backend, batch, columns, rows.length);
+  } catch (error) {
+    if (!(error instanceof PgError)) throw error;
+    backend.running.check();
+    await engine.restore(mark).catch(() => Promise.reject(error));
+    return undefined;
+  }
+}
+
+/** The values reach DuckDB as those of COPY do, which is several times faster than binding them as lists. */
+async function insert(backend: Backend, batch: InsertBatch, columns: readonly BatchColumn[], rowCount: number) {
+  const types = columns.map(({ type }) => type);
+  const statement = statementFor(batch, types.map(({ pg, duckdb }) => `${pg.oid} ${duckdb}`).join());
+  const fields = types.map((type, index) => ({ name: parameterColumn(index + 1), type }));
+  const { environment, connection } = backend;
+  const plan = await compile(statement, [], { ...environment, schema: withInput(environment.schema, fields) });
+  if (plan.kind !== "query" || plan.before.length > 0) return undefined;
+  const feed = () => ({ types, chunks: [{ lines: new Int32Array(rowCount), columns: columns.map(filler) }] });
+  return write(backend, {
+    tag: "INSERT 0",
+    footprint: batch.footprint,
+    needs: needsOf(plan.sql),
+    size: plan.sql.length,
+    values: columns.map(({ values }) => ({ datum: listValue(values) })),
+    run: () => withFeed(connection.context, feed(), () => runPlan(backend, statement, plan, [])),
+  });
+}
+
+/** Plans are cached by tree, and the tree does not say what types its input has. */
+function statementFor({ statement, byTypes }: InsertBatch, types: string): PostgresStatement {
+  const known = byTypes.get(types) ?? { ...statement, node: structuredClone(statement.node) };
+  byTypes.set(types, known);
+  return known;
+}
+
+function filler({ values }: BatchColumn): FillColumn {
+  return (output, index) => {
+    const vector = output.getColumnVector(index);
+    for (const [row, value] of values.entries()) vector.setItem(row, value);
+    vector.flush();
+  };
+}
