@@ -28,7 +28,7 @@ const REFUSED = {
   "insert into limits (free) values (0.1234567890123456789)": "22003",
   "insert into limits (free) values (1e20)": "22003",
   "insert into limits (free) values ('Infinity')": "0A000",
-  "select gcd(7.0 ^ 150000, 3.0 ^ 270000)": "54000",
+  "select gcd(7e6000, 3e6000)": "54000",
   "select substring(length(word)::bit(4) from 9) from limits": "0A000",
 };
 
