@@ -8,6 +8,7 @@ import type { Scripts } from "./scripts.js";
 
 const DEFAULT_IDLE_MS = 60_000;
 const SHARE_DELAY_MS = 250;
+const SHARE_RETRY_MS = 2000;
 /** Below this DuckDB cannot run ordinary queries, so it wins over the budget. */
 const MIN_MEMORY_SHARE = 32 * 1024 * 1024;
 
@@ -144,12 +145,14 @@ export class DatabasePool<Context> {
   }
 
   /** Waits a moment, so that a burst of logins changes the limits once. */
-  #shareMemory(): void {
+  #shareMemory(delayMs = SHARE_DELAY_MS): void {
     this.#sharing ??= setTimeout(() => {
       this.#sharing = undefined;
       // A database whose running queries hold more than its new share keeps its limit until the next attempt.
-      this.#inEach(`SET GLOBAL memory_limit = '${this.#memoryShare()}B'`).catch(() => this.#shareMemory());
-    }, SHARE_DELAY_MS).unref();
+      this.#inEach(`SET GLOBAL memory_limit = '${this.#memoryShare()}B'`).catch(() =>
+        this.#shareMemory(SHARE_RETRY_MS),
+      );
+    }, delayMs).unref();
   }
 
   /** One at a time, as these bypass admission. */

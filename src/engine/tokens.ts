@@ -13,7 +13,8 @@ export interface Token {
   readonly end: number;
 }
 
-const TOKENS_PER_TURN = 20_000;
+/** How many tokens are worked through before the event loop gets a turn. */
+export const TOKENS_PER_TURN = 10_000;
 
 const SKIPPED = /[ \t\n\r\f\v]+|--[^\n\r]*/y;
 const WORD = /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/y;
@@ -33,13 +34,16 @@ export function tokenize(sql: string): Token[] {
   return [...tokensOf(sql)];
 }
 
-/** The same, but lets other sessions run in between. */
-export async function tokenizeInTurns(sql: string): Promise<Token[]> {
-  const tokens: Token[] = [];
+/** The statements between semicolons, without empty ones. Other sessions get to run during a long text. */
+export async function statementsOf(sql: string): Promise<Token[][]> {
+  const statements: Token[][] = [[]];
+  let count = 0;
   for (const token of tokensOf(sql)) {
-    if (tokens.push(token) % TOKENS_PER_TURN === 0) await setImmediate();
+    if (isSymbol(token, ";")) statements.push([]);
+    else statements.at(-1)?.push(token);
+    if (++count % TOKENS_PER_TURN === 0) await setImmediate();
   }
-  return tokens;
+  return statements.filter((statement) => statement.length > 0);
 }
 
 export function* tokensOf(sql: string): Generator<Token, void> {
@@ -53,16 +57,6 @@ export function* tokensOf(sql: string): Generator<Token, void> {
     yield { kind, text, key: kind === "word" || kind === "name" ? text.toLowerCase() : "", start, end };
     start = end;
   }
-}
-
-/** The statements between semicolons, without empty ones. */
-export function splitStatements(tokens: readonly Token[]): Token[][] {
-  const statements: Token[][] = [[]];
-  for (const token of tokens) {
-    if (isSymbol(token, ";")) statements.push([]);
-    else statements.at(-1)?.push(token);
-  }
-  return statements.filter((statement) => statement.length > 0);
 }
 
 export function isSymbol(token: Token | undefined, symbol: string): boolean {

@@ -1,6 +1,6 @@
 import type { Guard } from "../engine/guard.js";
 import { definedObject, innerStatement } from "../engine/statement-shape.js";
-import { keywordOf, splitStatements, type Token, tokenizeInTurns } from "../engine/tokens.js";
+import { keywordOf, statementsOf, type Token } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { LAKE_CATALOG } from "./attach.js";
 
@@ -14,7 +14,7 @@ export function guardMacros(currentSchema: () => Promise<readonly string[]>): Gu
   return async (request, next) => {
     if (request.values === undefined || !/macro|function/i.test(request.sql)) return next(request);
     let pathChanged = false;
-    for (const statement of splitStatements(await tokenizeInTurns(request.sql))) {
+    for (const statement of await statementsOf(request.sql)) {
       const { tokens } = innerStatement(statement);
       pathChanged ||= ["use", "set", "reset"].includes(keywordOf(tokens[0]));
       const qualifiers = lastingMacro(tokens)?.slice(0, -1);

@@ -1,6 +1,6 @@
 import type { Guard } from "../engine/guard.js";
 import { definedObject, innerStatement } from "../engine/statement-shape.js";
-import { firstKeyword, isSymbol, keywordOf, splitStatements, type Token, tokenizeInTurns } from "../engine/tokens.js";
+import { firstKeyword, isSymbol, keywordOf, statementsOf, type Token } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 
 /**
@@ -51,7 +51,7 @@ export function guardRenames(): Guard {
   let history: History | undefined;
   return async (request, next) => {
     if (request.values === undefined || !isOfInterest(request.sql)) return next(request);
-    const statements = splitStatements(await tokenizeInTurns(request.sql)).map((whole) => innerStatement(whole).tokens);
+    const statements = (await statementsOf(request.sql)).map((whole) => innerStatement(whole).tokens);
     const before = history && structuredClone(history);
     let [after, last] = [history, history];
     try {

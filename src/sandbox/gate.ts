@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { EngineError, type Guard, type Request } from "../engine/index.js";
-import { splitStatements, tokenize, tokenizeInTurns } from "../engine/tokens.js";
+import { statementsOf, tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { Rewrite } from "./rewrite.js";
 import { checkStatement, type Scope } from "./statement-check.js";
@@ -22,7 +22,7 @@ export function createGate(scope: Omit<Scope, "rewrite">): Guard {
     }
     const sql = withPlainSpaces(written);
     const rewrite = new Rewrite({ sql, values });
-    for (const statement of splitStatements(await tokenizeInTurns(sql))) {
+    for (const statement of await statementsOf(sql)) {
       await checkStatement(statement, { ...scope, rewrite });
     }
     if (rewrite.isReusable) passed.set(sql, true);

@@ -55,7 +55,7 @@ const STATEMENTS = new Map<string, (check: Check) => void>([
 /** Throws unless the user may run the statement. Paths in it are replaced by the absolute ones that were checked. */
 export async function checkStatement(statement: readonly Token[], scope: Scope): Promise<void> {
   for (const { key, text } of statement) {
-    if (FORBIDDEN_NAMES.has(key) || key.startsWith(METADATA_CATALOG_PREFIX)) {
+    if (key !== "" && (FORBIDDEN_NAMES.has(key) || key.startsWith(METADATA_CATALOG_PREFIX))) {
       throw superuserRefusal(scope.login, `for "${text}"`);
     }
   }
@@ -67,7 +67,7 @@ export async function checkStatement(statement: readonly Token[], scope: Scope):
   const rule = isSymbol(first, "(") ? plain : STATEMENTS.get(keywordOf(first));
   if (!rule) throw new PgError(SqlState.syntaxError, `syntax error at or near "${first.text}"`);
   rule(check);
-  for (const reference of tableReferences(tokens)) {
+  for (const reference of await tableReferences(tokens)) {
     if (reference.kind === "function") await checkFunction(reference, check);
     else checkTableName(reference, check);
   }

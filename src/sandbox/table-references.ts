@@ -1,4 +1,5 @@
-import { dottedName, isSymbol, keywordOf, nesting, type Token } from "../engine/tokens.js";
+import { setImmediate } from "node:timers/promises";
+import { dottedName, isSymbol, keywordOf, nesting, TOKENS_PER_TURN, type Token } from "../engine/tokens.js";
 
 /** Something that stands where DuckDB expects a table. */
 export type TableReference =
@@ -37,13 +38,15 @@ const VERBS = words("delete index merge");
  * Finds the tables of one statement without parsing it, as DuckDB shows its tree only for SELECT. In doubt it reports
  * one too many: a name is harmless unless it is that of a file or of a function that is not allowed.
  */
-export function* tableReferences(tokens: readonly Token[]): Generator<TableReference> {
+export async function tableReferences(tokens: readonly Token[]): Promise<TableReference[]> {
+  const references: TableReference[] = [];
   const outer: Level[] = [];
   let level = newLevel(false, false);
   let expecting: Expectation;
   const isMaintenance = ["vacuum", "analyze", "analyse"].includes(keywordOf(tokens[0]));
 
   for (const [index, token] of tokens.entries()) {
+    if ((index + 1) % TOKENS_PER_TURN === 0) await setImmediate();
     const depthChange = nesting(token);
     if (depthChange > 0) {
       outer.push(level);
@@ -57,10 +60,11 @@ export function* tableReferences(tokens: readonly Token[]): Generator<TableRefer
       expecting = level.inFromList && !(level.inRows && isSymbol(tokens[index + 1], "(")) ? "source" : undefined;
     } else if (!(expecting && isPrefixAlias(tokens, index))) {
       const reference = expecting || isMaintenance ? referenceAt(tokens, index, expecting) : undefined;
-      if (reference) yield reference;
+      if (reference) references.push(reference);
       expecting = afterWord(tokens, index, level, expecting);
     }
   }
+  return references;
 }
 
 function newLevel(inFromList: boolean, takesFrom: boolean): Level {

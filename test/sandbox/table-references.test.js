@@ -92,7 +92,7 @@ test("the names found are exactly those that DuckDB parses as tables and table f
     const tree = JSON.parse(json);
     if (tree.error) return;
     parsed++;
-    const found = [...tableReferences(tokenize(sql))].map(
+    const found = (await tableReferences(tokenize(sql))).map(
       ({ token, parts, name }) => name ?? (token ?? parts.at(-1)).text,
     );
     assert.deepEqual(filesAmong(found), filesAmong(tablesInTree(tree)), sql);

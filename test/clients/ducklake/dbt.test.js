@@ -13,9 +13,9 @@ test("dbt builds a project on a lake, and builds it again", async (t) => {
   const login = { PGHOST: server.host, PGPORT: String(server.port), PGUSER: "ann", PGPASSWORD: "secret" };
   const dbt = await dbtProject({ ...process.env, ...login, PGDATABASE: "ann", PGSSLMODE: "require" });
   await dbt.run("build");
-  await client.rows("INSERT INTO sales.orders (id, customer_id, total, placed_at) VALUES (4, 3, 5, '2024-05-01')");
+  await client.rows("INSERT INTO sales.orders (id, customer_id, total, placed_at) VALUES (4, 3, 500, '2024-05-01')");
   await dbt.run("build");
-  for (const model of ["order_log", "order_merges"]) {
-    assert.deepEqual((await client.rows(`SELECT id FROM marts.${model} ORDER BY id`)).flat(), ["1", "2", "3", "4"]);
-  }
+  const ids = async (model) => (await client.rows(`SELECT id FROM marts.${model} ORDER BY id`)).flat();
+  assert.deepEqual(await ids("order_log"), ["1", "2", "3", "4"]);
+  assert.deepEqual(await ids("order_merges"), ["1", "3", "4"]);
 });
