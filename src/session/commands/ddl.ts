@@ -10,8 +10,9 @@ import { nativeCommand } from "./native.js";
 import { queryCommand } from "./query.js";
 import { commandName } from "./tags.js";
 
+const DEFINES: Footprint = { ...NO_FOOTPRINT, changes: ["schema"] };
 const REPLACES_ROWS: Footprint = { ...NO_FOOTPRINT, changes: [ANYTHING] };
-const FILLS_TABLE: Footprint = { ...NO_FOOTPRINT, reads: [ANYTHING] };
+const FILLS_TABLE: Footprint = { ...DEFINES, reads: [ANYTHING] };
 
 /** The rest neither read nor change any table's rows. */
 const FOOTPRINTS: { readonly [K in Tag]?: Footprint } = {
@@ -40,7 +41,7 @@ export async function ddlCommand(statement: PostgresStatement, request: Request)
         return tag;
       };
       try {
-        const footprint = FOOTPRINTS[tagOf(node)] ?? NO_FOOTPRINT;
+        const footprint = FOOTPRINTS[tagOf(node)] ?? (UPKEEP.has(tagOf(node)) ? NO_FOOTPRINT : DEFINES);
         const kind = UPKEEP.has(tagOf(node)) ? "detached" : "definition";
         await backend.transaction.write({ footprint, kind, run, bytes: () => text.length });
         return { tag };

@@ -62,6 +62,7 @@ export function streamedRows(stream: ResultStream, columns: readonly Field[], ru
   return {
     async next() {
       const chunk = await (ahead ?? stream.next());
+      running.check();
       ahead = chunk ? stream.next() : undefined;
       ahead?.catch(() => {});
       await running.settle();

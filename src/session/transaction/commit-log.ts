@@ -1,6 +1,6 @@
 import type { Database } from "../../engine/index.js";
 
-/** A table (`oid`), one of its columns (`oid.name`), or `ANYTHING`. */
+/** A table (`oid`), one of its columns (`oid.name`), a way of changing its rows, the `schema`, or `ANYTHING`. */
 export type DataKey = string;
 
 export const ANYTHING: DataKey = "*";

@@ -94,7 +94,7 @@ export class EngineTransaction implements Overlap {
   async readRepeatably(reads: readonly DataKey[]): Promise<void> {
     for (const key of reads) this.#repeatableReads.add(key);
     this.#snapshotNeeded = true;
-    await this.#begin(true);
+    await this.#begin("snapshot");
   }
 
   /** Before a statement that asks for `now()`, which must not move until the transaction ends. */
@@ -110,7 +110,8 @@ export class EngineTransaction implements Overlap {
     const patient = retry || (work.kind === "definition" && this.mark === 0 && !this.#snapshotNeeded);
     return this.#retrying(patient && !work.once, async () => {
       const standalone = last && work.kind === "standalone" && !this.#open && !this.parts.login.readOnly;
-      if (!standalone && work.kind !== "detached") await this.#begin();
+      const alone = last && !work.kind && !this.#open && this.#startedAt === undefined;
+      if (!standalone && work.kind !== "detached") await this.#begin(alone ? "bare" : "clock");
       this.#heldAt = this.#log.now;
       const { settings, schema } = this.parts;
       const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
@@ -119,7 +120,7 @@ export class EngineTransaction implements Overlap {
       this.#upserted ||= work.footprint.upserts === true;
       for (const oid of work.footprint.fills ?? []) this.#filled.add(oid);
       await (standalone ? this.#log.record(this.#changes, run) : run());
-      if (last) await this.#commit();
+      if (last) await this.#commit(alone);
     });
   }
 
@@ -163,15 +164,18 @@ export class EngineTransaction implements Overlap {
     await this.#replay();
   }
 
-  async #begin(takeSnapshot = false): Promise<void> {
+  /** `bare` is for a single statement, which is never replayed. The others note the time, and `snapshot` takes one. */
+  async #begin(how: "bare" | "clock" | "snapshot" = "clock"): Promise<void> {
     if (this.#open) return;
     const { connection, login, running } = this.parts;
     const begin = login.readOnly ? "BEGIN READ ONLY" : "BEGIN";
     this.#open = true;
     this.#snapshotAt ??= this.#log.now;
     // DuckDB takes its snapshot when a database is first used.
-    const from = takeSnapshot ? ` FROM ${quoteName(connection.database.catalog)}.${HIDDEN_SCHEMA}.format` : "";
-    if (this.#startedAt === undefined) {
+    const from = how === "snapshot" ? ` FROM ${quoteName(connection.database.catalog)}.${HIDDEN_SCHEMA}.format` : "";
+    if (how === "bare") {
+      await running.shielded(() => connection.run(begin));
+    } else if (this.#startedAt === undefined) {
       this.#startedAt = (await running.shielded(() => connection.rows(`${begin}; SELECT now()${from}`)))[0]?.[0];
     } else {
       this.#clock = clockShadow(this.#startedAt);
@@ -195,13 +199,14 @@ export class EngineTransaction implements Overlap {
     }
   }
 
-  async #commit(): Promise<void> {
+  /** `intact`: its one statement has just succeeded. */
+  async #commit(intact = false): Promise<void> {
     const { connection, schema, running } = this.parts;
     await schema.commit(async () => {
       if (!this.#open) return;
       running.check();
       // COMMIT of an aborted transaction reports success, so another statement goes first.
-      const commit = () => connection.run(`${this.#clock?.drop ?? "SELECT 1"}; COMMIT`);
+      const commit = () => connection.run(intact ? "COMMIT" : `${this.#clock?.drop ?? "SELECT 1"}; COMMIT`);
       await running
         .shielded(() => this.#log.record(this.#changes, commit))
         .catch((error) => {
@@ -272,7 +277,7 @@ export class EngineTransaction implements Overlap {
     schema.restart();
     const { steps } = this.#journal;
     const replayedAt = this.#log.now;
-    if (steps.length > 0 || this.#snapshotNeeded) await this.#begin(this.#snapshotNeeded);
+    if (steps.length > 0 || this.#snapshotNeeded) await this.#begin(this.#snapshotNeeded ? "snapshot" : "clock");
     if (steps.length > 0) {
       await connection.run(chanceShadow.create);
       for (const step of steps) await this.#redo(step);

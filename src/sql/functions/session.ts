@@ -123,6 +123,7 @@ export const sessionLibrary: Library = {
     "pg_blocking_pids(int4) int4[]": inSession((session, [id]) => listValue(session.blockingProcesses(Number(id)))),
     "inet_client_addr() inet": inSession((session) => session.client?.address ?? null),
     "inet_client_port() int4": inSession((session) => session.client?.port ?? null),
+    "inet_server_port() int4": inSession((session) => Number(session.setting("port", false))),
     "pg_postmaster_start_time() timestamptz": inSession((session) => moment(session.serverStart)),
     "pg_conf_load_time() timestamptz": inSession((session) => moment(session.serverStart)),
     // DuckDB starts a transaction a moment after its first statement arrives.
@@ -130,6 +131,10 @@ export const sessionLibrary: Library = {
 
     // LISTEN is refused.
     "pg_listening_channels() setof text": "CAST([] AS VARCHAR[])",
+    "pg_trigger_depth() int4": "0",
+    "pg_jit_available() bool": "false",
+    // Statistics are read anew by every statement.
+    "pg_stat_clear_snapshot() void": "''",
     "pg_is_in_recovery() bool": "false",
     "pg_is_wal_replay_paused() bool": inSession(() => {
       throw new PgError(SqlState.objectNotInPrerequisiteState, "recovery is not in progress", {
