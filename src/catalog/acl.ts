@@ -52,6 +52,12 @@ export function aclItem(grantee: string, privileges: string, grantor: string): s
   return `${spell(grantee)}=${privileges}/${spell(grantor)}`;
 }
 
+export function itemOf({ grantee, privilege, grantable, grantor }: Grant): string {
+  const letter = Object.keys(PRIVILEGES).find((each) => PRIVILEGES[each] === privilege.toUpperCase());
+  if (!letter) throw new PgError(SqlState.invalidParameterValue, `unrecognized privilege type: "${privilege}"`);
+  return aclItem(grantee, grantable ? `${letter}*` : letter, grantor);
+}
+
 export function defaultAcl(kind: string, owner: string): string[] {
   const [everyone, own] = DEFAULTS[kind] ?? [];
   if (own === undefined) throw new PgError(SqlState.internalError, `unrecognized objtype abbreviation: ${kind}`);

@@ -2,14 +2,19 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { PgError, SqlState } from "../errors.js";
 import type { CatalogContext, RoleFacts } from "./live.js";
-import { BOOTSTRAP_ROLE, DATABASE_OWNER_ROLE } from "./system/oids.js";
+import { BOOTSTRAP_ROLE, DATABASE_OWNER_ROLE, PREDEFINED_ROLES } from "./system/oids.js";
 
 export interface Role extends RoleFacts {
   readonly oid: number;
   readonly canLogin: boolean;
 }
 
-const BUILTIN_ROLES = [BOOTSTRAP_ROLE, DATABASE_OWNER_ROLE];
+const BUILTIN_ROLES: readonly Role[] = [
+  BOOTSTRAP_ROLE,
+  DATABASE_OWNER_ROLE,
+  ...Object.entries(PREDEFINED_ROLES).map(([name, oid]) => ({ name, oid })),
+].map((role) => ({ ...role, superuser: role === BOOTSTRAP_ROLE, readOnly: false, canLogin: false }));
+
 const POSTGRES_DATABASE_OID = 5;
 const HASHED_OIDS = 2 ** 30;
 
@@ -30,16 +35,12 @@ export function databaseOid(name: string): number {
   return name === "postgres" ? POSTGRES_DATABASE_OID : hashedOids.memo(`database ${name}`);
 }
 
-/** The users that the session may see, and the two roles that own the built-in objects. */
+/** The users that the session may see, and the built-in roles. */
 export function rolesOf({ live }: CatalogContext): Role[] {
-  const users = live.roles().map((user) => ({ ...user, oid: roleOid(user.name), canLogin: true }));
-  const builtin = BUILTIN_ROLES.filter(({ oid }) => !users.some((user) => user.oid === oid)).map((role) => ({
-    ...role,
-    superuser: role === BOOTSTRAP_ROLE,
-    readOnly: false,
-    canLogin: false,
-  }));
-  return [...builtin, ...users];
+  const users = live.roles().map(({ name, superuser, readOnly }) => {
+    return { oid: roleOid(name), name, superuser, readOnly, canLogin: true };
+  });
+  return [...users, ...BUILTIN_ROLES.filter(({ oid }) => !users.some((user) => user.oid === oid))];
 }
 
 export function roleByOid(context: CatalogContext, oid: number): Role | undefined {

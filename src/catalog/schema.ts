@@ -22,7 +22,7 @@ import { SnapshotHolder } from "./scope.js";
 import { effectivePath, search } from "./search-path.js";
 import { columnDefaultSql, referencedColumns, storedName } from "./store/index.js";
 import { SYSTEM_SCHEMAS } from "./system/oids.js";
-import { typeRowsByName } from "./system/recorded.js";
+import { procRowsByName, typeRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelation, systemValueType } from "./system/relations.js";
 
 /** A snapshot as the resolver sees it, with the relations of pg_catalog and information_schema. */
@@ -61,6 +61,12 @@ class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
     const found = schemas.flatMap((each) => this.snapshot.routines(each, name)).filter(({ native }) => !native);
     const signatures = found.map(({ parameters }) => parameters.map(({ type }) => type.pg.oid).join());
     return found.filter((_, index) => signatures.indexOf(signatures[index] ?? "") === index);
+  }
+
+  hasBuiltinFunction(name: string, argumentCount: number): boolean {
+    return procRowsByName(name).some(({ proargtypes: { length }, pronargdefaults, provariadic }) => {
+      return argumentCount >= length - pronargdefaults && (argumentCount <= length || provariadic !== 0);
+    });
   }
 
   objectOid(alias: string, text: string, { database, searchPath }: Environment): number {

@@ -55,7 +55,7 @@ select has_column_privilege('customers', 'missing', 'select');
 select has_schema_privilege('missing', 'usage');
 select has_database_privilege('missing', 'connect');
 select acldefault('r', 10), acldefault('d', 10), acldefault('f', 10), acldefault('c', 10), acldefault('s', 10);
-select * from aclexplode(acldefault('d', 10));
+select * from aclexplode(acldefault('d', 10) || makeaclitem(0, 10, 'select', true));
 
 select pg_size_pretty(n) from unnest(array[0, 10239, 10240, -20000, 10485247, 10485248, 9223372036854775807]) n;
 select pg_size_pretty(1000.5), pg_size_pretty(1e15), pg_size_bytes('1.5 GB'), pg_size_bytes('-12');

@@ -1,7 +1,7 @@
 // Installs what the clients need. Everything but Debian's packages goes into .cache/clients, and is reused from there.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, mkdtempSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Program } from "../support/processes.js";
@@ -36,8 +36,13 @@ export async function cachedFolder(name, contents, fill) {
   if (!existsSync(folder)) {
     mkdirSync(CACHE, { recursive: true });
     const partial = mkdtempSync(`${folder}.partial-`);
-    await fill(partial);
-    renameSync(partial, folder);
+    try {
+      await fill(partial);
+      // Another test file may have filled it meanwhile.
+      if (!existsSync(folder)) renameSync(partial, folder);
+    } finally {
+      rmSync(partial, { recursive: true, force: true });
+    }
   }
   return folder;
 }

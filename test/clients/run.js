@@ -10,6 +10,8 @@ import { fileURLToPath } from "node:url";
 import { installDebianPackages } from "./install.js";
 
 const FILE_TIMEOUT_MS = 600_000;
+/** These start first, so that none of them is left running alone at the end. */
+const SLOW_TO_INSTALL = ["dbt", "pgx", "tokio-postgres"];
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const chosen = process.argv.slice(2);
@@ -59,7 +61,8 @@ function table() {
 }
 
 // One more than the cores, because much of the time goes to downloads.
-const waiting = [...files];
+const isSlow = (file) => SLOW_TO_INSTALL.includes(basename(dirname(file)));
+const waiting = files.toSorted((a, b) => isSlow(b) - isSlow(a));
 const lanes = Array.from({ length: availableParallelism() + 1 }, async () => {
   while (waiting.length > 0) await runFile(waiting.shift());
 });

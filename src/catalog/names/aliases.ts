@@ -25,6 +25,8 @@ interface Alias {
 }
 
 const MAX_OID = 2 ** 32 - 1;
+/** Enough for a function with 100 arguments, and little enough for the patterns below to be quick on any text. */
+const LONGEST_TEXT = 4000;
 const SIGNATURE = /^((?:"[^"]*"|[^("])+)\((.*)\)\s*$/s;
 const ARGUMENT = /(?:"[^"]*"|\([^)]*\)|[^,])+/g;
 
@@ -159,6 +161,7 @@ export function writtenOid(text: string): number | undefined {
 }
 
 export function aliasOid(scope: Scope, alias: string, text: string): number {
+  if (text.length > LONGEST_TEXT) throw new PgError(SqlState.nameTooLong, "name is too long");
   const isOperatorName = text === "-" && alias.startsWith("regoper");
   return (isOperatorName ? undefined : writtenOid(text)) ?? aliasNamed(alias).read(scope, text);
 }

@@ -1,6 +1,7 @@
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
 import type { QualifiedName } from "../../sql/schema.js";
+import { DEFAULT_FORMAT_SETTINGS, parseText, T } from "../../types/index.js";
 import { once } from "../lazy.js";
 import { keywordRows } from "../system/recorded.js";
 
@@ -24,7 +25,9 @@ export function readName(text: string, database: string): QualifiedName {
   const parts = matches.map(
     ([, quoted, plain = ""]) => quoted?.replaceAll('""', '"') ?? plain.replace(/[A-Z]+/g, (run) => run.toLowerCase()),
   );
-  return nameOf(parts, database);
+  // The parser cuts a long name as the type `name` does, so the text that created an object finds it again.
+  const cut = (part: string) => String(parseText(part, T.name, DEFAULT_FORMAT_SETTINGS).datum);
+  return nameOf(parts.map(cut), database);
 }
 
 export function nameOf(parts: readonly string[], database: string): QualifiedName {

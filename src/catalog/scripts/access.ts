@@ -1,6 +1,6 @@
 import { PgError, SqlState } from "../../errors.js";
 import { T } from "../../types/index.js";
-import { defaultAcl, grantsOf } from "../acl.js";
+import { defaultAcl, grantsOf, itemOf } from "../acl.js";
 import { requireSchema } from "../names/aliases.js";
 import { hasPrivilege } from "../privileges.js";
 import { databaseOid, roleName, roleNamed, roleOid } from "../roles.js";
@@ -25,6 +25,10 @@ export const accessScripts: readonly CatalogScript[] = [
   define("acldefault", [text, oid], listOf(text), ({ context }, kind, owner) =>
     defaultAcl(kind, roleName(context, owner) ?? String(owner)),
   ),
+  define("makeaclitem", [oid, oid, text, bool], text, ({ context }, grantee, grantor, privilege, grantable) => {
+    const name = (id: number) => (id === PUBLIC_ROLE ? "" : (roleName(context, id) ?? String(id)));
+    return itemOf({ grantee: name(grantee), grantor: name(grantor), privilege, grantable });
+  }),
   define("aclexplode", [listOf(text)], listOf(row(T.oid, T.oid, T.text, T.bool)), (_, items) =>
     items
       .flatMap(grantsOf)

@@ -6,6 +6,21 @@ export const FIRST_USER_OID = 16_384;
 export const BOOTSTRAP_ROLE = { oid: 10, name: "postgres" } as const;
 export const DATABASE_OWNER_ROLE = { oid: 6171, name: "pg_database_owner" } as const;
 
+/** They have no members here. Tools ask about them by name, which must not be an error. */
+export const PREDEFINED_ROLES: Readonly<Record<string, number>> = {
+  pg_monitor: 3373,
+  pg_read_all_settings: 3374,
+  pg_read_all_stats: 3375,
+  pg_stat_scan_tables: 3377,
+  pg_signal_backend: 4200,
+  pg_checkpoint: 4544,
+  pg_read_server_files: 4569,
+  pg_write_server_files: 4570,
+  pg_execute_server_program: 4571,
+  pg_read_all_data: 6181,
+  pg_write_all_data: 6182,
+};
+
 export const SYSTEM_SCHEMAS: ReadonlyMap<string, number> = new Map([
   ["pg_toast", 99],
   ["pg_catalog", 11],

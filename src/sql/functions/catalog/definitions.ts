@@ -10,7 +10,7 @@ const VIEW_BY_NAME = "duckgres_viewdef(duckgres_object_oid('regclass', $1))";
 const ALL_EVENTS = 28;
 
 /** By property, the access methods that have it. */
-const METHOD_PROPERTIES = `CASE lower($2)
+const METHOD_PROPERTIES = `CASE if($1 IN (403, 405, 783, 2742, 3580, 4000), lower($2), NULL)
   WHEN 'can_order' THEN $1 = 403
   WHEN 'can_unique' THEN $1 = 403
   WHEN 'can_multi_col' THEN $1 IN (403, 783, 2742, 3580)

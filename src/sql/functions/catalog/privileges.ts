@@ -78,6 +78,7 @@ export const privilegeFunctions: FunctionTable = {
   "acldefault(char, oid) aclitem[]": "duckgres_acldefault($1, $2)",
   "aclexplode(aclitem[]) setof (grantor oid, grantee oid, privilege_type text, is_grantable bool)":
     "duckgres_aclexplode($1)",
+  "makeaclitem(oid, oid, text, bool) aclitem": "duckgres_makeaclitem($1, $2, $3, $4)",
   "row_security_active(oid) bool": "$1 <> $1",
   "row_security_active(text) bool": "duckgres_object_oid('regclass', $1) = 0",
   "=(aclitem, aclitem) bool": "$1 = $2",

@@ -51,6 +51,7 @@ export const serverFunctions: FunctionTable = {
   "pg_get_keywords() setof (word text, catcode char, barelabel bool, catdesc text, baredesc text)": keywords,
   // A catalog row's xmin marks a version of the schema. Counting each as new makes incremental readers read them all.
   "age(xid) int4": "CASE WHEN $1 IS NOT NULL THEN 0 END",
+  "mxid_age(xid) int4": "CASE WHEN $1 IS NOT NULL THEN 0 END",
   ...rowsOf("pg_show_all_settings", "pg_settings", SETTINGS_COLUMNS),
   ...rowsOf("pg_timezone_names", "pg_timezone_names", `name text, ${ZONE_COLUMNS}`),
   ...rowsOf("pg_timezone_abbrevs", "pg_timezone_abbrevs", ZONE_COLUMNS),

@@ -5,7 +5,7 @@ const PAGE = 8192;
 const UNITS = ["bytes", "kB", "MB", "GB", "TB", "PB"];
 /** PostgreSQL moves to the next unit at 10,240 of this one. */
 const UNIT_LIMIT = 10_240n;
-const SIZE = /^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*?)\s*$/is;
+const SIZE = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)$/i;
 
 /** DuckDB's count of each table's rows, by the key that `duckgres_storage_key` gives. */
 const ROW_COUNTS = `(SELECT map(
@@ -13,8 +13,12 @@ const ROW_COUNTS = `(SELECT map(
   FROM duckdb_tables() AS s WHERE s.database_name IN (current_database(), 'temp'))`;
 const ROWS = `coalesce(${ROW_COUNTS}[lower(duckgres_storage_key($1))], 0)`;
 
-const DATABASE_SIZE = `(SELECT CAST(greatest(s.total_blocks * s.block_size, ${PAGE}) AS BIGINT)
-  FROM pragma_database_size() AS s WHERE s.database_name = current_database())`;
+/** A lake has no blocks, nor has a file before its first checkpoint. Then the relations' estimates stand in. */
+const DATABASE_SIZE = `CAST(coalesce(
+  (SELECT nullif(s.total_blocks * s.block_size, 0) FROM pragma_database_size() AS s
+    WHERE s.database_name = current_database()),
+  (SELECT ${PAGE} + sum(${size("true", false).replaceAll("$1", "r.oid")}) FROM duckgres_catalog('pg_class') AS r)
+) AS BIGINT)`;
 const IS_CURRENT = "duckgres_database_oid(duckgres_database())";
 
 function size(own: string, indexes: boolean): string {
@@ -30,7 +34,7 @@ function pretty(bytes: bigint): string {
 }
 
 function readSize(text: string): bigint {
-  const [, amount, unitName = ""] = SIZE.exec(text) ?? [];
+  const [, amount, unitName = ""] = SIZE.exec(text.trim()) ?? [];
   const unit = unitName === "" ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unitName.toLowerCase());
   if (amount === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
   const bytes = Number(amount) * 1024 ** unit;
