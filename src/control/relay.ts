@@ -13,6 +13,7 @@ const RETRY_MS = 20;
 const DRAIN_REPEAT_MS = 250;
 /** How much may wait for a slow client before the worker is made to wait. */
 const CLIENT_BUFFER = 256 * 1024;
+const PROBE_MS = 2000;
 const TERMINATE_MESSAGE = Buffer.from("X\0\0\0\x04");
 const ERROR_RESPONSE = "E".charCodeAt(0);
 
@@ -35,12 +36,13 @@ export class Relay implements Served {
   /** The link, while it takes the client's bytes. */
   #upstream: Socket | undefined;
   #draining: NodeJS.Timeout | undefined;
+  #probing: NodeJS.Timeout | undefined;
 
   constructor(client: Duplex, arrival: Arrival, directory: Directory) {
     this.#client = client;
     this.#arrival = arrival;
     this.#directory = directory;
-    client.on("data", (chunk) => this.#fromClient(chunk)).on("drain", () => this.#upstream?.resume());
+    client.on("data", (chunk) => this.#fromClient(chunk)).on("drain", () => this.#letThrough());
     client.on("end", () => this.#end()).on("close", () => this.#end());
     client.resume();
     this.done = this.#run();
@@ -107,7 +109,7 @@ export class Relay implements Served {
         client.cork();
         for (const piece of pieces) client.write(piece);
         client.uncork();
-        if (client.writableLength > CLIENT_BUFFER) link.pause();
+        if (client.writableLength > CLIENT_BUFFER) this.#holdBack(link);
         if (rest === undefined) return;
         link.off("data", onData).pause().unshift(rest);
         resolve(true);
@@ -127,6 +129,18 @@ export class Relay implements Served {
     return undefined;
   }
 
+  /** A paused socket does not see its peer close, as when the session is terminated. An empty write does. */
+  #holdBack(link: Socket): void {
+    link.pause();
+    this.#probing ??= setInterval(() => this.#upstream?.write(""), PROBE_MS);
+  }
+
+  #letThrough(): void {
+    clearInterval(this.#probing);
+    this.#probing = undefined;
+    this.#upstream?.resume();
+  }
+
   #fromClient(chunk: Buffer): void {
     if (this.#upstream?.writable) {
       this.#saidGoodbye = TERMINATE_MESSAGE.compare(chunk, Math.max(0, chunk.length - TERMINATE_MESSAGE.length)) === 0;
@@ -141,6 +155,7 @@ export class Relay implements Served {
     this.#isOver = true;
     if (!this.#upstream) this.#directory.abandon(this.#arrival.key.processId);
     clearInterval(this.#draining);
+    clearInterval(this.#probing);
     hangUp(this.#client, error);
     if (this.#link) hangUp(this.#link);
   }

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { serialize } from "pg-protocol";
-import { connectWhenFree, untilActive } from "../server/helpers.js";
-import { RawClient, waitFor } from "../support/index.js";
+import { connectWhenFree, scrape, untilActive } from "../server/helpers.js";
+import { freePort, RawClient, waitFor } from "../support/index.js";
 import { inBothModes } from "./modes.js";
 
 const ENDLESS_ROWS = "SELECT i, repeat('x', 1000) FROM generate_series(1, 1000000000) i";
@@ -26,7 +26,7 @@ inBothModes((start) => {
   let server;
   let watcher;
   before(async () => {
-    server = await start(config);
+    server = await start({ ...config, metrics_port: await freePort() });
     watcher = await server.connect();
     await watcher.rows("CREATE TABLE t (n int PRIMARY KEY)");
   });
@@ -63,7 +63,7 @@ inBothModes((start) => {
     const stalled = await stalledClient();
     await watcher.rows("CREATE TABLE meanwhile AS SELECT 1 AS n");
     assert.equal(await watcher.value(`SELECT pg_terminate_backend(${stalled.key.processID})`), "t");
-    await untilAlone();
+    await waitFor(async () => (await scrape(server)).connections_open === 1, "its connection to be closed");
   });
 
   test("1,000 sessions work, and one more is refused until one leaves", async () => {
