@@ -125,6 +125,8 @@ export interface TableDef extends RowSource {
   readonly constraints: readonly ConstraintDef[];
   /** Those behind PRIMARY KEY and UNIQUE constraints included. */
   readonly indexes: readonly IndexDef[];
+  /** `reltuples`: the rows that ANALYZE last counted. */
+  readonly analyzedRows?: number;
   readonly unlogged?: boolean;
   readonly onCommit?: "drop" | "deleteRows";
   readonly query?: StoredQuery;
@@ -261,6 +263,10 @@ export interface RoutineDef extends InSchema {
   /** With OUT parameters or RETURNS TABLE, a record whose fields they are. */
   readonly returns: ValueType;
   readonly returnsSet: boolean;
+  /** Where `returns` is the row of a table or view: that row type's OID. */
+  readonly returnsTypeOid?: number;
+  /** The name of a lone OUT parameter, whose type `returns` is. */
+  readonly outputName?: string;
   /** How the fields of `returns` were declared. */
   readonly outputs?: "out" | "table";
   readonly strict: boolean;

@@ -3,7 +3,7 @@ import type { ColumnDef, EnumDef, EnumLabel, RoutineDef, TableDef } from "../cat
 import { enumOidOf, enumType, foldCase, fullName, isTemporary } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { quoteText } from "../quote.js";
-import { names } from "../sql/tree/nodes.js";
+import { names, required } from "../sql/tree/nodes.js";
 import { arrayOf, recordOf, type ValueType } from "../types/index.js";
 import type { DdlContext, Handlers } from "./context.js";
 import { dropObject } from "./drop.js";
@@ -36,6 +36,7 @@ async function storeEnum(context: DdlContext, definition: Omit<EnumDef, "type">)
   const stored = context.put({ ...definition, native: undefined, type: enumType({ oid, arrayOid, name, labels }) });
   const { snapshot, connection } = context;
   if (snapshot.lake || isTemporary(stored)) return stored;
+  if (!(await context.transaction.draft.store.takesTypes(required(snapshot.schema(schema))))) return stored;
   const builtIn = await connection.rows("SELECT DISTINCT type_name FROM duckdb_types() WHERE internal");
   if (builtIn.some(([other]) => other === foldCase(name))) return stored;
   const sqlName = fullName(snapshot.location.catalog, schema, name);

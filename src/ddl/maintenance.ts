@@ -50,6 +50,15 @@ async function truncated(context: DdlContext, ranges: readonly RangeVar[], casca
   return [...tables.values()];
 }
 
+/** For `pg_class.reltuples`, which tools take as a table's size. */
+async function countRows(context: DdlContext, tables: readonly TableDef[]): Promise<void> {
+  for (const table of tables) await context.lock(table, "ShareUpdateExclusive");
+  for (const table of tables) {
+    const [[count] = []] = await context.connection.rows(`SELECT count(*) FROM ${context.snapshot.sqlName(table)}`);
+    if (table.analyzedRows !== Number(count)) context.put({ ...table, analyzedRows: Number(count) });
+  }
+}
+
 function namedConstraints(context: DdlContext, range: RangeVar) {
   const name = nameOfRange(range);
   const constraints = search(context, name, (schema) => {
@@ -105,16 +114,20 @@ export const maintenanceHandlers: Handlers = {
 
   // DuckDB keeps its statistics as it writes, and frees the space of dead rows at checkpoints.
   async VacuumStmt(context, { rels, is_vacuumcmd }) {
+    const tables = rels ? [] : [...context.snapshot.objects.values()].filter((object) => object.kind === "table");
     for (const { relation, va_cols } of unwrapAll(rels, "VacuumRelation")) {
       const { schema, searchPath } = context.environment;
       if (schema.relation(nameOfRange(relation), searchPath)?.kind === "catalog") continue;
       const target = await getTarget(context, nameOfRange(relation));
-      if (target.kind === "table") for (const name of names(va_cols)) getColumn(target, name);
-      else
-        context.warn(
-          `skipping "${target.name}" --- cannot ${is_vacuumcmd ? "vacuum" : "analyze"} non-tables or special system tables`,
-        );
+      if (target.kind === "table") {
+        for (const name of names(va_cols)) getColumn(target, name);
+        tables.push(target);
+      } else {
+        const verb = is_vacuumcmd ? "vacuum" : "analyze";
+        context.warn(`skipping "${target.name}" --- cannot ${verb} non-tables or special system tables`);
+      }
     }
+    if (!context.transaction.host.readOnly?.()) await countRows(context, tables);
     return is_vacuumcmd ? "VACUUM" : "ANALYZE";
   },
 

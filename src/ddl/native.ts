@@ -93,7 +93,10 @@ function writesOf(context: DdlContext, statement: NativeStatement): TableWrite[]
     const columns = table.columns.filter(
       (column) => updates && (assignsAll || named.has(foldCase(storedName(column)))),
     );
-    if (updates) return [{ table, operation: "unknown", columns: deletes ? table.columns : columns, native: true }];
+    if (updates)
+      return [
+        { table, operation: deletes ? "either" : "update", columns: deletes ? table.columns : columns, native: true },
+      ];
     const inserts = !deletes || statement.says("insert");
     return [
       ...(deletes ? [{ table, operation: "delete", columns } as const] : []),
@@ -144,6 +147,23 @@ function guardRename(context: DdlContext, statement: NativeStatement): void {
   );
 }
 
+async function guardType(
+  { snapshot, environment, transaction }: DdlContext,
+  statement: NativeStatement,
+): Promise<void> {
+  const head = statement.tokens.slice(0, 4).map(keywordOf);
+  if (head[0] !== "create" || head[head[1] === "or" ? 3 : 1] !== "type" || snapshot.lake) return;
+  const written = statement.namesAfter("type")[0]?.at(-2);
+  const [schema] = (written === undefined ? environment.searchPath : [written]).flatMap(
+    (name) => snapshot.schema(name) ?? [],
+  );
+  if (!schema || (await transaction.draft.store.takesTypes(schema))) return;
+  throw new PgError(SqlState.featureNotSupported, `cannot create a DuckDB type in schema "${schema.name}" yet`, {
+    detail: "DuckDB could not recover it after a crash until the schema is in a checkpoint.",
+    hint: "Create the type in a transaction of its own, while no other is writing.",
+  });
+}
+
 async function changeSchema<Result>(
   context: DdlContext,
   statement: NativeStatement,
@@ -155,6 +175,7 @@ async function changeSchema<Result>(
   for (const table of tablesNamed(context, targets)) await transaction.lock(table, "AccessExclusive");
   await transaction.refresh();
   guardRename(context, statement);
+  await guardType(context, statement);
   const { location } = context.snapshot;
   // Listing the functions takes longer than all the rest.
   const kinds = ALL_KINDS.filter(

@@ -7,7 +7,7 @@ import { compile, isQuery, parse, parseStored, resolveType } from "../sql/index.
 import { items, names, required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
 import { arrayOf, builtinTypeByOid, recordOf, T, type ValueType } from "../types/index.js";
 import { type DdlContext, type Handlers, unsupported } from "./context.js";
-import { creationSchema, nameOfParts } from "./lookup.js";
+import { creationSchema, nameOfParts, search } from "./lookup.js";
 import { findRoutine, found, tagFor } from "./objects.js";
 import { optionsByName, optionText } from "./options.js";
 import { recompileCallers } from "./recompile.js";
@@ -64,10 +64,13 @@ function resultOf(context: DdlContext, parameters: readonly FunctionParameter[],
     // One output gives a plain value, but names the column of a set.
     return second || returnsSet
       ? ({ returns: recordOf(fields), returnsSet, outputs: kind } as const)
-      : { returns: first.type, returnsSet };
+      : { returns: first.type, returnsSet, outputName: outputs[0]?.name };
   }
   if (!returnType) throw invalid("function result type must be specified");
-  return { returns: plainType(context, returnType), returnsSet };
+  const returns = plainType(context, returnType);
+  const name = nameOfParts(names(returnType.names));
+  const relation = returns.fields && search(context, name, (schema) => context.snapshot.relation(schema, name.name));
+  return { returns, returnsSet, returnsTypeOid: relation && "typeOid" in relation ? relation.typeOid : undefined };
 }
 
 async function bodyOf({ sql_body }: CreateFunctionStmt, written: string | undefined) {

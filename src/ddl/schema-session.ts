@@ -1,7 +1,7 @@
 import type { StatementType } from "@duckdb/node-api";
 import type { Row } from "../catalog/live.js";
 import type { SchemaObject, Snapshot } from "../catalog/model.js";
-import { Draft, storeOf } from "../catalog/store/index.js";
+import { type Claim, Draft, storeOf } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { PostgresStatement, Write } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
@@ -16,8 +16,11 @@ import { runNative } from "./native.js";
 import { SessionSequences } from "./session-sequences.js";
 import { type Host, sharedBy, Transaction } from "./transaction.js";
 
-/** The OIDs that one statement drew. Run again with its tape, the statement gets the same. */
-export type Tape = number[];
+/** What one statement drew. Run again with its tape, the statement gets the same OIDs. */
+export interface Tape {
+  readonly oids: number[];
+  readonly claims: Set<Claim>;
+}
 
 export async function openSchemaSession(host: Host): Promise<SchemaSession> {
   const store = await storeOf(host.connection.database);
@@ -28,7 +31,7 @@ export async function openSchemaSession(host: Host): Promise<SchemaSession> {
 export class SchemaSession {
   readonly sequences: SessionSequences;
   #current: Transaction | undefined;
-  #tape: Tape = [];
+  #oids: number[] = [];
   #drawn = 0;
   #writing: Writing | undefined;
 
@@ -50,8 +53,9 @@ export class SchemaSession {
   }
 
   /** Before each statement that writes. To replay one, give the tape that it got the first time. */
-  beginStatement(tape: Tape = []): Tape {
-    this.#tape = tape;
+  beginStatement(tape: Tape = { oids: [], claims: new Set() }): Tape {
+    this.sequences.beginStatement(tape.claims);
+    this.#oids = tape.oids;
     this.#drawn = 0;
     return tape;
   }
@@ -104,7 +108,7 @@ export class SchemaSession {
     const transaction = this.#transaction;
     if (transaction.postponed.size > 0) await checkPostponed(transaction, () => true);
     if (this.draft.temporary.length > 0) await this.#endTemporaryRows(transaction);
-    if (this.sequences.claims.size > 0) await this.sequences.settle();
+    await this.#settle("transaction");
     await transaction.commit(() => this.draft.commit(commit));
     this.#end();
   }
@@ -117,6 +121,7 @@ export class SchemaSession {
   /** After DuckDB has rolled back, for a replay of the transaction's statements. The locks stay. */
   restart(): void {
     this.draft.rollback();
+    this.sequences.rewind(false);
     this.#current = new Transaction(this.host, this.draft);
   }
 
@@ -148,8 +153,8 @@ export class SchemaSession {
 
   #context(statement?: PostgresStatement, parameters?: readonly TypedDatum[]): DdlContext {
     const newOid = () => {
-      const oid = this.#tape[this.#drawn] ?? this.draft.store.newOid();
-      this.#tape[this.#drawn++] = oid;
+      const oid = this.#oids[this.#drawn] ?? this.draft.store.newOid();
+      this.#oids[this.#drawn++] = oid;
       return oid;
     };
     return new DdlContext(this.#transaction, this.sequences, newOid, statement, parameters);
@@ -157,14 +162,13 @@ export class SchemaSession {
 
   /** On a lake a claim can be lost. The statement that made it then fails, and can be tried again with other values. */
   async #claiming<Result>(work: Promise<Result>): Promise<Result> {
-    if (!this.draft.snapshot.lake) return work;
-    try {
-      const result = await work;
-      await this.sequences.settle();
-      return result;
-    } finally {
-      this.sequences.claims.clear();
-    }
+    const result = await work;
+    if (this.draft.snapshot.lake) await this.#settle("statement");
+    return result;
+  }
+
+  #settle(scope: "statement" | "transaction"): Promise<void> {
+    return this.sequences.settle(scope, this.host.inTransaction?.() ? this.host.connection : undefined);
   }
 
   /** ON COMMIT DROP and ON COMMIT DELETE ROWS. */
@@ -195,7 +199,7 @@ export class SchemaSession {
 
   #end(): void {
     this.#current = undefined;
-    this.sequences.claims.clear();
+    this.sequences.rewind(true);
     sharedBy(this.draft.store).locks.release(this.host);
   }
 }

@@ -1,5 +1,6 @@
 import type { SequenceDef, SequencePosition, TableDef } from "../catalog/model.js";
 import { type Claim, type Counters, type Draft, isTemporary, LocalCounters, needs } from "../catalog/store/index.js";
+import type { Connection } from "../engine/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { SequenceAccess } from "../sql/functions/sequences.js";
 
@@ -10,8 +11,9 @@ export interface SavedSequences {
 
 /** nextval and its kin for one session, which has its own currval and lastval. */
 export class SessionSequences implements SequenceAccess {
-  /** For the values that have been handed out since the last `settle`. */
-  readonly claims = new Set<Claim>();
+  /** Where the claims for new values go: a set for each statement that writes, and one for what comes before. */
+  #claims = new Set<Claim>();
+  #earlier: Set<Claim>[] = [];
   readonly #temporary = new LocalCounters();
   readonly #current = new Map<number, bigint>();
   #lastUsed: number | undefined;
@@ -23,7 +25,7 @@ export class SessionSequences implements SequenceAccess {
 
   next(oid: number): bigint {
     const sequence = this.#changing(oid, "nextval");
-    const value = this.#counters(sequence).next(sequence, this.claims);
+    const value = this.#counters(sequence).next(sequence, this.#claims);
     this.#current.set(oid, value);
     this.#lastUsed = oid;
     return value;
@@ -48,7 +50,7 @@ export class SessionSequences implements SequenceAccess {
         `setval: value ${lastValue} is out of bounds for sequence "${name}" (${min}..${max})`,
       );
     }
-    this.#counters(sequence).set(sequence, { lastValue, isCalled }, this.claims);
+    this.#counters(sequence).set(sequence, { lastValue, isCalled }, this.#claims);
     if (isCalled) this.#current.set(oid, lastValue);
   }
 
@@ -76,7 +78,7 @@ export class SessionSequences implements SequenceAccess {
   /** Before a statement that inserts into the tables. */
   async prepare(tables: readonly TableDef[]): Promise<void> {
     const { store, snapshot } = this.draft;
-    if (!store.counters.prepare) return;
+    if (!store.counters.prepare || store.serial) return;
     const oids = tables.flatMap((table) => [
       ...needs(table),
       ...table.columns.flatMap(({ identity }) => identity?.sequence ?? []),
@@ -85,12 +87,24 @@ export class SessionSequences implements SequenceAccess {
     await store.counters.prepare(used.filter((sequence) => !isTemporary(sequence)));
   }
 
-  /** Throws 40001 if another server had taken the same values. */
-  async settle(): Promise<void> {
-    for (const claim of this.claims) {
-      await claim.settle();
-      this.claims.delete(claim);
-    }
+  /** A statement that is replayed hands out no values again, so it brings the claims that it made before. */
+  beginStatement(claims: Set<Claim>): void {
+    this.#earlier.push(this.#claims);
+    this.#claims = claims;
+  }
+
+  /** Forgets the claims of the statements that have written, or with `all` every claim. */
+  rewind(all: boolean): void {
+    const first = this.#earlier[0] ?? this.#claims;
+    if (this.#earlier.length > 0) this.#earlier = [];
+    this.#claims = all && first.size > 0 ? new Set() : first;
+  }
+
+  /** Throws 40001 if another server has taken the same values. `connection` is the session's, if in a transaction. */
+  async settle(scope: "statement" | "transaction", connection: Connection | undefined): Promise<void> {
+    const sets = scope === "statement" ? [this.#claims] : [...this.#earlier, this.#claims];
+    const within = this.draft.store.serial ? connection : undefined;
+    for (const claim of new Set(sets.flatMap((claims) => [...claims]))) await claim.settle(within);
   }
 
   #counters(sequence: SequenceDef): Counters {

@@ -8,7 +8,8 @@ const VALUES_AHEAD = 32n;
 
 /** The right to values that were handed out. Once it is settled, no crash and no other server can repeat them. */
 export interface Claim {
-  settle(): Promise<void>;
+  /** With a connection, the claim is part of its open transaction, and must be settled again by the next one. */
+  settle(within?: Connection): Promise<void>;
 }
 
 interface Counter {

@@ -5,7 +5,6 @@
 
 import { randomUUID } from "node:crypto";
 import type { Connection } from "../../engine/index.js";
-import { PgError, SqlState } from "../../errors.js";
 import type { SequenceDef, SequencePosition } from "../model.js";
 import { concurrentChange } from "./conflicts.js";
 import { type Claim, type Counters, nextPosition, positionOf, stepsLeft } from "./counters.js";
@@ -21,8 +20,13 @@ interface Stored {
 /** Values can be handed out before their block is won. A statement that took any fails if it is lost. */
 interface Block extends Claim {
   readonly generation: number;
-  /** Its end is yet to be fixed. */
-  open: boolean;
+  /** Tells its row from another server's. */
+  readonly claimant: string;
+  /** The block that it continues, until that is known to be won. */
+  previous: Block | undefined;
+  /** Fixed when it is first settled. Until then the block is open, and grows. */
+  end?: SequencePosition;
+  outcome?: Promise<void>;
 }
 
 interface Counter {
@@ -46,10 +50,13 @@ export class LakeCounters implements Counters {
 
   async reload(): Promise<void> {
     const rows = await this.connection.rows(
-      `SELECT counter, generation, last_value, is_called FROM ${this.table}
+      `SELECT counter, generation, last_value, is_called, claimant FROM ${this.table}
        QUALIFY row_number() OVER (PARTITION BY counter ORDER BY generation DESC, rowid) = 1`,
     );
-    for (const [counter, generation, lastValue, isCalled] of rows) {
+    for (const [counter, generation, lastValue, isCalled, claimant] of rows) {
+      const block = this.#counters.get(Number(counter))?.block;
+      if (block && block.claimant === claimant)
+        Object.assign(block, { previous: undefined, outcome: Promise.resolve() });
       if (Number(generation) <= (this.#stored.get(Number(counter))?.generation ?? 0)) continue;
       this.#stored.set(Number(counter), { generation: Number(generation), position: positionOf(lastValue, isCalled) });
     }
@@ -103,54 +110,61 @@ export class LakeCounters implements Counters {
   }
 
   #open(counter: Counter): Block {
-    const previous = counter.block;
-    if (previous?.open) return previous;
+    if (counter.block && !counter.block.end) return counter.block;
     const latest = this.#latest(counter.sequence);
-    const follows = latest.generation === previous?.generation;
-    let outcome: Promise<void> | undefined;
+    const previous = latest.generation === counter.block?.generation ? counter.block : undefined;
     const block: Block = {
       generation: latest.generation + 1,
-      open: true,
-      settle: () => {
-        outcome ??= this.#win(counter, block, follows ? previous : undefined);
-        return outcome;
+      claimant: randomUUID(),
+      previous,
+      settle: (within) => {
+        if (block.outcome) return block.outcome;
+        if (within) return this.#win(counter, block, within);
+        block.outcome = this.#win(counter, block);
+        return block.outcome;
       },
     };
-    Object.assign(counter, { block, left: 0n, ahead: BLOCK, position: follows ? counter.position : latest.position });
+    Object.assign(counter, { block, left: 0n, ahead: BLOCK, position: previous ? counter.position : latest.position });
     return block;
   }
 
-  async #win(counter: Counter, block: Block, previous: Block | undefined): Promise<void> {
-    const { sequence, position } = counter;
-    block.open = false;
+  #fixEnd(counter: Counter, block: Block): SequencePosition {
+    const { sequence, position, ahead } = counter;
     if (counter.block !== block) throw concurrentChange(sequence.name);
-    const steps = stepsLeft(sequence, position.lastValue, counter.ahead);
+    const steps = stepsLeft(sequence, position.lastValue, ahead);
     const end =
-      counter.ahead === 0n ? position : { lastValue: position.lastValue + steps * sequence.increment, isCalled: true };
-    counter.left = counter.ahead === 0n ? 0n : steps + BigInt(!position.isCalled);
+      ahead === 0n ? position : { lastValue: position.lastValue + steps * sequence.increment, isCalled: true };
+    counter.left = ahead === 0n ? 0n : steps + BigInt(!position.isCalled);
     this.#stored.set(sequence.counter, { generation: block.generation, position: end });
+    return end;
+  }
+
+  async #win(counter: Counter, block: Block, within?: Connection): Promise<void> {
+    const { sequence } = counter;
+    block.end ??= this.#fixEnd(counter, block);
+    const { generation, claimant, end } = block;
+    const attempt = <Result>(work: (connection: Connection) => Promise<Result>) =>
+      within ? work(within) : retried(() => work(this.connection));
+    const winner = async () => {
+      const where = `counter = ${sequence.counter} AND generation = ${generation}`;
+      return (
+        await attempt((on) => on.rows(`SELECT arg_min(claimant, rowid) FROM ${this.table} WHERE ${where}`))
+      )[0]?.[0];
+    };
+    const values = `${sequence.counter}, ${end.lastValue}, ${end.isCalled}, ${generation}, '${claimant}'`;
     try {
-      await previous?.settle();
-      if (!(await this.#first(sequence.counter, block.generation, end))) throw concurrentChange(sequence.name);
+      await block.previous?.settle(within);
+      if (!within || (await winner()) === null)
+        await attempt((on) => on.run(`INSERT INTO ${this.table} VALUES (${values})`));
+      if ((await winner()) !== claimant) throw concurrentChange(sequence.name);
+      if (!within) block.previous = undefined;
     } catch (error) {
       Object.assign(counter, { block: undefined, left: 0n });
       this.#stored.delete(sequence.counter);
-      if (error instanceof PgError && error.code === SqlState.serializationFailure) await this.reload();
+      // The next block begins after the winner's. Without this it would only be lost too.
+      await this.reload().catch(() => {});
       throw error;
     }
-  }
-
-  async #first(counter: number, generation: number, { lastValue, isCalled }: SequencePosition): Promise<boolean> {
-    const { connection, table } = this;
-    const claimant = randomUUID();
-    const values = `${counter}, ${lastValue}, ${isCalled}, ${generation}, '${claimant}'`;
-    await retried(() => connection.run(`INSERT INTO ${table} VALUES (${values})`));
-    const [[winner] = []] = await retried(() =>
-      connection.rows(
-        `SELECT arg_min(claimant, rowid) FROM ${table} WHERE counter = ${counter} AND generation = ${generation}`,
-      ),
-    );
-    return winner === claimant;
   }
 
   #counter(sequence: SequenceDef): Counter {

@@ -1,5 +1,6 @@
 import type { Connection, Database } from "../../engine/index.js";
-import type { SchemaObject } from "../model.js";
+import { quoteName } from "../../quote.js";
+import { PUBLIC_SCHEMA_OID, type SchemaDef, type SchemaObject } from "../model.js";
 import { checkConflicts } from "./conflicts.js";
 import { type Counters, LocalCounters } from "./counters.js";
 import { needs } from "./dependencies.js";
@@ -45,6 +46,8 @@ export class Store {
   changing: Promise<unknown> | undefined;
   /** Other programs can write the database while this one has it open. */
   readonly shared: boolean;
+  /** On SQLite, a commit fails every transaction that is open, so nothing may be written beside a session's. */
+  readonly serial: boolean;
 
   /** The objects that have a stored definition. */
   #recorded = new Set<number>();
@@ -52,6 +55,7 @@ export class Store {
   #outdated: Changes = new Map();
   #superseded = 0;
 
+  readonly #checkpointed = new WeakSet<SchemaDef>();
   #lakeState: LakeState | undefined;
   #lastLook = { at: 0, done: Promise.resolve() };
 
@@ -61,6 +65,7 @@ export class Store {
   ) {
     this.location = { catalog: database.catalog, lake: database.kind === "lake" };
     this.shared = this.location.lake && database.target.lake?.metadata.kind !== "duckdb";
+    this.serial = database.target.lake?.metadata.kind === "sqlite";
     this.latest = { snapshot: new SchemaSnapshot(this.location), revision: 0 };
   }
 
@@ -108,6 +113,21 @@ export class Store {
       if (this.#superseded > MAX_SUPERSEDED) await this.#compact();
     };
     return this.#inTurn(work);
+  }
+
+  /**
+   * Whether a DuckDB type can be made in the schema. DuckDB replays CREATE TYPE ahead of the rest of its log, so if the
+   * schema is still only in the log, the database does not open after a crash. This checkpoints if it can.
+   */
+  async takesTypes(schema: SchemaDef): Promise<boolean> {
+    if (schema.oid === PUBLIC_SCHEMA_OID || this.#checkpointed.has(schema)) return true;
+    if (this.latest.snapshot.objects.get(schema.oid) !== schema) return false;
+    const checkpoint = async () => {
+      await this.connection.run(`CHECKPOINT ${quoteName(this.location.catalog)}`);
+      this.#checkpointed.add(schema);
+    };
+    await this.#inTurn(checkpoint).catch(() => {});
+    return this.#checkpointed.has(schema);
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {

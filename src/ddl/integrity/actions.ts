@@ -11,10 +11,12 @@ import { columnsAt, qualified } from "./rows.js";
 /** The rows that a statement took from a parent, or changed in it. */
 export interface Departure {
   readonly table: TableDef;
-  /** `unknown`: either, by a statement that did not tell which row became which. */
-  readonly operation: "delete" | "update" | "unknown";
-  /** A temporary table with `old_N` for each of `referencedColumns`, and of an update `new_N`. */
+  /** `either`: by a statement in DuckDB's syntax that can do both. */
+  readonly operation: "delete" | "update" | "either";
+  /** A temporary table with `old_N` for each of `referencedColumns`. */
   readonly transition: string;
+  /** The table has `new_N` too, for what an update made of each key. */
+  readonly paired: boolean;
 }
 
 /** The keys, as `k0`, `k1` and so on, that children must no longer point at unless another parent has them now. */
@@ -45,38 +47,42 @@ export async function applyActions(transaction: Transaction, departure: Departur
     if (hashesOf(hashes).length === 0) continue;
     transaction.footprint.add("removed", key, hashesOf(hashes));
 
-    const action = departure.operation === "delete" ? key.onDelete : key.onUpdate;
-    if (departure.operation === "unknown" && (action === "c" || action !== key.onDelete)) {
-      const hint = "Change the referenced key with PostgreSQL's form of UPDATE or DELETE.";
-      if (await firstHeld(transaction, { link, keys })) {
-        if (`${action}${key.onDelete}`.match(/[cnd]/))
-          throw unsupported(`the action of "${key.name}" after this statement is`, hint);
-        out.vacancies.push({ link, keys });
-      }
-    } else if (action === "r") {
-      const values = await firstHeld(transaction, { link, keys });
-      if (values) throw stillReferenced(transaction, link, values);
-    } else if (action === "a" && isDeferred(transaction, key)) {
-      await postpone(transaction, { link, keys });
-    } else {
-      if (action !== "a") await changeChildren(transaction, { link, keys }, departure.operation, out);
-      // SET DEFAULT can point at the very key that went.
-      if (action === "a" || action === "d") out.vacancies.push({ link, keys });
-    }
+    await applyAction(transaction, { link, keys }, departure, out);
   }
+}
+
+async function applyAction(
+  transaction: Transaction,
+  vacancy: Vacancy,
+  { operation, paired }: Departure,
+  out: Consequences,
+) {
+  const { key } = vacancy.link;
+  const action = operation === "delete" ? key.onDelete : key.onUpdate;
+  const unclear =
+    (operation !== "delete" && !paired && action === "c") || (operation === "either" && action !== key.onDelete);
+  if (unclear || action === "r") {
+    const values = await firstHeld(transaction, vacancy);
+    if (!values) return;
+    if (!unclear) throw stillReferenced(transaction, vacancy.link, values);
+    const hint = "Change the referenced key with PostgreSQL's form of UPDATE, DELETE or MERGE.";
+    throw unsupported(`the action of foreign key "${key.name}" after this statement is`, hint);
+  }
+  if (action === "a" && isDeferred(transaction, key)) return postpone(transaction, vacancy);
+  if (action !== "a") await changeChildren(transaction, vacancy, operation, out);
+  // SET DEFAULT can point at the very key that went.
+  if (action === "a" || action === "d") out.vacancies.push(vacancy);
 }
 
 function departed({ to }: Link): string[] {
   return to.map((_, index) => `g.k${index}`);
 }
 
-function departedKeysSql({ operation, transition }: Departure, positions: readonly number[]): string {
-  const list = positions.map(
-    (at, index) => `old_${at} AS k${index}${operation === "update" ? `, new_${at} AS n${index}` : ""}`,
-  );
+function departedKeysSql({ paired, transition }: Departure, positions: readonly number[]): string {
+  const list = positions.map((at, index) => `old_${at} AS k${index}${paired ? `, new_${at} AS n${index}` : ""}`);
   const present = positions.map((at) => `old_${at} IS NOT NULL`).join(" AND ");
   const changed = positions.map((at) => `old_${at} IS DISTINCT FROM new_${at}`).join(" OR ");
-  return `SELECT ${list.join(", ")} FROM ${transition} WHERE ${present}${operation === "update" ? ` AND (${changed})` : ""}`;
+  return `SELECT ${list.join(", ")} FROM ${transition} WHERE ${present}${paired ? ` AND (${changed})` : ""}`;
 }
 
 /** One of the keys that a child still points at. */
@@ -131,7 +137,12 @@ async function changeChildren(
       return `${old} AS old_${index}, CAST(${values?.get(column) ?? old} AS ${column.type.duckdb}) AS new_${index}`;
     });
     const transition = await transaction.scratchTable(`SELECT ${pairs.join(", ")} FROM ${target}, ${joined}`);
-    out.departures.push({ table: child, operation: values ? "update" : "delete", transition });
+    out.departures.push({
+      table: child,
+      operation: values ? "update" : "delete",
+      transition,
+      paired: values !== undefined,
+    });
   }
   const assignments = values && [...values].map(([column, value]) => `${columnName(column)} = ${value}`).join(", ");
   await connection.run(

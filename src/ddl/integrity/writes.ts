@@ -1,5 +1,6 @@
 /** What surrounds every statement that writes rows: locks before it, and the server's constraints after it. */
 
+import { isDeepStrictEqual } from "node:util";
 import type { ColumnDef, ForeignKeyDef, Snapshot, TableDef } from "../../catalog/model.js";
 import { concurrentChange, referencedColumns } from "../../catalog/store/index.js";
 import type { Write } from "../../sql/index.js";
@@ -14,7 +15,7 @@ import { uncheckedRows } from "./rows.js";
 
 export interface TableWrite {
   readonly table: TableDef;
-  /** `unknown`: it may insert, update and delete. */
+  /** `either`: it may insert, update and delete. */
   readonly operation: "insert" | Departure["operation"];
   /** The columns that it may update. */
   readonly columns: readonly ColumnDef[];
@@ -45,7 +46,12 @@ export function requireCurrentRules({ draft }: Transaction, table: TableDef): vo
     .some(
       ({ constraint }) => !draft.committed.references(table.oid).some((seen) => seen.constraint.oid === constraint.oid),
     );
-  if (unseen || draft.isStale(table.oid)) throw concurrentChange(table.name);
+  const rules = (snapshot: Snapshot) => {
+    const seen = snapshot.objects.get(table.oid);
+    return seen?.kind === "table" ? [seen.columns, seen.constraints, seen.indexes, seen.schema, seen.name] : [];
+  };
+  const changed = draft.isStale(table.oid) && !isDeepStrictEqual(rules(latest), rules(draft.committed));
+  if (unseen || changed) throw concurrentChange(table.name);
 }
 
 /** One statement's writes, from just before it runs until they are checked. */
@@ -94,11 +100,17 @@ export class Writing {
       writing: (table, columns) => this.#cascade(table, columns),
     };
     for (const { table, operation, transition } of writes) {
-      if (transition && operation !== "insert") out.departures.push({ table, operation, transition });
+      if (transition && operation !== "insert")
+        out.departures.push({ table, operation, transition, paired: operation === "update" });
     }
     for (const [{ table, operation }, keys] of this.#keysBefore) {
       const transition = await transaction.scratchTable(`FROM ${keys} EXCEPT ${this.#keysSql(table)}`);
-      out.departures.push({ table, operation: operation === "delete" ? operation : "unknown", transition });
+      out.departures.push({
+        table,
+        operation: operation === "insert" ? "either" : operation,
+        transition,
+        paired: false,
+      });
     }
     // The list grows as actions reach further tables.
     for (const departure of out.departures) {

@@ -56,7 +56,11 @@ export async function addColumn(context: DdlContext, table: TableDef, node: Colu
   if (occupied && once === null && column.notNull) throw containsNulls(table, column);
   const filled = withColumn(after, { ...column, default: literal, identity: undefined, generated: undefined });
   const stored = await alterStorage(context, table, filled);
-  await alterStorage(context, stored, withColumn(stored, column));
+  await alterStorage(
+    context,
+    stored,
+    withColumn(stored, { ...column, storedNullable: stored.columns.at(-1)?.storedNullable }),
+  );
   return true;
 }
 

@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { after, afterEach, test } from "node:test";
+import { startServer } from "../support/index.js";
+import { codeOf, column, isWaiting } from "./helpers.js";
+
+const server = await startServer();
+after(() => server.stop());
+const [one, two, observer] = await Promise.all([1, 2, 3].map(() => server.connect()));
+afterEach(() => Promise.all([one, two].map((client) => client.query("ROLLBACK"))));
+
+await one.rows(`
+  CREATE TABLE parent (id int PRIMARY KEY);
+  CREATE TABLE child (parent int REFERENCES parent);
+  INSERT INTO parent SELECT generate_series(1, 20)`);
+
+for (const [key, first, second] of [
+  [1, one, two],
+  [2, two, one],
+]) {
+  const winner = first === one ? "delete" : "insert";
+  test(`of a parent's delete and its child's insert only the first commits: the ${winner}`, async () => {
+    await one.rows(`BEGIN; DELETE FROM parent WHERE id = ${key}`);
+    await two.rows(`BEGIN; INSERT INTO child VALUES (${key})`);
+    await first.rows("COMMIT");
+    assert.equal(await codeOf(second, "COMMIT"), "40001");
+    assert.equal(await observer.value("SELECT count(*) FROM child WHERE parent NOT IN (SELECT id FROM parent)"), "0");
+  });
+}
+
+test("a delete and inserts under other keys all commit", async () => {
+  await one.rows("BEGIN; DELETE FROM parent WHERE id = 3; INSERT INTO child VALUES (4)");
+  await two.rows("BEGIN; INSERT INTO child VALUES (4), (5)");
+  await Promise.all([one.rows("COMMIT"), two.rows("COMMIT")]);
+  assert.deepEqual(await column(observer, "SELECT parent FROM child WHERE parent > 2 ORDER BY 1"), ["4", "4", "5"]);
+});
+
+test("DDL on different tables does not conflict, and shows only once it is committed", async () => {
+  await one.rows("BEGIN; CREATE TABLE first (id serial PRIMARY KEY, code varchar(3))");
+  await two.rows("BEGIN; CREATE TABLE second (id serial PRIMARY KEY); COMMENT ON TABLE second IS 'Mine'");
+  assert.equal(await codeOf(observer, "TABLE first"), "42P01");
+  await Promise.all([one.rows("COMMIT"), two.rows("COMMIT")]);
+  assert.equal(await codeOf(two, "INSERT INTO first (code) VALUES ('long')"), "22001");
+  assert.equal(await one.value("SELECT obj_description('second'::regclass, 'pg_class')"), "Mine");
+});
+
+test("two transactions cannot commit one name, nor a view and the drop of its table", async () => {
+  await one.rows("BEGIN; CREATE SEQUENCE contested");
+  await two.rows("BEGIN; CREATE SEQUENCE contested");
+  await one.rows("COMMIT; CREATE TABLE ground (a int)");
+  assert.equal(await codeOf(two, "COMMIT"), "40001");
+  await one.rows("BEGIN; CREATE VIEW above AS TABLE ground");
+  await two.rows("DROP TABLE ground");
+  assert.equal(await codeOf(one, "COMMIT"), "40001");
+});
+
+test("an ALTER that copies a table waits for a writer, and keeps its row", async () => {
+  await one.rows("CREATE TABLE copied (a int)");
+  await one.rows("BEGIN; INSERT INTO copied VALUES (1)");
+  const alter = "ALTER TABLE copied ALTER a TYPE text, ADD PRIMARY KEY (a)";
+  const altered = two.rows(alter);
+  await isWaiting(observer, alter);
+  await one.rows("COMMIT");
+  await altered;
+  assert.deepEqual(await observer.rows("TABLE copied"), [["1"]]);
+});
+
+test("a write that waited for a new check is held to it", async () => {
+  await one.rows("CREATE TABLE checked (a int)");
+  await one.rows("BEGIN; ALTER TABLE checked ADD CHECK (a > 0)");
+  const insert = "INSERT INTO checked VALUES (-1)";
+  const inserted = codeOf(two, insert);
+  await isWaiting(observer, insert);
+  await one.rows("COMMIT");
+  assert.equal(await inserted, "23514");
+});
+
+test("LOCK TABLE excludes writers, and gives up as NOWAIT, lock_timeout or a deadlock say", async () => {
+  await one.rows("BEGIN; LOCK TABLE parent IN SHARE MODE");
+  assert.equal(await codeOf(two, "BEGIN; LOCK TABLE parent NOWAIT"), "55P03");
+  assert.equal(await codeOf(two, "ROLLBACK; BEGIN; SET LOCAL lock_timeout = 20; DELETE FROM parent"), "55P03");
+  await two.rows("ROLLBACK; BEGIN; LOCK TABLE child");
+  const codes = await Promise.all([codeOf(one, "LOCK TABLE child"), codeOf(two, "LOCK TABLE parent")]);
+  assert.deepEqual(codes.toSorted(), ["40P01", undefined]);
+});
+
+test("sessions draw distinct values, and each has its own currval and temporary tables", async () => {
+  await one.rows("CREATE SEQUENCE drawn");
+  const draw = (client) => column(client, "SELECT nextval('drawn') FROM generate_series(1, 3000)");
+  const [first, second] = await Promise.all([draw(one), draw(two)]);
+  assert.equal(new Set([...first, ...second]).size, 6000);
+  assert.equal(await one.value("SELECT currval('drawn')"), first.at(-1));
+  assert.equal(await codeOf(observer, "SELECT currval('drawn')"), "55000");
+  await one.rows("CREATE TEMP TABLE private (a int)");
+  assert.equal(await codeOf(two, "TABLE private"), "42P01");
+});
