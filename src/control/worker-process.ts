@@ -143,6 +143,7 @@ export class WorkerProcess {
       await this.#rpc.activity();
       // The worker now lives as long as it has a link, to this control plane or to a later one.
       if (child?.connected) child.disconnect();
+      child?.once("exit", (code, signal) => code !== 0 && this.#log.warn({ code, signal }, "worker exit status"));
       this.#log.info(child ? "worker started" : "worker taken over");
       return true;
     } catch (error) {
