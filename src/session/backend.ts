@@ -152,6 +152,7 @@ export class Backend {
         throw readOnlyRefusal(this.login);
       }
       this.transaction.checkMode(key, checked);
+      if (key === "search_path" && this.engineSettings.elsewhere) this.engineSettings.undoUse();
     });
   }
 

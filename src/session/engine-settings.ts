@@ -27,10 +27,7 @@ export class EngineSettings {
     if (timeZone !== this.#timeZone) await this.connection.run(`SET TimeZone = ${quoteText(timeZone)}`);
     this.#timeZone = timeZone;
     const path = this.#path(settings.searchPath.filter((name) => !name.startsWith("pg_") && snapshot.schema(name)));
-    if (path !== this.#searchPath) {
-      await this.connection.run(`SET search_path = ${quoteText(path)}`);
-      this.elsewhere = false;
-    }
+    if (path !== this.#searchPath && !this.elsewhere) await this.connection.run(`SET search_path = ${quoteText(path)}`);
     this.#searchPath = path;
     // Scripts that read these are folded into DuckDB's plans.
     this.connection.forgetPlans();
@@ -58,7 +55,13 @@ export class EngineSettings {
     ];
     // A setting of the whole database is refused, and stays.
     for (const sql of statements) await this.connection.run(sql).catch(() => {});
-    this.#initial = this.#applied = this.#timeZone = undefined;
+    this.#initial = this.#timeZone = undefined;
+    this.undoUse();
+  }
+
+  /** Makes the next `apply` set the search path, even if the session's is the same as before. */
+  undoUse(): void {
+    this.#applied = undefined;
     this.#searchPath = "";
     this.elsewhere = false;
   }
@@ -68,7 +71,9 @@ export class EngineSettings {
     const [[catalog, schema] = []] = await this.connection.rows(
       "SELECT system.main.current_database(), system.main.current_schema()",
     );
+    const returned = this.elsewhere && catalog === this.connection.database.catalog;
     this.elsewhere = catalog !== this.connection.database.catalog;
+    if (returned) this.undoUse();
     const name = schema === "main" ? "public" : String(schema);
     return this.elsewhere || `${this.#searchPath},`.startsWith(`${this.#path([name])},`) ? undefined : name;
   }

@@ -30,19 +30,24 @@ export class Running {
 
   constructor(private readonly interruptEngine: (reason: PgError) => void) {}
 
-  /** Runs `work` as one statement. A timeout of 0 is none. */
+  /** Runs `work` as one statement. A timeout of 0 is none. A cancel that it did not notice fails the next one. */
   async statement<Result>(timeoutMs: number, work: () => Promise<Result>): Promise<Result> {
-    this.check();
+    let timeout: PgError | undefined;
+    const expire = () => {
+      timeout = canceled("statement timeout");
+      this.interrupt(timeout);
+    };
+    const timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
     this.#active = true;
-    const timer =
-      timeoutMs > 0 ? setTimeout(() => this.interrupt(canceled("statement timeout")), timeoutMs) : undefined;
     try {
+      this.check();
       return await work();
     } finally {
       clearTimeout(timer);
+      this.#active = false;
       this.#deferred.length = 0;
       this.#deferredSleepMs = 0;
-      this.pastCanceling();
+      if (timeout) this.pastCanceling();
     }
   }
 
@@ -54,7 +59,7 @@ export class Running {
     if (!this.#shielded) this.interruptEngine(reason);
   }
 
-  /** The statement is over, or has committed and so must not end in an error for having been canceled. */
+  /** There is nothing left to cancel: the client's work has failed, has committed, or is done. */
   pastCanceling(): void {
     this.#active = false;
     if (this.#reason && !this.fatal) this.#reason = this.#controller = undefined;

@@ -115,6 +115,7 @@ export async function step<Result>(backend: Backend, executes: boolean, work: ()
 export async function recover(backend: Backend, thrown: unknown): Promise<PgError> {
   const error = backend.running.fatal ?? clientError(backend.start.observer, thrown);
   if (error.fields.severity === "FATAL") return error;
+  backend.running.pastCanceling();
   try {
     backend.transaction.start();
     await backend.transaction.fail();

@@ -27,7 +27,8 @@ const outcome = ({ error, status }) => [error?.code, error?.message, status];
 for (const sql of [ENDLESS, "SELECT pg_sleep(600)"]) {
   test(`CancelRequest stops ${sql}`, async () => {
     const [client, observer] = [await server.connect(), await server.connect()];
-    const answer = client.query(`BEGIN; ${sql}`);
+    await client.rows("BEGIN");
+    const answer = client.query(sql);
     await reaches(observer, client, "active");
     await client.cancel();
     assert.deepEqual(outcome(await answer), ["57014", "canceling statement due to user request", "E"]);
@@ -35,6 +36,14 @@ for (const sql of [ENDLESS, "SELECT pg_sleep(600)"]) {
     assert.equal(await client.value("ROLLBACK; SELECT 1"), "1");
   });
 }
+
+test("CancelRequest stops a long run of quick statements", async () => {
+  const client = await server.connect();
+  client.send(query(`COMMIT; ${"RESET ALL;".repeat(2000)} ${ENDLESS}`));
+  await client.until("N");
+  await client.cancel();
+  assert.equal((await client.until()).at(-2).code, "57014");
+});
 
 test("statement_timeout undoes a write, and ends a COPY that gets no data", async () => {
   const client = await server.connect();

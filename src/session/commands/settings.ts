@@ -77,6 +77,9 @@ export const settingHandlers: Handlers = {
   async VariableSetStmt(node, request) {
     const { backend } = request;
     const { name, kind } = node;
+    // DuckDB writes a whole path, with databases, as one string.
+    const path = name === "search_path" ? unwrap(node.args?.[0], "A_Const")?.sval?.sval : undefined;
+    if (backend.login.passthrough && /[.,]/.test(path ?? "")) return nativeCommand(request);
     if (name !== undefined && kind !== "VAR_SET_MULTI" && !name.includes(".") && !backend.settings.find(name)) {
       await backend.engineSettings.load();
       if (backend.engineSettings.get(name.toLowerCase()) !== undefined) return nativeCommand(request);

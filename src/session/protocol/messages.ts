@@ -51,6 +51,7 @@ export class Protocol {
   sendReady(): void {
     const { transaction } = this.backend;
     transaction.severalStatements = false;
+    this.backend.running.pastCanceling();
     this.sendSettings();
     this.channel.send(wire.readyForQuery[transaction.status]);
     this.channel.flush();

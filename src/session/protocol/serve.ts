@@ -147,6 +147,7 @@ class StreamSession implements Session {
   async #await(backend: Backend, protocol: Protocol): Promise<Frame | undefined> {
     const channel = this.#channel;
     channel.flush();
+    backend.running.pastCanceling();
     const [timeoutMs, error] = this.#idleLimit(backend, protocol);
     const timer = timeoutMs > 0 ? setTimeout(() => this.terminate(error()), timeoutMs) : undefined;
     try {
