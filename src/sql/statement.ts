@@ -2,6 +2,7 @@
 
 import type { Node, ReturningClause, WithClause } from "@pgsql/types";
 import { heldAsText, REG_SEPARATOR, T } from "../types/index.js";
+import type { ValueType } from "../types/model.js";
 import type { Change } from "./dml/change.js";
 import { resolveInsert } from "./dml/insert.js";
 import { resolveMerge } from "./dml/merge.js";
@@ -15,10 +16,9 @@ import { define } from "./resolve/common-table.js";
 import { hasSubquery } from "./resolve/evaluate-once.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
 import type { Scope } from "./resolve/scope.js";
-import { outputColumn } from "./resolve/select.js";
 import { type Source, tableSource, withAlias } from "./resolve/source.js";
-import { listTargets } from "./resolve/targets.js";
-import { mapElements } from "./resolve/values.js";
+import { listTargets, outputColumn } from "./resolve/targets.js";
+import { fieldsOf, mapElements, recordValue } from "./resolve/values.js";
 import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
 import { bodyOf, required, unwrap } from "./tree/nodes.js";
 
@@ -50,12 +50,23 @@ export function resolveStatement(root: Scope, node: Node): Resolved {
 
 /** The reg* types are numbers until they leave the server. Then the text format needs the name, and the binary one the number. */
 function forClient(scope: Scope, value: Expr): Expr {
-  if (!isObjectName(value.type) || value.type.native) return value;
-  const named = (one: Expr): Expr => ({
-    sql: `(${coerce(scope, one, T.text, "explicit").sql} || chr(${REG_SEPARATOR.charCodeAt(0)}) || ${one.sql})`,
-    type: heldAsText(one.type),
-  });
-  return value.type.element ? mapElements(scope, value, named) : named(value);
+  const { sql, type } = value;
+  if (!holdsObjectName(type)) return value;
+  if (type.element) return mapElements(scope, value, (element) => forClient(scope, element));
+  if (type.fields) {
+    const row = recordValue(
+      fieldsOf(value).map((field) => forClient(scope, field)),
+      type.fields.map(({ name }) => name),
+    );
+    return { sql: `(CASE WHEN ${sql} IS NOT NULL THEN ${row.sql} END)`, type: row.type };
+  }
+  const name = coerce(scope, value, T.text, "explicit").sql;
+  return { sql: `(${name} || chr(${REG_SEPARATOR.charCodeAt(0)}) || ${sql})`, type: heldAsText(type) };
+}
+
+function holdsObjectName(type: ValueType): boolean {
+  const { fields } = type.element ?? type;
+  return !type.native && (isObjectName(type) || (fields ?? []).some((field) => holdsObjectName(field.type)));
 }
 
 /** Where a WITH writes, each of its queries is run once, into a temporary table. */

@@ -11,7 +11,7 @@ import { direction, printSortKeys } from "./ordering.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import { resolveWindow } from "./windows.js";
 
-export const AGGREGATE_ARGUMENT: Clause = { name: "aggregate function calls" };
+export const AGGREGATE_ARGUMENT: Clause = { name: "aggregate function calls", readsRows: true };
 export const WINDOW_ARGUMENT: Clause = { name: "window function calls", aggregates: true };
 
 /** DuckDB's aggregates whose result shows the order of their input. */
@@ -71,6 +71,8 @@ export function checkCallSyntax(call: FuncCall, name: string, kind: Definition["
     if (word) throw wrong(`${word} specified, but ${name} is not an aggregate function`);
     if (call.over) throw wrong(`OVER specified, but ${name} is not a window function nor an aggregate function`);
   }
+  if (kind === "aggregate" && !call.args && !call.agg_star)
+    throw wrong(`${name}(*) must be used to call a parameterless aggregate function`);
   if (kind === "orderedSet" && !call.agg_within_group)
     throw wrong(`WITHIN GROUP is required for ordered-set aggregate ${name}`);
   if (kind === "orderedSet" && call.over) throw refuse(`OVER is not supported for ordered-set aggregate ${name}`);
@@ -83,7 +85,8 @@ export function checkCallSyntax(call: FuncCall, name: string, kind: Definition["
   if (call.over && call.agg_order) throw refuse("aggregate ORDER BY is not implemented for window functions");
 }
 
-export function placeWindowCall({ clause }: Scope): void {
+export function placeWindowCall({ clause, level }: Scope): void {
+  level.windowed = true;
   if (clause.windows) return;
   if (clause === AGGREGATE_ARGUMENT) {
     throw new PgError(SqlState.groupingError, "aggregate function calls cannot contain window function calls");

@@ -19,6 +19,7 @@ import {
 import { type Argument, askExpression, functionName, postgresHas } from "./binder.js";
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
+import { equatable } from "./comparisons.js";
 import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
 import { dotted, findType, qualifiedName } from "./names.js";
 import { resolveSortKeys } from "./ordering.js";
@@ -107,7 +108,10 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
     const value = translate(scope, requireFields(bound));
     return bound.entry.returnsSet ? expandSet(scope, value, nested) : value;
   }
-  const result = translate(scope, bound, resolveModifiers(scope, call, alignOrder(call, order, args, bound)));
+  // A count of distinct values needs only what tells them apart.
+  const counted = call.agg_distinct && name.name === "count" && order.length === 0;
+  const keyed = counted ? { ...bound, args: bound.args.map((arg) => equatable(scope, arg)) } : bound;
+  const result = translate(scope, keyed, resolveModifiers(scope, call, alignOrder(call, order, args, bound)));
   if (call.over) placeWindowCall(scope);
   else placeAggregate(scope, since);
   return result;
@@ -160,6 +164,7 @@ function callElsewhere(
   // Over DuckDB's own data its extra overloads are welcome, such as round(double, integer).
   const overloaded = scope.compilation.readsDuckDbData && registry.named(name.name).length > 0;
   const postgresOnly = postgresHas(name.name, args.length) && !overloaded;
+  if (postgresOnly && registry.named(name.name).length === 0) throw unsupported(`function ${name.name}`);
   const native = postgresOnly ? undefined : callDuckDb(scope, call, args, order, since);
   if (native && !(native instanceof Error)) return native;
   const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);

@@ -1,8 +1,8 @@
 /** Casts, implicit and written, as PostgreSQL's parse_coerce.c finds them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, builtinTypeByOid, isVector, T } from "../../types/index.js";
-import type { ValueType } from "../../types/model.js";
+import { arrayOf, builtinTypeByOid, canonical, isVector, T } from "../../types/index.js";
+import type { Field, ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
 import type { CastContext, CastDefinition, Translator } from "../functions/table.js";
@@ -20,6 +20,13 @@ const REACH: Readonly<Record<CastContext, number>> = { implicit: 0, assignment: 
 /** PostgreSQL adds the size of a length word to a string type's typmod. */
 const TYPMOD_HEADER = 4;
 
+const FROM_VECTOR = "::array";
+
+/** A vector that is cast to an array still counts from 0, which only the vector's type can say. */
+export function keepingBounds(array: Expr): Expr {
+  return (array.call?.name === FROM_VECTOR && array.call.args[0]) || array;
+}
+
 type Route = "same" | "table" | "elements" | "fields" | "output" | "input";
 
 function findRoute(source: ValueType, target: ValueType, context: CastContext): Route | undefined {
@@ -27,7 +34,9 @@ function findRoute(source: ValueType, target: ValueType, context: CastContext): 
     return canCoerce(source.element, target.element, context) ? "elements" : undefined;
   }
   if (isRecord(source) && isRecord(target) && target.fields) {
-    return source.fields?.length === target.fields.length ? "fields" : undefined;
+    const declared = target.fields;
+    const fits = ({ type }: Field, index: number): boolean => canCoerce(type, required(declared[index]).type, context);
+    return source.fields?.length === declared.length && source.fields.every(fits) ? "fields" : undefined;
   }
   if (is(source, target)) return "same";
   const listed = source.pg.labels && target.pg.labels ? undefined : registry.cast(source, target);
@@ -68,7 +77,14 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
   const converted = evaluateOnce(scope, [usual(value)], ([held]) =>
     convert(scope, route, required(held), target, context),
   );
-  if (route === "elements" && converted.sql === value.sql) return { ...value, type: converted.type };
+  if (route === "elements" && converted.sql === value.sql) {
+    const vector = { sql: value.sql, type: { ...value.type, element: converted.type.element } };
+    return {
+      ...value,
+      type: converted.type,
+      call: isVector(value.type) ? { name: FROM_VECTOR, args: [vector] } : value.call,
+    };
+  }
   const unchanged = value.constant === null || (context === "implicit" && target.typmod < 0);
   const result = {
     ...converted,
@@ -186,6 +202,18 @@ function typeUntyped(scope: Scope, { parameter, constant = null, sql }: Expr, ta
 export function isObjectName(type: ValueType): boolean {
   const { name, category } = (type.element ?? type).pg;
   return category === "N" && name.startsWith("reg");
+}
+
+/** A parameter of a reg* type that was sent as a name is held as that text. */
+export function lookUpName(scope: Scope, value: Expr): Expr {
+  const { sql, type } = value;
+  if (!isObjectName(type) || !type.native) return value;
+  return coerce(
+    scope,
+    { sql, type: type.element ? arrayOf(T.text, type.dimensions) : T.text },
+    canonical(type),
+    "explicit",
+  );
 }
 
 /** The client sends a value for one of DuckDB's own types as the PostgreSQL type that stands for it. */

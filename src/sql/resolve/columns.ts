@@ -4,10 +4,10 @@ import type { ColumnRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { names, required, unwrap } from "../tree/nodes.js";
-import type { Scope } from "./scope.js";
+import { isGroupKey, type Scope } from "./scope.js";
 import { type Source, type SourceColumn, visibleColumns } from "./source.js";
 import { selectField } from "./subscripts.js";
-import { isNested, recordValue } from "./values.js";
+import { isNested, isRecord, recordValue } from "./values.js";
 
 /** A column, with the scope whose FROM gives it. */
 export interface Found {
@@ -74,7 +74,7 @@ export function findColumn(scope: Scope, parts: readonly string[]): Found | unde
 
 export function readColumn(scope: Scope, { owner, source, column }: Found, location?: number): Expr {
   const { level } = owner;
-  if (!level.groupKeys?.has(column.value.sql)) {
+  if (!isGroupKey(scope, level, column.value)) {
     scope.uses.push({
       level,
       column,
@@ -141,9 +141,13 @@ function fieldName({ name, table, origin }: SourceColumn): string {
   return table?.relation.columns.find(({ number }) => number === origin?.columnNumber)?.name ?? name;
 }
 
-function routineArgument({ routine }: Scope, parts: readonly string[]): Expr | undefined {
-  if (!routine || parts.length > 2 || (parts.length === 2 && parts[0] !== routine.name)) return undefined;
-  return routine.args.find(({ name }) => name === parts.at(-1))?.value;
+function routineArgument(scope: Scope, parts: readonly string[]): Expr | undefined {
+  const { routine } = scope;
+  if (!routine) return undefined;
+  const [wanted, ...fields] = parts.length > 1 && parts[0] === routine.name ? parts.slice(1) : parts;
+  const value = routine.args.find(({ name }) => name === wanted)?.value;
+  if (!value || (fields.length > 0 && !isRecord(value.type))) return undefined;
+  return fields.reduce((row, name) => selectField(scope, row, name), value);
 }
 
 /** DuckDB reads `s.field` and `t.s.field` without the parentheses that PostgreSQL needs. */

@@ -5,10 +5,11 @@ import { MAX_DECIMAL_WIDTH, T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { registry } from "../functions/index.js";
+import { jsonbEqualityKey } from "../functions/json/compare.js";
 import { numericSortKey } from "../functions/numbers/ordering.js";
 import { required } from "../tree/nodes.js";
 import { askExpression } from "./binder.js";
-import { settle } from "./coerce.js";
+import { settle, translator } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { type Bound, lookUp, run, translate } from "./invoke.js";
 import type { Scope } from "./scope.js";
@@ -57,7 +58,7 @@ export function comparable(scope: Scope, name: string, left: Expr, right: Expr):
   const bound = lookUp(scope, name, given);
   if (!isPlainComparison(scope, bound)) return undefined;
   const [a, b] = (needsOneShape(bound.args) ? unify(scope, bound.args, name).values : bound.args).map((value) =>
-    sortable(scope, value),
+    (name === "=" || name === "<>" ? equatable : sortable)(scope, value),
   );
   return [required(a), required(b)];
 }
@@ -83,6 +84,11 @@ export function sortable(scope: Scope, value: Expr): Expr {
     .named("sort_key")
     .some(({ parameters: [only] }) => typeof only?.type === "object" && is(only.type, value.type));
   return keyed ? scope.invoke("sort_key", value) : value;
+}
+
+/** A stand-in for equality alone. */
+export function equatable(scope: Scope, value: Expr): Expr {
+  return is(value.type, T.jsonb) ? jsonbEqualityKey(translator(scope), value) : sortable(scope, value);
 }
 
 /** Checks that values of this type can be told apart (`=`) or put in order (`<`). */
@@ -135,7 +141,7 @@ export function inList(scope: Scope, name: string, value: Expr, list: readonly E
   const shared = list.length > 1 ? shareType(scope, [value, ...list]) : undefined;
   const [probe, ...members] = shared ?? [];
   if (probe && members[0] && comparable(scope, name, probe, members[0])) {
-    const [left, ...right] = [probe, ...members].map((each) => sortable(scope, each).sql);
+    const [left, ...right] = [probe, ...members].map((each) => equatable(scope, each).sql);
     return predicate(`${left} ${name === "=" ? "IN" : "NOT IN"} (${right.join(", ")})`);
   }
   return evaluateOnce(scope, [value, ...list], ([left, ...right]) =>

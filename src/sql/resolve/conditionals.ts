@@ -5,9 +5,10 @@ import { T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { at } from "../located.js";
 import { bodyOf, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { findAll } from "../tree/walk.js";
 import { coerceArgument, settle } from "./coerce.js";
 import { applyOperator, requireComparable, sortable } from "./comparisons.js";
-import { evaluateOnce } from "./evaluate-once.js";
+import { evaluateOnce, hasSubquery } from "./evaluate-once.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
 import { unify } from "./unify.js";
@@ -59,15 +60,36 @@ function withoutSets(scope: Scope, construct: string): Scope {
   return clause.expandSet ? scope.with({ clause: { ...clause, name: construct, expandSet: undefined } }) : scope;
 }
 
+/**
+ * DuckDB runs a subquery for every row, whichever arm the row takes. A function in its FROM, which may fail on the
+ * other rows, is told of the conditions that lead to the arm, where they can be evaluated again.
+ */
+function guarded(scope: Scope, conditions: readonly Expr[], taken: number): Scope {
+  const { level, guard } = scope;
+  const repeatable = conditions.every(({ sql, volatile }) => !volatile && !hasSubquery(sql));
+  if (!repeatable || level.groupKeys || level.aggregated || level.windowed) return scope;
+  const parts = conditions.map(({ sql }, index) => (index === taken ? sql : `${sql} IS NOT TRUE`));
+  return scope.with({
+    guard: { level, sql: [...(guard?.level === level ? [guard.sql] : []), ...parts].join(" AND ") },
+  });
+}
+
 export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): Expr {
   const scope = withoutSets(outer, "CASE");
   const subject = arg && settle(scope, scope.expression(arg));
-  const arms = unwrapAll(args, "CaseWhen").map(({ expr, result }) => ({
-    test: subject ? scope.expression(required(expr)) : resolveBoolean(scope, required(expr), "CASE/WHEN"),
-    result: scope.expression(required(result)),
-  }));
+  const tests: Expr[] = [];
+  const resolveArm = (node: Node, taken: number): Expr => {
+    if (findAll(node, "RangeFunction").length === 0) return scope.expression(node);
+    const conditions = tests.map((test) => (subject ? applyOperator(scope, "=", subject, test) : test));
+    return guarded(scope, conditions, taken).expression(node);
+  };
+  const arms = unwrapAll(args, "CaseWhen").map(({ expr, result }, index) => {
+    const test = subject ? scope.expression(required(expr)) : resolveBoolean(scope, required(expr), "CASE/WHEN");
+    tests.push(test);
+    return { test, result: resolveArm(required(result), index) };
+  });
   // ELSE counts first in choosing the type.
-  const fallback = defresult ? scope.expression(defresult) : untypedLiteral(null);
+  const fallback = defresult ? resolveArm(defresult, tests.length) : untypedLiteral(null);
   const { type, values } = unify(scope, [fallback, ...arms.map(({ result }) => result)], "CASE");
   const write = (value: Expr | undefined): Expr => {
     const whens = arms.map(({ test }, index) => {

@@ -5,6 +5,7 @@ import type { Expr } from "../expr.js";
 import { located } from "../located.js";
 import { type Body, bodyOf, locationOf, type Tag, tagOf } from "../tree/nodes.js";
 import { resolveCall } from "./calls.js";
+import { lookUpName } from "./coerce.js";
 import { resolveColumnRef } from "./columns.js";
 import {
   resolveBooleanTest,
@@ -19,7 +20,7 @@ import { resolveGroupingCall } from "./grouping.js";
 import { resolveKeyword } from "./keywords.js";
 import { resolveConstant, resolveParameter } from "./literals.js";
 import { resolveOperator } from "./operators.js";
-import { forgetUses, type Scope } from "./scope.js";
+import { forgetUses, isGroupKey, type Scope } from "./scope.js";
 import { resolveSubLink } from "./subqueries.js";
 import { resolveIndirection } from "./subscripts.js";
 import { unsupported } from "./values.js";
@@ -41,7 +42,7 @@ const HANDLERS: { readonly [K in Tag]?: Handler<Body<K>> } = {
   GroupingFunc: resolveGroupingCall,
   MinMaxExpr: resolveMinMax,
   NullTest: resolveNullTest,
-  ParamRef: resolveParameter,
+  ParamRef: (scope, parameter) => lookUpName(scope, resolveParameter(scope, parameter)),
   RowExpr: resolveRow,
   SetToDefault: () => {
     throw new PgError(SqlState.syntaxError, "DEFAULT is not allowed in this context");
@@ -59,7 +60,7 @@ export function resolveExpression(scope: Scope, node: Node): Expr {
   compilation.variables = scope.routine ? variables : 0;
   try {
     const value = handlerFor(tagOf(node))(scope, bodyOf(node));
-    if (level.groupKeys?.has(value.sql)) {
+    if (isGroupKey(scope, level, value)) {
       forgetUses(scope, since);
       // A key must reach DuckDB whole, not be fused with the call round it.
       return { ...value, call: undefined };

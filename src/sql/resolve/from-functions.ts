@@ -53,12 +53,14 @@ export function resolveFunctionRows(outer: Scope, range: RangeFunction): Functio
     const [node, definitions] = items(item);
     return resolvePart(scope, required(node), range.coldeflist ?? items(definitions));
   });
-  const correlated = scope.uses.slice(since).some(({ level }) => level === scope.level);
+  const levels = scope.uses.slice(since).map(({ level }) => level);
+  const correlated = levels.includes(scope.level);
   const [first] = parts;
   if (first?.kind === "table" && parts.length === 1) return { ...tableRows(first, range), correlated };
   const values = parts.filter((part) => part.kind === "value");
   if (values.length < parts.length) throw unsupported("one of DuckDB's table functions in ROWS FROM");
-  return { ...listRows(values, range), correlated };
+  const guard = scope.guard && levels.includes(scope.guard.level) ? scope.guard.sql : undefined;
+  return { ...listRows(values, range, guard), correlated };
 }
 
 function resolvePart(scope: Scope, node: Node, definitions: readonly Node[]): Part {
@@ -154,8 +156,10 @@ function tableRows(
   return { sql: range.ordinality ? numbered : `SELECT * FROM ${sql}`, source };
 }
 
-function listRows(parts: readonly ValuePart[], range: RangeFunction): Omit<FunctionRows, "correlated"> {
-  const lists = parts.map(({ value, set }) => (set ? value.sql : `[${value.sql}]`));
+function listRows(parts: readonly ValuePart[], range: RangeFunction, guard?: string): Omit<FunctionRows, "correlated"> {
+  const lists = parts
+    .map(({ value, set }) => (set ? value.sql : `[${value.sql}]`))
+    .map((list) => (guard ? `(CASE WHEN ${guard} THEN ${list} END)` : list));
   const length = `greatest(${lists.map((list) => `len(${list})`).join(", ")})`;
   const columns = (padded: boolean): string => {
     const expand = (list: string): string =>

@@ -111,6 +111,9 @@ export function resolveSample(
   const invalid = raise(SqlState.invalidTablesampleArgument, "sample percentage must be between 0 and 100");
   const share = `(CASE WHEN ${percent} BETWEEN 0 AND 100 THEN ${percent} / 100 ELSE ${invalid} END)`;
   const seed = repeatable && coerceArgument(scope, scope.expression(repeatable), T.float8, "REPEATABLE").sql;
+  if (unwrap(repeatable, "A_Const")?.isnull) {
+    throw refuse(SqlState.invalidTablesampleRepeat, "TABLESAMPLE REPEATABLE parameter cannot be null");
+  }
   if (!seed) scope.compilation.volatileCalls++;
   const draw = seed ? `CAST(hash(q.rowid, ${seed}) % ${SAMPLE_STEPS} AS DOUBLE) / ${SAMPLE_STEPS}` : "random()";
   const alias = scope.level.newName("t");

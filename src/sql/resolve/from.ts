@@ -1,11 +1,14 @@
 import type { JoinExpr, Node, RangeSubselect } from "@pgsql/types";
-import { required, unwrap } from "../tree/nodes.js";
+import { PgError, SqlState } from "../../errors.js";
+import { names, required, unwrap } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
+import { findColumn, isStar } from "./columns.js";
+import { resolveBoolean } from "./conditionals.js";
 import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
 import type { Scope } from "./scope.js";
-import { carry, type From, joinSources, querySource, type Source, withAlias } from "./source.js";
+import { carry, type From, joinSources, querySource, type Source, type SourceColumn, withAlias } from "./source.js";
 import { unsupported } from "./values.js";
 
 const JOIN_WORDS: Readonly<Record<string, string>> = {
@@ -15,11 +18,11 @@ const JOIN_WORDS: Readonly<Record<string, string>> = {
   JOIN_FULL: "FULL",
 };
 
-/** Its `sql` is empty where there is no FROM clause. */
-export function resolveFrom(scope: Scope, nodes: readonly Node[] = []): From {
+/** Its `sql` is empty where there is no FROM clause. `where` is the condition that its rows will have to meet. */
+export function resolveFrom(scope: Scope, nodes: readonly Node[] = [], where?: Node): From {
   let from: From = { sql: "", sources: [] };
   for (const node of nodes) {
-    const [left, right] = resolveBeside(scope, [], from, node, "cross");
+    const [left, right] = resolveBeside(scope, [], from, node, "cross", where);
     const sql = [left.sql, right.sql].filter(Boolean).join(", ");
     from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty };
   }
@@ -36,19 +39,45 @@ function resolveBeside(
   left: From,
   node: Node,
   merge?: "cross" | "left",
+  where?: Node,
 ): [From, From] {
   const visible = [...earlier, ...left.sources];
   const range = unwrap(node, "RangeFunction");
-  if (!range) return [left, resolveItem(scope, visible, node)];
+  if (!range) return [left, resolveItem(scope, visible, node, left.sql ? undefined : where)];
   const rows = resolveFunctionRows(scope.with({ sources: visible }), range);
   const alias = scope.level.newName("t");
   if (!merge || !rows.correlated || !rows.columns || !left.sql) return [left, standalone(rows, alias)];
   const carried = carry(left.sources, alias);
   const list = [...carried.list, rows.columns(merge === "left")].join(", ");
   return [
-    { sql: `(SELECT ${list} FROM ${left.sql}) AS ${alias}`, sources: carried.sources, empty: left.empty },
+    {
+      sql: `(SELECT ${list} FROM ${left.sql}${earlyFilter(scope, left, where)}) AS ${alias}`,
+      sources: carried.sources,
+      empty: left.empty,
+    },
     { sql: "", sources: [rows.source(alias)] },
   ];
+}
+
+function conjuncts(node: Node): Node[] {
+  const logic = unwrap(node, "BoolExpr");
+  return logic?.boolop === "AND_EXPR" ? (logic.args ?? []).flatMap(conjuncts) : [node];
+}
+
+/**
+ * The parts of WHERE that read `left` alone. PostgreSQL applies them before a function sees the rows, which is how
+ * `jsonb_typeof(x) = 'array'` protects `jsonb_array_elements(x)`. DuckDB moves no condition that can fail.
+ */
+function earlyFilter(outer: Scope, { sources }: From, where: Node | undefined): string {
+  const scope = outer.with({ sources, parent: undefined, clause: { name: "WHERE" } });
+  const readsLeft = (node: Node): boolean =>
+    findAll(node, "SubLink").length === 0 &&
+    findAll(node, "ColumnRef").every((reference) => !isStar(reference) && findColumn(scope, names(reference.fields)));
+  const conditions = (where ? conjuncts(where) : [])
+    .filter(readsLeft)
+    .map((node) => resolveBoolean(scope, node, "WHERE"));
+  const repeatable = conditions.flatMap(({ sql, volatile }) => (volatile ? [] : sql));
+  return repeatable.length > 0 ? ` WHERE ${repeatable.join(" AND ")}` : "";
 }
 
 function standalone(rows: FunctionRows, alias: string): From {
@@ -56,9 +85,9 @@ function standalone(rows: FunctionRows, alias: string): From {
 }
 
 /** `visible` are the sources to its left, which a lateral item may name. */
-export function resolveItem(scope: Scope, visible: readonly Source[], node: Node): From {
+export function resolveItem(scope: Scope, visible: readonly Source[], node: Node, where?: Node): From {
   if ("RangeVar" in node) return resolveTable(scope, node.RangeVar);
-  if ("JoinExpr" in node) return resolveJoin(scope, visible, node.JoinExpr);
+  if ("JoinExpr" in node) return resolveJoin(scope, visible, node.JoinExpr, where);
   if ("RangeSubselect" in node) return resolveSubquery(scope, visible, node.RangeSubselect);
   if ("RangeTableSample" in node) return resolveSample(scope, node.RangeTableSample);
   if ("RangeFunction" in node) return resolveBeside(scope, visible, { sql: "", sources: [] }, node)[1];
@@ -75,19 +104,32 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   return { sql: `(${query.sql}) AS ${name}`, sources: [withAlias(querySource(query.columns, name), alias)] };
 }
 
-function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): From {
-  const first = resolveItem(scope, visible, required(join.larg));
-  const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join));
+function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr, where: Node | undefined): From {
+  const kind = JOIN_WORDS[join.jointype ?? "JOIN_INNER"];
+  const keepsLeft = kind === "INNER" || kind === "LEFT";
+  // WHERE sees the left side's rows as they are, and under their own names.
+  const ofLeft = keepsLeft && !join.alias && !join.usingClause && !join.isNatural ? where : undefined;
+  const first = resolveItem(scope, visible, required(join.larg), ofLeft);
+  const start = scope.uses.length;
+  const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join), ofLeft);
+  const lateral = scope.uses.slice(start).find(({ column }) => provides(first, column));
+  if (lateral && !keepsLeft) {
+    throw new PgError(
+      SqlState.invalidColumnReference,
+      `invalid reference to FROM-clause entry for table "${lateral.table}"`,
+      {
+        detail: "The combining JOIN type must be INNER or LEFT for a LATERAL reference.",
+        location: lateral.location,
+      },
+    );
+  }
   const since = scope.uses.length;
   const { condition, sources } = joinCondition(scope.with({ outOfReach: visible }), join, left.sources, right.sources);
   if (!right.sql) return { ...left, sources };
-  const kind = JOIN_WORDS[join.jointype ?? "JOIN_INNER"];
-  if (kind === "LEFT" && join.quals && findAll(join.quals, "SubLink").length > 0 && !readsOneSide(scope, since, left)) {
-    const alias = scope.level.newName("t");
-    const carried = carry(right.sources, alias);
-    const matches = `(SELECT ${carried.list.join(", ")} FROM ${right.sql} WHERE ${condition}) AS ${alias}`;
-    const joined = joinCondition(scope, { ...join, quals: undefined }, left.sources, carried.sources);
-    return { sql: `(${left.sql} LEFT JOIN ${matches} ON true)`, sources: joined.sources };
+  const tested = join.quals && condition !== "true" ? join.quals : undefined;
+  const straddles = tested && findAll(tested, "SubLink").length > 0 && !readsOneSide(scope, since, left);
+  if (tested && (kind === "LEFT" || kind === "RIGHT") && (lateral || straddles)) {
+    return lateralOuterJoin(scope, join, left, right, required(condition));
   }
   const cross = condition === undefined && kind === "INNER";
   return {
@@ -99,10 +141,27 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr): 
   };
 }
 
-/** In an outer join's condition DuckDB takes only a subquery that belongs to one side. Others need a lateral join. */
+function provides({ sources }: From, column: SourceColumn): boolean {
+  return sources.some(({ columns }) => columns.includes(column));
+}
+
 function readsOneSide({ uses, level }: Scope, since: number, left: From): boolean {
   const inner = uses.slice(since).filter((use) => use.level === level && use.inSubquery);
-  return new Set(inner.map(({ column }) => left.sources.some(({ columns }) => columns.includes(column)))).size === 1;
+  return new Set(inner.map(({ column }) => provides(left, column))).size === 1;
+}
+
+/**
+ * In an outer join's condition DuckDB takes only a subquery that belongs to one side, and beside a lateral item only
+ * comparisons. So the condition moves into the optional side.
+ */
+function lateralOuterJoin(scope: Scope, join: JoinExpr, left: From, right: From, condition: string): From {
+  const [kept, optional] = join.jointype === "JOIN_LEFT" ? [left, right] : [right, left];
+  const alias = scope.level.newName("t");
+  const carried = carry(optional.sources, alias);
+  const matches = `(SELECT ${carried.list.join(", ")} FROM ${optional.sql} WHERE ${condition}) AS ${alias}`;
+  const sideOf = (side: From): readonly Source[] => (side === optional ? carried : side).sources;
+  const { sources } = joinCondition(scope, { ...join, quals: undefined }, sideOf(left), sideOf(right));
+  return { sql: `(${kept.sql} LEFT JOIN ${matches} ON true)`, sources };
 }
 
 function mergeKind({ jointype, quals, usingClause, isNatural }: JoinExpr): "cross" | "left" | undefined {

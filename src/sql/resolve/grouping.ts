@@ -10,7 +10,6 @@ import { asKey } from "./ordering.js";
 import { type ColumnUse, forgetUses, type Scope } from "./scope.js";
 import type { Target } from "./stars.js";
 import { findTarget } from "./targets.js";
-import { unsupported } from "./values.js";
 
 export interface Grouping {
   /** The elements of GROUP BY. */
@@ -21,20 +20,42 @@ export interface Grouping {
   readonly sets: ReadonlyMap<string, string>;
 }
 
-const SET_WORDS: Readonly<Record<string, string>> = {
-  GROUPING_SET_EMPTY: "",
-  GROUPING_SET_ROLLUP: "ROLLUP ",
-  GROUPING_SET_CUBE: "CUBE ",
-  GROUPING_SET_SETS: "GROUPING SETS ",
-};
+/** The SQL of its keys. */
+type GroupingSet = readonly string[];
+
+const MAX_SETS = 4096;
+const MAX_CUBE_ELEMENTS = 12;
+
+function checkCount(count: number): void {
+  if (count > MAX_SETS)
+    throw new PgError(SqlState.statementTooComplex, `too many grouping sets present (maximum ${MAX_SETS})`);
+}
+
+/** Each way to take one set from every list. */
+function product(lists: readonly (readonly GroupingSet[])[]): GroupingSet[] {
+  checkCount(lists.reduce((count, sets) => count * sets.length, 1));
+  return lists.reduce<GroupingSet[]>(
+    (all, sets) => all.flatMap((start) => sets.map((set) => [...start, ...set])),
+    [[]],
+  );
+}
+
+/** The sets that a construct stands for, given those of its members. */
+function expand(kind: string | undefined, members: readonly GroupingSet[]): readonly GroupingSet[] {
+  if (kind === "GROUPING_SET_SETS") return members;
+  if (kind !== "GROUPING_SET_CUBE")
+    return [members, ...members.map((_, at) => members.slice(0, -at - 1))].map((kept) => kept.flat());
+  if (members.length > MAX_CUBE_ELEMENTS)
+    throw new PgError(SqlState.tooManyColumns, `CUBE is limited to ${MAX_CUBE_ELEMENTS} elements`);
+  return product(members.map((member) => [member, []]));
+}
 
 export function resolveGrouping(
   outer: Scope,
   { groupClause = [], groupDistinct }: SelectStmt,
   targets: readonly Target[],
 ): Grouping {
-  const keys = new Set<string>();
-  const plain = new Set<string>();
+  const keys = new Map<string, Expr>();
   const sets = new Map<string, string>();
   const expandSet = (list: string): string => {
     sets.set(list, sets.get(list) ?? `u${sets.size + 1}`);
@@ -42,30 +63,28 @@ export function resolveGrouping(
   };
   const scope = outer.with({ clause: { name: "GROUP BY", expandSet } });
 
-  const element = (node: Node, inSet: boolean): string[] => {
-    const set = unwrap(node, "GroupingSet");
-    if (set) {
-      if (groupDistinct) throw unsupported("GROUP BY DISTINCT with grouping sets");
-      return [`${SET_WORDS[set.kind ?? ""]}(${(set.content ?? []).flatMap((each) => element(each, true)).join(", ")})`];
-    }
+  const setsOf = (node: Node): readonly GroupingSet[] => {
+    const construct = unwrap(node, "GroupingSet");
+    if (construct) return expand(construct.kind, (construct.content ?? []).flatMap(setsOf));
     const row = unwrap(node, "RowExpr");
-    if (row?.row_format === "COERCE_IMPLICIT_CAST") {
-      const members = (row.args ?? []).flatMap((each) => element(each, inSet));
-      return inSet ? [`(${members.join(", ")})`] : members;
-    }
+    if (row?.row_format === "COERCE_IMPLICIT_CAST") return product((row.args ?? []).map(setsOf));
     const target = targets[findTarget(scope, node, targets, "GROUP BY") ?? -1];
     const value = settle(scope, target ? target.resolve(scope) : scope.expression(node));
     requireComparable(value, "=");
-    keys.add(value.sql);
-    if (!inSet) plain.add(value.sql);
-    return [asKey(value)];
+    keys.set(value.sql, value);
+    return [[value.sql]];
   };
 
   const since = scope.uses.length;
-  const elements = groupClause.flatMap((node) => element(node, false));
+  const all = product(groupClause.map(setsOf));
   forgetUses(scope, since);
-  if (elements.length > 0) scope.level.groupKeys = keys;
-  return { elements, plain, sets };
+  if (groupClause.length === 0) return { elements: [], plain: new Set(), sets };
+  scope.level.groupKeys = new Set(keys.keys());
+  const lists = all.map((set) => [...keys].flatMap(([sql, key]) => (set.includes(sql) ? asKey(key) : [])).join(", "));
+  const written = (groupDistinct ? [...new Set(lists)] : lists).map((list) => `(${list})`);
+  const plain = new Set([...keys.keys()].filter((key) => all.every((set) => set.includes(key))));
+  const isPlain = written.length === 1 && keys.size > 0;
+  return { elements: isPlain ? [...keys.values()].map(asKey) : [`GROUPING SETS (${written.join(", ")})`], plain, sets };
 }
 
 export function setsAlias({ level }: Scope): string {

@@ -6,7 +6,7 @@ import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import type { Declared, Polymorphic } from "../functions/signature.js";
 import { required } from "../tree/nodes.js";
-import { coerce, withoutModifier } from "./coerce.js";
+import { coerce, keepingBounds, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
 import { commonType, unify } from "./unify.js";
 import { conform, is, isRecord, usual } from "./values.js";
@@ -82,7 +82,7 @@ export function bindArguments(
     if (!family) return arg;
     // DuckDB's own nested values pass through `anyelement` as they are.
     if (arg.type.native && family === "element" && shape === "any") return is(arg.type, T.json) ? arg : usual(arg);
-    if (shape === "array" && isVector(arg.type)) return arg;
+    if (shape === "array" && isVector(keepingBounds(arg).type)) return keepingBounds(arg);
     const base = withoutModifier(baseOf(family));
     return usual(coerce(scope, arg, shape === "array" ? arrayOf(base) : base, "implicit"));
   });

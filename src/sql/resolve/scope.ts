@@ -11,6 +11,8 @@ export interface Clause {
   readonly name: string;
   readonly aggregates?: boolean;
   readonly windows?: boolean;
+  /** It is an argument of an aggregate. */
+  readonly readsRows?: boolean;
   /** What a set-returning call becomes, given the SQL of its list. Missing where none is allowed. */
   readonly expandSet?: (list: string) => string;
   /** How many set-returning calls it is an argument of. */
@@ -33,6 +35,7 @@ export interface ColumnUse {
 /** One SELECT, or one INSERT, UPDATE or DELETE. */
 export class Level {
   aggregated = false;
+  windowed = false;
   /** The SQL of the GROUP BY expressions. */
   groupKeys: ReadonlySet<string> | undefined;
   readonly windows = new Map<string, WindowDef>();
@@ -89,6 +92,8 @@ interface ScopeState {
   readonly routine: RoutineFrame | undefined;
   /** The innermost WITH query whose recursive term this is in. */
   readonly recursing?: CommonTableExpr;
+  /** Inside an arm of CASE: SQL for whether a row of that level takes the arm. */
+  readonly guard?: { readonly level: Level; readonly sql: string };
 }
 
 /** The names that are visible at one place in a statement. Immutable. */
@@ -135,6 +140,11 @@ function createScope(state: ScopeState): Scope {
     variable: () => `v${++compilation.variables}`,
   };
   return scope;
+}
+
+/** An aggregate's argument reads the rows, not the groups, and its columns tell which query the aggregate is of. */
+export function isGroupKey(scope: Scope, level: Level, { sql }: Expr): boolean {
+  return !(scope.clause.readsRows && level === scope.level) && level.groupKeys?.has(sql) === true;
 }
 
 /** Drops the uses of one level's columns that were recorded since the stack had that height. */

@@ -1,23 +1,21 @@
-/** One SELECT: FROM, WHERE, grouping, the select list, DISTINCT, ORDER BY and LIMIT. */
+/** One SELECT: its clauses in the order that PostgreSQL resolves them, put together. */
 
-import type { Node, SelectStmt } from "@pgsql/types";
-import { PgError, SqlState } from "../../errors.js";
-import type { Expr, SortKey } from "../expr.js";
-import { locationOf, required, unwrapAll } from "../tree/nodes.js";
+import type { SelectStmt } from "@pgsql/types";
+import type { Expr } from "../expr.js";
+import { required } from "../tree/nodes.js";
 import { isBounded } from "./bounds.js";
 import { settle } from "./coerce.js";
-import { requireComparable, sortable } from "./comparisons.js";
 import { resolveFilter, resolveWhere } from "./conditionals.js";
 import { resolveFrom } from "./from.js";
 import { dependentColumns, type Grouping, resolveGrouping, setsAlias } from "./grouping.js";
 import { resolveLimit } from "./limit.js";
-import { asKey, direction, printSortKeys, sortKey } from "./ordering.js";
-import { type Query, type QueryColumn, type QueryOptions, selectList } from "./query.js";
+import { asKey } from "./ordering.js";
+import { arrangeOutput } from "./output-list.js";
+import { type Query, type QueryOptions, selectList } from "./query.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import type { From } from "./source.js";
-import type { Target } from "./stars.js";
-import { findTarget, listTargets } from "./targets.js";
-import { isUnknown, nullOf, unsupported } from "./values.js";
+import { listTargets, outputColumn } from "./targets.js";
+import { isUnknown, nullOf } from "./values.js";
 import { defineWindows } from "./windows.js";
 
 /** `from` stands in for the statement's own FROM clause. */
@@ -25,7 +23,7 @@ export function resolveSelect(
   base: Scope,
   select: SelectStmt,
   options: QueryOptions,
-  from = resolveFrom(base, select.fromClause),
+  from = resolveFrom(base, select.fromClause, select.whereClause),
 ): Query {
   const since = base.uses.length;
   const input = base.with({ sources: from.sources, clause: outputClause(base, new Map()) });
@@ -41,26 +39,8 @@ export function resolveSelect(
     return options.keepUnknown ? value : settle(scope, value);
   });
   const having = select.havingClause && resolveFilter(scope.with({ clause: HAVING }), select.havingClause, "HAVING");
-  const list = new OutputList(scope, targets, values);
-  const order = unwrapAll(select.sortClause, "SortBy").map((by) =>
-    sortKey(list.resolve(required(by.node), "ORDER BY"), by),
-  );
-  const distinct = resolveDistinct(select, list, order);
-  const limit = resolveLimit(scope, select);
-  if (limit.tiesUpTo && distinct) throw unsupported("WITH TIES together with DISTINCT");
-
-  const expanded = values.filter(({ sql }) => [...scope.level.sets].some((set) => sql.includes(`unnest(${set})`)));
-  if (distinct.startsWith("DISTINCT ON") && expanded.length > 0) {
-    throw unsupported(
-      "a set-returning function in the select list of DISTINCT ON",
-      "Call it in a query round this one.",
-    );
-  }
-  const keyed = order.map((key) => `${list.print(key.value)} ${direction(key)}`);
-  // DuckDB sorts after it expands a set, and not stably.
-  const [set] = scope.level.sets;
-  if (keyed.length > 0 && !distinct && expanded.length > 0 && !expanded.some(({ volatile }) => volatile))
-    keyed.push(`unnest(range(len(${set})))`);
+  const { order, distinct, orderBy } = arrangeOutput(scope, select, targets, values);
+  const limit = resolveLimit(scope, select, order);
 
   const uses = forgetUses(base, since);
   const grouped = grouping.elements.length > 0 || scope.level.aggregated || having !== undefined;
@@ -74,14 +54,14 @@ export function resolveSelect(
       columns,
     };
   const sql = [
-    `SELECT ${distinct}${selectList(values.map((value) => (value.parameter !== undefined && isUnknown(value) ? "NULL" : value.sql)))}`,
+    `SELECT ${distinct}${selectList(values.map((value) => printOutput(scope, value)))}`,
     printFrom(scope, from, grouping),
     where,
     // An aggregate can vanish from the SQL, and the query must still give one row.
     grouped ? ` GROUP BY ${keys.join(", ") || "()"}` : "",
     having ? ` HAVING ${having}` : "",
-    limit.tiesUpTo ? ` QUALIFY rank() OVER (ORDER BY ${printSortKeys(scope, order)}) <= ${limit.tiesUpTo}` : "",
-    keyed.length > 0 ? ` ORDER BY ${keyed.join(", ")}` : "",
+    limit.qualify,
+    orderBy,
     limit.sql,
   ].join("");
   const bounded = isBounded(scope, select, grouped && keys.length === 0);
@@ -91,6 +71,12 @@ export function resolveSelect(
     constant: grouped ? undefined : values[index]?.constant,
   }));
   return { sql, bounded, aggregated: scope.level.aggregated, columns: options.keepUnknown ? known : columns };
+}
+
+/** A constant that is a grouping key is written as in GROUP BY, or no grouping set would make it NULL. */
+function printOutput({ level }: Scope, value: Expr): string {
+  if (value.parameter !== undefined && isUnknown(value)) return "NULL";
+  return level.groupKeys?.has(value.sql) ? asKey(value) : value.sql;
 }
 
 const HAVING: Clause = { name: "HAVING", aggregates: true };
@@ -105,54 +91,4 @@ function printFrom(scope: Scope, from: From, { sets }: Grouping): string {
   const lists = [...sets].map(([list, name]) => `unnest(${list}) AS ${name}`);
   const items = [from.sql, lists.length > 0 && `(SELECT ${lists.join(", ")}) AS ${setsAlias(scope)}`].filter(Boolean);
   return items.length > 0 ? ` FROM ${items.join(", ")}` : "";
-}
-
-export function outputColumn({ name, column }: Target, value: Expr): QueryColumn {
-  const caseless = column?.caseless && column.name.toLowerCase() === name.toLowerCase();
-  return { name, type: value.type, origin: column?.origin, caseless, untyped: isUnknown(value) ? value : undefined };
-}
-
-/** The select list, as ORDER BY and DISTINCT ON refer to it. */
-class OutputList {
-  constructor(
-    private readonly scope: Scope,
-    private readonly targets: readonly Target[],
-    readonly values: readonly Expr[],
-  ) {}
-
-  resolve(node: Node, clause: string): Expr {
-    const output = this.values[findTarget(this.scope, node, this.targets, clause) ?? -1];
-    return { ...(output ?? settle(this.scope, this.scope.expression(node))), location: locationOf(node) };
-  }
-
-  has({ sql }: Expr): boolean {
-    return this.values.some((value) => value.sql === sql);
-  }
-
-  /** By position where it can be, so that a volatile or set-returning output is not computed again. */
-  print(value: Expr): string {
-    const key = sortable(this.scope, value);
-    const index = this.values.map(({ sql }) => sql).indexOf(key.sql);
-    return index >= 0 ? String(index + 1) : asKey(key);
-  }
-}
-
-function resolveDistinct({ distinctClause }: SelectStmt, list: OutputList, order: readonly SortKey[]): string {
-  if (!distinctClause) return "";
-  const refuse = (message: string, { location }: Expr): PgError =>
-    new PgError(SqlState.invalidColumnReference, message, { location });
-  // Plain DISTINCT is a list of one empty node.
-  const nodes = distinctClause.filter((node) => Object.keys(node).length > 0);
-  const keys = nodes.length > 0 ? nodes.map((node) => list.resolve(node, "DISTINCT ON")) : list.values;
-  for (const key of keys) requireComparable(key, "=");
-  if (nodes.length === 0) {
-    const outside = order.find(({ value }) => !list.has(value));
-    if (outside) throw refuse("for SELECT DISTINCT, ORDER BY expressions must appear in select list", outside.value);
-    return "DISTINCT ";
-  }
-  const sorted = order.map(({ value }) => value.sql);
-  const firstOther = sorted.findIndex((sql) => !keys.some((key) => key.sql === sql));
-  const misplaced = firstOther < 0 ? undefined : keys.find(({ sql }) => !sorted.slice(0, firstOther).includes(sql));
-  if (misplaced) throw refuse("SELECT DISTINCT ON expressions must match initial ORDER BY expressions", misplaced);
-  return `DISTINCT ON (${keys.map((key) => list.print(key)).join(", ")}) `;
 }

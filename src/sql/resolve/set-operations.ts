@@ -1,7 +1,7 @@
 import type { SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { required } from "../tree/nodes.js";
-import { requireComparable } from "./comparisons.js";
+import { equatable, requireComparable } from "./comparisons.js";
 import { outputs, project, type Query } from "./query.js";
 import type { Scope } from "./scope.js";
 import { unify } from "./unify.js";
@@ -39,8 +39,17 @@ export function combine(scope: Scope, operation: Operation, arms: readonly Query
       columns.map(({ values }) => required(values[index])),
     ),
   );
-  return {
+  const result: Query = {
     sql: typed.map(({ sql }) => `(${sql})`).join(` ${operationWords(operation)} `),
     columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
   };
+  return operationWords(operation) === "UNION" ? withoutEquals(scope, result) : result;
+}
+
+/** DuckDB keeps two rows apart that differ only in how an equal value is held. */
+function withoutEquals(scope: Scope, query: Query): Query {
+  const values = outputs(query);
+  const keys = values.map((value) => equatable(scope, value));
+  if (keys.every((key, index) => key === values[index])) return query;
+  return { ...query, sql: `SELECT DISTINCT ON (${keys.map(({ sql }) => sql).join(", ")}) * FROM (${query.sql}) AS q` };
 }

@@ -6,7 +6,7 @@ import type { Expr } from "../expr.js";
 import { readSubscripts } from "../functions/json/subscripts.js";
 import { required, unwrap } from "../tree/nodes.js";
 import { type Argument, askExpression } from "./binder.js";
-import { canCoerce, coerce, translator } from "./coerce.js";
+import { canCoerce, coerce, keepingBounds, translator } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
@@ -54,7 +54,7 @@ function subscript(scope: Scope, value: Expr, steps: readonly A_Indices[]): Expr
   const { type } = value;
   if (isNested(type)) return subscript(scope, subscriptNested(scope, value, first), rest);
   if (type.element) {
-    const array = usual(value);
+    const array = usual(keepingBounds(value));
     return steps.some((step) => step.is_slice) ? slice(scope, array, steps) : element(scope, array, steps);
   }
   if (is(type, T.jsonb)) {

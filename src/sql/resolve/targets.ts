@@ -1,12 +1,15 @@
 import type { Node } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import type { Expr } from "../expr.js";
 import { at } from "../located.js";
 import { bareName, integerOf, locationOf, names, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findColumn, findLocalColumn } from "./columns.js";
 import { outputName } from "./output-names.js";
+import type { QueryColumn } from "./query.js";
 import type { Scope } from "./scope.js";
 import type { SourceColumn } from "./source.js";
 import { expandStar, type Target } from "./stars.js";
+import { isUnknown } from "./values.js";
 
 export function listTargets(scope: Scope, nodes: readonly Node[] | undefined): Target[] {
   return unwrapAll(nodes, "ResTarget").flatMap(({ name, val }): Target[] => {
@@ -16,6 +19,11 @@ export function listTargets(scope: Scope, nodes: readonly Node[] | undefined): T
     const column = plainColumn(scope, node);
     return [{ name: name ?? column?.name ?? outputName(node), column, resolve: (inner) => inner.expression(node) }];
   });
+}
+
+export function outputColumn({ name, column }: Target, value: Expr): QueryColumn {
+  const caseless = column?.caseless && column.name.toLowerCase() === name.toLowerCase();
+  return { name, type: value.type, origin: column?.origin, caseless, untyped: isUnknown(value) ? value : undefined };
 }
 
 function plainColumn(scope: Scope, node: Node): SourceColumn | undefined {

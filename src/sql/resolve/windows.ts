@@ -4,7 +4,7 @@ import { T } from "../../types/index.js";
 import type { Expr, SortKey } from "../expr.js";
 import { required, unwrapAll } from "../tree/nodes.js";
 import { canCoerce, coerce, coerceArgument, settle } from "./coerce.js";
-import { requireComparable, sortable } from "./comparisons.js";
+import { equatable, requireComparable } from "./comparisons.js";
 import { asKey, direction, printSortKeys, resolveSortKeys } from "./ordering.js";
 import type { Scope } from "./scope.js";
 import { isUnknown, usual } from "./values.js";
@@ -53,7 +53,7 @@ export function resolveWindow(outer: Scope, over: WindowDef): string {
   const window = over.name === undefined ? inherit(scope, over) : named(scope, over.name);
   const partition = scope.expressions(window.partitionClause ?? []).map((value) => {
     requireComparable(value, "=");
-    return asKey(sortable(scope, settle(scope, value)));
+    return asKey(equatable(scope, settle(scope, value)));
   });
   const order = resolveSortKeys(scope, window.orderClause);
   const [first] = order;

@@ -7,7 +7,7 @@ import { trimScale } from "../../../types/numeric-text.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
 import { once, pureScript } from "../compose.js";
-import type { Call, FunctionTable } from "../table.js";
+import type { Call, FunctionTable, Translator } from "../table.js";
 import { indexIn } from "./slices.js";
 import { documentText, pointerTo, readDocument, topLevelStrings } from "./syntax.js";
 import { isContainer, orderKey, sameScalar, treeOf } from "./tree.js";
@@ -22,6 +22,22 @@ const keyScript = pureScript("duckgres_jsonb_order", [T.text], T.text, ([text]) 
 
 function sortKey(text: string): string {
   return `CASE WHEN starts_with(${text}, '"') THEN '2' || json_extract_string(${text}, '$') ELSE ${keyScript.name}(${text}) END`;
+}
+
+/** A string, which is kept, or the zeros that end a fraction. */
+const TRAILING_ZEROS = String.raw`("(?:[^"\\]|\\.)*")|(\.\d*[1-9])0+\b|\.0+\b`;
+
+/** Text that is the same for equal values, and far cheaper than the sort key. */
+export function jsonbEqualityKey(translator: Translator, value: Expr): Expr {
+  const sql = readDocument(
+    translator,
+    value,
+    (
+      text,
+    ) => String.raw`(CASE WHEN regexp_matches(${text}, '\.\d*0\b') THEN regexp_replace(${text}, '${TRAILING_ZEROS}', '\1\2', 'g')
+      ELSE ${text} END)`,
+  );
+  return { sql, type: T.text };
 }
 
 function contains(whole: Json | undefined, part: Json): boolean {
