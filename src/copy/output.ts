@@ -1,16 +1,16 @@
-import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
+import { DuckDBDataChunk, type DuckDBType, VARCHAR } from "@duckdb/node-api";
 import {
   createRowEncoder,
   encodeText,
   type Field,
   type RowEncoder,
+  T,
   type ValueType,
   type WireFormat,
 } from "../types/index.js";
-import { hasSpecial, isNull, type Quoting, quoteInPlace, quoting, SLACK, writeBytes } from "../types/rows/cells.js";
-import { countedLayout, type LoadedColumn, type RowLayout } from "../types/rows/row-encoder.js";
+import { countedLayout, delimitedLayout, type Quoting, type RowLayout } from "../types/rows/layouts.js";
 import { copyData } from "../wire/index.js";
-import { BACKSLASH, BINARY_SIGNATURE, BINARY_TRAILER, ESCAPE_LETTERS, NEWLINE, PERIOD } from "./format.js";
+import { BINARY_SIGNATURE, BINARY_TRAILER, ESCAPE_LETTERS } from "./format.js";
 import type { CopyOptions } from "./options.js";
 
 /** One run of COPY TO. Every buffer holds whole CopyData messages, one for each row, and may be empty. */
@@ -23,7 +23,6 @@ export interface CopyWriter {
 }
 
 const NOTHING = Buffer.alloc(0);
-const COPY_DATA = 0x64;
 const MESSAGE_HEADER = 5;
 
 export function createWriter(
@@ -33,7 +32,7 @@ export function createWriter(
 ): CopyWriter {
   const types = columns.map(({ type }) => type);
   const format: WireFormat = options.format === "binary" ? 1 : 0;
-  const layout = format === 1 ? countedLayout("d") : delimitedLayout(options, forceQuote, types);
+  const layout = format === 1 ? countedLayout("d") : lineLayout(options, forceQuote, types);
   let encoder: RowEncoder | undefined;
   const writer: CopyWriter = {
     format,
@@ -77,70 +76,40 @@ function withBinaryFrame(rows: CopyWriter): CopyWriter {
 }
 
 function headerLine(columns: readonly Field[], options: CopyOptions): Buffer {
-  const names = columns.map(({ name }): LoadedColumn => {
-    const bytes = encodeText(name, options.settings.clientEncoding);
-    return { bound: bytes.length, validity: null, write: (out, at) => writeBytes(out, at, bytes) };
-  });
-  const { bound, write } = delimitedLayout(options, [], [])(names);
-  const line = new DataView(new ArrayBuffer(bound + SLACK));
-  return Buffer.from(line.buffer, 0, write(line, 0, 0));
+  const held = columns.map(() => VARCHAR);
+  const chunk = DuckDBDataChunk.create(held);
+  chunk.setRows([columns.map(({ name }) => name)]);
+  const encoder = createRowEncoder(
+    columns.map(() => T.text),
+    held,
+    [],
+    options.settings,
+    lineLayout(options, [], []),
+  );
+  return Buffer.concat([...encoder.encode(chunk, 0, 1)]);
 }
 
 function quotingOf({ format, delimiter, quote, escape: mark }: CopyOptions): Quoting {
-  if (format === "csv") return quoting(`${delimiter}${quote}\n\r`, { [quote]: quote, [mark]: mark }, mark, quote);
+  if (format === "csv")
+    return { special: `${delimiter}${quote}\n\r`, escapes: { [quote]: quote, [mark]: mark }, escape: mark, quote };
   const escapes = { [delimiter]: delimiter, "\\": "\\", ...ESCAPE_LETTERS };
-  return quoting(Object.keys(escapes).join(""), escapes, "\\");
+  return { special: Object.keys(escapes).join(""), escapes, escape: "\\" };
 }
 
 /** All that numbers, booleans, dates and times are written with. */
 const PLAIN_CHARACTERS = /[\w +\-.:/]/;
 
-function isPlain(type: ValueType | undefined, { delimiter, quote }: CopyOptions): boolean {
-  const plainType = type !== undefined && "BDN".includes(type.pg.category) && !type.pg.name.startsWith("reg");
+function isPlain(type: ValueType, { delimiter, quote }: CopyOptions): boolean {
+  const plainType = "BDN".includes(type.pg.category) && !type.pg.name.startsWith("reg");
   return plainType && !PLAIN_CHARACTERS.test(delimiter + quote);
 }
 
-function delimitedLayout(options: CopyOptions, forceQuote: readonly boolean[], types: readonly ValueType[]): RowLayout {
-  const rules = quotingOf(options);
-  const { special } = rules;
-  const delimiter = options.delimiter.charCodeAt(0);
-  const nullText = encodeText(options.nullText, options.settings.clientEncoding);
-  const csv = options.format === "csv";
-  const nullLength = csv ? nullText.length : -1;
-  const likeNull = (out: DataView, start: number) =>
-    nullText.every((byte, index) => out.getUint8(start + index) === byte);
-  return (loaded) => {
-    const columns = loaded.map(({ write, validity }, index) => ({
-      write,
-      validity,
-      forced: forceQuote[index] === true,
-      scanned: !isPlain(types[index], options),
-    }));
-    const mayEndData = csv && columns.length === 1;
-    return {
-      bound: loaded.reduce((sum, { bound }) => sum + Math.max(bound * 2 + 2, nullText.length) + 1, MESSAGE_HEADER + 1),
-      write(out, start, row) {
-        let at = start + MESSAGE_HEADER;
-        for (const { write, validity, forced, scanned } of columns) {
-          const from = at;
-          if (isNull(validity, row)) at = writeBytes(out, from, nullText);
-          else {
-            at = write(out, from, row);
-            const quoted =
-              forced ||
-              (scanned && hasSpecial(out, from, at, special)) ||
-              (at - from === nullLength && likeNull(out, from)) ||
-              (mayEndData && at - from === 2 && out.getUint16(from) === ((BACKSLASH << 8) | PERIOD));
-            if (quoted) at = quoteInPlace(out, from, at, rules);
-          }
-          out.setUint8(at++, delimiter);
-        }
-        if (columns.length === 0) at++;
-        out.setUint8(at - 1, NEWLINE);
-        out.setUint8(start, COPY_DATA);
-        out.setInt32(start + 1, at - start - 1);
-        return at;
-      },
-    };
-  };
+function lineLayout(options: CopyOptions, forced: readonly boolean[], types: readonly ValueType[]): RowLayout {
+  return delimitedLayout({
+    quoting: quotingOf(options),
+    delimiter: options.delimiter,
+    nullText: encodeText(options.nullText, options.settings.clientEncoding),
+    forced,
+    scanned: types.map((type) => !isPlain(type, options)),
+  });
 }

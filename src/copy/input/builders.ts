@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import bindings from "@duckdb/node-bindings";
 import { needsConversion } from "../../types/encodings.js";
 import { type Datum, type FormatSettings, modifiersOf, type ValueType } from "../../types/index.js";
-import { INLINE_BYTES } from "../../types/rows/string-cells.js";
+import { INLINE_BYTES } from "../../types/rows/kinds.js";
 import { type FillColumn, fedType } from "./feed.js";
 import { type QuickValue, quickValue } from "./quick-values.js";
 

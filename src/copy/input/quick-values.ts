@@ -8,7 +8,7 @@ import {
 } from "../../types/datetime/calendar.js";
 import { timeZone } from "../../types/datetime/time-zone.js";
 import { type FormatSettings, modifiersOf, type ValueType } from "../../types/index.js";
-import { decimalSize, MINUS, POINT, POWERS_OF_TEN, TWO_TO_32, ZERO } from "../../types/rows/digits.js";
+import { decimalSize } from "../../types/rows/vectors.js";
 
 /**
  * Reads the usual spellings of fixed-size values straight into vector memory. Any other spelling, and every error,
@@ -19,6 +19,11 @@ export interface QuickValue {
   read(bytes: Buffer, start: number, end: number, out: DataView, at: number): boolean;
 }
 
+const TWO_TO_32 = 2 ** 32;
+const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+const ZERO = 0x30;
+const POINT = 0x2e;
+const MINUS = 0x2d;
 const PLUS = 0x2b;
 const COLON = 0x3a;
 const SPACE = 0x20;

@@ -5,9 +5,9 @@ import { PgError, SqlState } from "../../errors.js";
 import { fromDuckDb, toDuckDb } from "../duckdb-types.js";
 import { DEFAULT_FORMAT_SETTINGS, type Field, type ValueType, type WireFormat } from "../model.js";
 import { arrayOf, isVector } from "../registry.js";
-import { isNull, SLACK, valuesOf } from "../rows/cells.js";
-import { chooseCells } from "../rows/choose-cells.js";
-import { decimalSize } from "../rows/digits.js";
+import { chooseLoad } from "../rows/choose-load.js";
+import { encodeValues } from "../rows/row-encoder.js";
+import { decimalSize, isNull, valuesOf } from "../rows/vectors.js";
 import { rowAt, type Selection, selectAlike, selectRows, setBit } from "./selection.js";
 
 /** A record batch as Arrow lays it out: the arrays' lengths and their buffers, depth first. */
@@ -41,7 +41,7 @@ export function writeColumn(body: Body, column: ArrowColumn, selection: Selectio
 function fixedBytes(selection: Selection, size: number): Uint8Array {
   const { slice, count, rows } = selection;
   if (count === 0) return NO_BYTES;
-  const source = valuesOf(slice, Uint8Array, size);
+  const source = valuesOf(slice, size);
   const bytes = rows ? new Uint8Array(count * size) : source.subarray(slice.start * size);
   for (let index = 0; slice.validity && index < count; index++) {
     const row = rowAt(selection, index);
@@ -105,33 +105,29 @@ function decimal(width: number, scale: number): ArrowColumn {
   };
 }
 
-const INITIAL_BYTES = 256 * 1024;
+function offsetsOf(lengths: Int32Array): Int32Array {
+  const offsets = new Int32Array(lengths.length + 1);
+  for (let index = 0; index < lengths.length; index++)
+    offsets[index + 1] = (offsets[index] ?? 0) + (lengths[index] ?? 0);
+  return offsets;
+}
 
 /** Each value as PostgreSQL's protocol would send it. */
 function variable(arrowType: arrow.DataType, type: ValueType, format: WireFormat): ArrowColumn {
   return {
     type: arrowType,
     write(body, selection, actual) {
-      const { slice, count } = selection;
-      const offsets = new Int32Array(count + 1);
-      if (count === 0) {
-        body.buffers.push(bytesIn(offsets), NO_BYTES);
-        return;
-      }
-      const { bound, write } = chooseCells({ type, actual, format, settings: DEFAULT_FORMAT_SETTINGS })(slice);
-      let bytes = Buffer.allocUnsafe(Math.min(bound * count, INITIAL_BYTES) + bound + SLACK);
-      let out = viewOf(bytes);
-      let at = 0;
-      for (let index = 0; index < count; index++) {
-        if (at + bound + SLACK > bytes.length) {
-          bytes = Buffer.concat([bytes], bytes.length * 2);
-          out = viewOf(bytes);
-        }
-        const row = rowAt(selection, index);
-        if (!isNull(slice.validity, row)) at = write(out, at, row);
-        offsets[index + 1] = at;
-      }
-      body.buffers.push(bytesIn(offsets), bytes.subarray(0, at));
+      const { slice, rows } = selection;
+      const { pieces, lengths } = encodeValues(
+        chooseLoad({ type, actual, format, settings: DEFAULT_FORMAT_SETTINGS }),
+        slice,
+      );
+      const bytes = (pieces.length === 1 && pieces[0]) || Buffer.concat(pieces);
+      const offsets = offsetsOf(lengths);
+      const values = rows?.map((row) => bytes.subarray(offsets[row - slice.start], offsets[row - slice.start + 1]));
+      if (values)
+        body.buffers.push(bytesIn(offsetsOf(Int32Array.from(values, ({ length }) => length))), Buffer.concat(values));
+      else body.buffers.push(bytesIn(offsets), bytes);
     },
   };
 }

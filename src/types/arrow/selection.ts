@@ -1,5 +1,5 @@
 import type bindings from "@duckdb/node-bindings";
-import { isNull, type Slice, sliceOf } from "../rows/cells.js";
+import { isNull, type Slice, sliceOf } from "../rows/vectors.js";
 
 /** Rows of a vector in the order in which they are sent. The elements of lists can lie in any order, with gaps. */
 export interface Selection {

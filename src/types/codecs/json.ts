@@ -6,7 +6,7 @@ import { printJsonPath } from "../jsonpath/print.js";
 import type { Codec } from "./codec.js";
 import { textual } from "./strings.js";
 
-export const JSONB_VERSION = 1;
+const JSONB_VERSION = 1;
 
 /** The binary format is the text after a version byte. */
 function versioned(codec: Codec<string>): Codec<string> {

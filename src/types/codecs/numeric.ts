@@ -8,7 +8,7 @@ export type Numeric = DuckDBDecimalValue | bigint | string;
 
 /** The binary format's sign word. */
 const POSITIVE = 0;
-export const NUMERIC_NEGATIVE = 0x4000;
+const NUMERIC_NEGATIVE = 0x4000;
 const SPECIALS = new Map([
   ["NaN", 0xc000],
   ["Infinity", 0xd000],

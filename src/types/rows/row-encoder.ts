@@ -1,52 +1,24 @@
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import type { FormatSettings, ValueType, WireFormat } from "../model.js";
-import { type Cells, isNull, SLACK, sliceOf, type WriteCell } from "./cells.js";
-import { chooseCells } from "./choose-cells.js";
+import { Arena, ArenaFull } from "./arena.js";
+import { chooseLoad } from "./choose-load.js";
+import { bareLayout, countedLayout, type RowLayout, type RowWriter } from "./layouts.js";
+import type { Load } from "./load.js";
+import { type Slice, sliceOf } from "./vectors.js";
 
 export interface RowEncoder {
   /** The messages for rows `start` to `end` (exclusive), in pieces of bounded size. The caller owns each piece. */
   encode(chunk: DuckDBDataChunk, start: number, end: number): Iterable<Buffer>;
 }
 
-/** One column of the rows that are being written. */
-export interface LoadedColumn extends Cells {
-  readonly validity: Uint8Array | null;
-}
-
-/** Frames a row's cells as one message. */
-export type RowLayout = (columns: readonly LoadedColumn[]) => Cells;
-
 /** A piece ends with the row that takes it past this. */
-const PIECE_BYTES = 256 * 1024;
-
-/** DataRow, or with CopyData's tag a row of binary COPY: a count, then each cell's length and bytes. */
-export function countedLayout(tag: "D" | "d"): RowLayout {
-  const tagByte = tag.charCodeAt(0);
-  return (columns) => ({
-    bound: columns.reduce((sum, { bound }) => sum + 4 + bound, 7),
-    write(out, start, row) {
-      let at = start + 7;
-      for (let index = 0; index < columns.length; index++) {
-        const column = columns[index];
-        if (column === undefined || isNull(column.validity, row)) {
-          out.setInt32(at, -1);
-          at += 4;
-        } else {
-          const end = column.write(out, at + 4, row);
-          out.setInt32(at, end - at - 4);
-          at = end;
-        }
-      }
-      out.setUint8(start, tagByte);
-      out.setInt32(start + 1, at - start - 1);
-      out.setInt16(start + 5, columns.length);
-      return at;
-    },
-  });
-}
-
+const PIECE_BYTES = 512 * 1024;
+const SHARED_BYTES = 16 * 1024 * 1024;
 const DATA_ROW = countedLayout("D");
+
+/** For all sessions of the process. A row that does not fit gets an arena of its own. */
+let shared: Arena | undefined;
 
 /** `actual` may have more columns than `columns`; those are not sent. `formats` has one entry for each column. */
 export function createRowEncoder(
@@ -56,49 +28,80 @@ export function createRowEncoder(
   settings: FormatSettings,
   layout = DATA_ROW,
 ): RowEncoder {
-  const loaders = actual.flatMap((held, index) => {
+  const loads = actual.flatMap((held, index) => {
     const type = columns[index];
-    return type ? [chooseCells({ type, actual: held, format: formats[index] ?? 0, settings })] : [];
+    return type ? [chooseLoad({ type, actual: held, format: formats[index] ?? 0, settings })] : [];
   });
   return {
     encode(chunk, start, end) {
-      if (start >= end) return [];
-      const loaded = loaders.map((load, index) => {
-        const slice = sliceOf(bindings.data_chunk_get_vector(chunk.chunk, index), start, end);
-        const { bound, write } = load(slice);
-        return { bound, write, validity: slice.validity };
-      });
-      return new Pieces(chunk, layout(loaded), start, end);
+      const slice = (index: number, from: number, to: number) =>
+        sliceOf(bindings.data_chunk_get_vector(chunk.chunk, index), from, to);
+      return writePieces({ loads, slice, layout }, start, end);
     },
   };
 }
 
-class Pieces implements IterableIterator<Buffer> {
-  constructor(
-    /** Owns the memory that `rows` reads, so it must not be collected between two pieces. */
-    readonly chunk: DuckDBDataChunk,
-    private readonly rows: Cells,
-    private row: number,
-    private readonly end: number,
-  ) {}
+/** One column's values end to end, and the length of each. */
+export function encodeValues(load: Load, slice: Slice): { pieces: Buffer[]; lengths: Int32Array } {
+  const lengths = new Int32Array(slice.end - slice.start);
+  const job: Job = {
+    loads: [load],
+    slice: (_index, start, end) => ({ ...slice, start, end }),
+    layout: bareLayout(lengths, slice.start),
+  };
+  return { pieces: [...writePieces(job, slice.start, slice.end)], lengths };
+}
 
-  [Symbol.iterator](): this {
-    return this;
-  }
+interface Job {
+  readonly loads: readonly Load[];
+  slice(column: number, start: number, end: number): Slice;
+  readonly layout: RowLayout;
+}
 
-  next(): IteratorResult<Buffer> {
-    if (this.row >= this.end) return { done: true, value: undefined };
-    const { bound, write } = this.rows;
-    const piece = Buffer.allocUnsafe(Math.min((this.end - this.row - 1) * bound, PIECE_BYTES) + bound + SLACK);
-    const length = this.fill(new DataView(piece.buffer, piece.byteOffset, piece.length), write);
-    return { done: false, value: piece.subarray(0, length) };
-  }
+interface Batch {
+  readonly arena: Arena;
+  readonly writer: RowWriter;
+  readonly output: number;
+  readonly end: number;
+}
 
-  private fill(out: DataView, write: WriteCell): number {
-    let { row } = this;
-    let at = 0;
-    for (const { end } = this; row < end && at <= PIECE_BYTES; row++) at = write(out, at, row);
-    this.row = row;
-    return at;
+function* writePieces(job: Job, start: number, end: number): Generator<Buffer> {
+  let batch: Batch | undefined;
+  let count = end - start;
+  for (let row = start; row < end; ) {
+    // Between two pieces, another result can take the shared arena.
+    if (!batch || row === batch.end || batch.arena.owner !== job) {
+      batch = loadBatch(job, row, Math.min(row + count, end));
+      count = batch.end - row;
+    }
+    const { arena, writer, output } = batch;
+    const piece = arena.take(output, writer.write(row, batch.end, output, output + PIECE_BYTES));
+    row = arena.kernel.nextRow.value;
+    // The arena must not keep a chunk alive.
+    if (row === batch.end) arena.clear();
+    yield piece;
   }
+}
+
+/** As many of the rows as fit. */
+function loadBatch(job: Job, start: number, end: number): Batch {
+  shared ??= new Arena(SHARED_BYTES);
+  try {
+    return loadInto(shared, job, start, end);
+  } catch (error) {
+    shared.clear();
+    if (!(error instanceof ArenaFull)) throw error;
+  }
+  return end - start > 1
+    ? loadBatch(job, start, start + Math.ceil((end - start) / 4))
+    : loadInto(new Arena(), job, start, end);
+}
+
+function loadInto(arena: Arena, job: Job, start: number, end: number): Batch {
+  arena.clear(job);
+  const columns = job.loads.map((load, index) => load(arena, job.slice(index, start, end)));
+  const table = arena.allocate(columns.length * 4);
+  for (const [index, { address }] of columns.entries()) arena.bytes.writeInt32LE(address, table + index * 4);
+  const writer = job.layout(arena, columns, table);
+  return { arena, writer, output: arena.allocate(PIECE_BYTES + writer.bound), end };
 }

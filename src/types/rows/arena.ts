@@ -1,0 +1,124 @@
+import { PgError, SqlState } from "../../errors.js";
+import type { ZonePeriod } from "../datetime/time-zone.js";
+import { KERNEL_BASE64 } from "./kernel-bytes.js";
+import { type Kind, SLACK } from "./kinds.js";
+
+/** The exports of wasm/index.ts. Addresses are offsets in its memory. */
+export interface Kernel {
+  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): void };
+  readonly firstFreeByte: Global;
+  readonly columnBytes: Global;
+  readonly nextRow: Global;
+  readonly longestString: Global;
+  describeColumn(
+    column: number,
+    kind: Kind,
+    values: number,
+    validity: number,
+    size: number,
+    modifier: number,
+    floating: boolean,
+    child: number,
+  ): void;
+  setPeriod(column: number, start: number, end: number, offset: number): void;
+  setQuoting(column: number, forced: boolean, scanned: boolean): void;
+  findRuns(values: number, validity: number, start: number, end: number, runs: number): number;
+  writeCountedRows(columns: number, count: number, ...rest: [...Span, tag: number]): number;
+  writeDelimitedRows(
+    columns: number,
+    count: number,
+    ...rest: [...Span, rules: number, delimiter: number, nullText: number, nullLength: number, csv: boolean]
+  ): number;
+  writeValues(columns: number, ...rest: [...Span, lengths: number]): number;
+}
+
+interface Global {
+  readonly value: number;
+}
+
+/** The rows to write, where, and the address past which no row begins. */
+export type Span = [first: number, end: number, start: number, limit: number];
+
+/** What the kernel asks of JavaScript for one column. */
+export interface Callbacks {
+  /** The bytes of a value that the kernel has no way for. Text is ASCII. */
+  rare(row: number): Uint8Array | string;
+  periodAt?(seconds: number): ZonePeriod;
+}
+
+/** Node.js has it, and its type definitions leave it to the DOM's. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { readonly exports: Kernel };
+};
+
+const PAGE_BYTES = 64 * 1024;
+/** Addresses stay positive as 32-bit integers. */
+const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
+
+let compiled: object | undefined;
+
+/** The rows do not fit in the arena. Fewer may. */
+export class ArenaFull extends Error {}
+
+/** An instance of the kernel, with its memory handed out from the bottom up. */
+export class Arena {
+  readonly kernel: Kernel;
+  readonly callbacks = new Map<number, Callbacks>();
+  /** Whose rows it holds. */
+  owner: object | undefined;
+  bytes: Buffer;
+  private readonly bottom: number;
+  private used = 0;
+
+  /** WebAssembly's memory never shrinks, so an arena that lasts has a small `capacity`. */
+  constructor(private readonly capacity = Infinity) {
+    compiled ??= new WebAssembly.Module(Buffer.from(KERNEL_BASE64, "base64"));
+    const writeRare = (column: number, row: number, at: number) => {
+      const value = this.callbacks.get(column)?.rare(row) ?? "";
+      if (typeof value === "string")
+        for (let index = 0; index < value.length; index++) this.bytes[at + index] = value.charCodeAt(index);
+      else this.bytes.set(value, at);
+      return at + value.length;
+    };
+    const findPeriod = (column: number, seconds: number) => {
+      const period = this.callbacks.get(column)?.periodAt?.(seconds);
+      if (period) this.kernel.setPeriod(column, period.start, period.end, period.offset);
+    };
+    this.kernel = new WebAssembly.Instance(compiled, { column: { writeRare, findPeriod } }).exports;
+    this.bytes = Buffer.from(this.kernel.memory.buffer);
+    this.bottom = this.kernel.firstFreeByte.value;
+  }
+
+  clear(owner?: object): void {
+    this.owner = owner;
+    this.used = this.bottom;
+    this.callbacks.clear();
+  }
+
+  allocate(length: number): number {
+    const address = Math.ceil(this.used / 16) * 16;
+    const needed = address + length + SLACK;
+    if (needed > this.capacity) throw new ArenaFull();
+    if (needed > MAX_BYTES) throw new PgError(SqlState.programLimitExceeded, "row is too large to send");
+    if (needed > this.bytes.length) {
+      this.kernel.memory.grow(Math.ceil((needed - this.bytes.length) / PAGE_BYTES));
+      this.bytes = Buffer.from(this.kernel.memory.buffer);
+    }
+    this.used = address + length;
+    return address;
+  }
+
+  place(bytes: Uint8Array): number {
+    const address = this.allocate(bytes.length);
+    this.bytes.set(bytes, address);
+    return address;
+  }
+
+  /** A copy that stays valid. */
+  take(start: number, end: number): Buffer {
+    const copy = Buffer.allocUnsafe(end - start);
+    this.bytes.copy(copy, 0, start, end);
+    return copy;
+  }
+}

@@ -1,0 +1,38 @@
+/** What the kernel in wasm/ and its caller must agree on. Both compile this file. */
+
+/** How a column's values are written. */
+export enum Kind {
+  Bytes,
+  PaddedText,
+  JsonbBinary,
+  ByteaHex,
+  BoolText,
+  ExactText,
+  UnsignedText,
+  Float8Text,
+  NumericBinary,
+  BigEndian,
+  UuidText,
+  UuidBinary,
+  DateText,
+  TimeText,
+  TimestampText,
+  TimestamptzText,
+  DateBinary,
+  TimestampBinary,
+  ListText,
+  ListBinary,
+  /** The caller writes each value. */
+  Callback,
+}
+
+/** A writer may scribble on this many bytes past the end of a value, and read as many past its input. */
+export const SLACK = 32;
+
+/** A run of strings: its first and last address (64 bits each), the row of the first, and where its copy lies. */
+export const RUN_BYTES = 24;
+export const RUN_FIRST_ROW = 16;
+export const RUN_COPY = 20;
+
+/** A string in a vector is 16 bytes: its length, then either up to this many bytes, or a prefix and an address. */
+export const INLINE_BYTES = 12;

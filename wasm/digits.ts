@@ -1,0 +1,71 @@
+/** Numbers as ASCII, four digits at a time. Every writer takes an address and gives the end of what it wrote. */
+
+export const MINUS: u32 = 0x2d;
+export const POINT: u32 = 0x2e;
+
+const DIGIT_BITS: u64 = (u64(0x0f0f0f0f) << 32) | 0x0f0f0f0f;
+const QUADS = memory.data(40000, 4);
+for (let n: u32 = 0; n < 10000; n++) {
+  store<u32>(
+    QUADS + n * 4,
+    0x30303030 | (n / 1000) | (((n / 100) % 10) << 8) | (((n / 10) % 10) << 16) | ((n % 10) << 24),
+  );
+}
+
+/** The four digits of a number below 10000, as a little-endian word. */
+export function quad(value: u32): u32 {
+  return load<u32>(value * 4, QUADS);
+}
+
+export function pair(value: u32): u32 {
+  return load<u16>(value * 4, QUADS + 2);
+}
+
+/** A number below 100,000,000 as eight digits. */
+function octet(value: u32): u64 {
+  const high = value / 10000;
+  return u64(quad(high)) | (u64(quad(value - high * 10000)) << 32);
+}
+
+export function writeUpToEight(at: usize, value: u32): usize {
+  const digits = octet(value);
+  // The leading zeros are the low bytes; the last digit stays even if it is one.
+  const skipped = ctz<u64>((digits & DIGIT_BITS) | (u64(1) << 56)) & 56;
+  store<u64>(at, digits >> skipped);
+  return at + 8 - usize(skipped >> 3);
+}
+
+export function writeWhole(at: usize, value: u64): usize {
+  if (value < 100000000) return writeUpToEight(at, u32(value));
+  const high = value / 100000000;
+  const end = writeWhole(at, high);
+  store<u64>(end, octet(u32(value - high * 100000000)));
+  return end + 8;
+}
+
+/** Turns the digits from `start` to `end` into a number with `scale` of them after a point. */
+export function placePoint(start: usize, end: usize, scale: usize): usize {
+  const count = end - start;
+  if (count <= scale) {
+    memory.copy(start + 2 + scale - count, start, count);
+    memory.fill(start, 0x30, 2 + scale - count);
+    store<u8>(start + 1, POINT);
+    return start + 2 + scale;
+  }
+  for (let at = end; at > end - scale; at--) store<u8>(at, load<u8>(at - 1));
+  store<u8>(end - scale, POINT);
+  return end + 1;
+}
+
+/** Drops the zeros that end a fraction, and then a bare point. */
+export function trimFraction(end: usize): usize {
+  let last = end - 1;
+  while (load<u8>(last) === 0x30) last--;
+  return load<u8>(last) === POINT ? last : last + 1;
+}
+
+/** The two hexadecimal digits of a byte, as a little-endian half word. */
+export function hexPair(byte: u32): u32 {
+  const nibbles = (byte >> 4) | ((byte & 15) << 8);
+  return nibbles + 0x3030 + (((nibbles + 0x0606) >> 4) & 0x0101) * 39;
+}
