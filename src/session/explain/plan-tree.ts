@@ -42,7 +42,7 @@ const DETAIL_NAMES: Readonly<Record<string, string>> = {
   Groups: "Group Key",
 };
 
-export function titleCase(name: string): string {
+function titleCase(name: string): string {
   return name
     .trim()
     .toLowerCase()
