@@ -47,3 +47,11 @@ execute by_name ('customers', '{customers,sales.orders}', 'int');
 select row('customers'::regclass, 1), array[row('int'::regtype)];
 select (indkey::int2[])[0], array_upper(indkey::int2[], 1), (indkey::int2[])[0:0] from pg_index where indexrelid = 'customers_pkey'::regclass;
 select count() from customers;
+
+-- A void function still has its effect.
+create sequence counter;
+create function bump() returns void language sql as $$ select nextval('counter') $$;
+create function bump_all() returns void language sql as $$ select nextval('counter') from customers where id = 1 $$;
+select bump(), bump_all();
+select nextval('counter');
+select count(*) from customers for update;

@@ -1,9 +1,8 @@
 import type { JoinExpr, Node, RangeSubselect } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import { names, required, unwrap } from "../tree/nodes.js";
+import { required, unwrap } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
-import { findColumn, isStar } from "./columns.js";
-import { resolveBoolean } from "./conditionals.js";
+import { earlyFilter } from "./early-filter.js";
 import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
@@ -57,27 +56,6 @@ function resolveBeside(
     },
     { sql: "", sources: [rows.source(alias)] },
   ];
-}
-
-function conjuncts(node: Node): Node[] {
-  const logic = unwrap(node, "BoolExpr");
-  return logic?.boolop === "AND_EXPR" ? (logic.args ?? []).flatMap(conjuncts) : [node];
-}
-
-/**
- * The parts of WHERE that read `left` alone. PostgreSQL applies them before a function sees the rows, which is how
- * `jsonb_typeof(x) = 'array'` protects `jsonb_array_elements(x)`. DuckDB moves no condition that can fail.
- */
-function earlyFilter(outer: Scope, { sources }: From, where: Node | undefined): string {
-  const scope = outer.with({ sources, parent: undefined, clause: { name: "WHERE" } });
-  const readsLeft = (node: Node): boolean =>
-    findAll(node, "SubLink").length === 0 &&
-    findAll(node, "ColumnRef").every((reference) => !isStar(reference) && findColumn(scope, names(reference.fields)));
-  const conditions = (where ? conjuncts(where) : [])
-    .filter(readsLeft)
-    .map((node) => resolveBoolean(scope, node, "WHERE"));
-  const repeatable = conditions.flatMap(({ sql, volatile }) => (volatile ? [] : sql));
-  return repeatable.length > 0 ? ` WHERE ${repeatable.join(" AND ")}` : "";
 }
 
 function standalone(rows: FunctionRows, alias: string): From {

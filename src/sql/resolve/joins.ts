@@ -35,7 +35,7 @@ export function joinCondition(outer: Scope, join: JoinExpr, left: readonly Sourc
   const shared = merged.map(({ column }) => column);
   const replaced = new Set(merged.flatMap(({ replaces }) => replaces));
   const whole: Source = { columns: [...shared, ...allColumns(both).filter((column) => !replaced.has(column))] };
-  const named = [...both, ...(join_using_alias ? [{ name: join_using_alias.aliasname, columns: shared }] : [])];
+  const named = joinSources(both, join_using_alias ? [{ name: join_using_alias.aliasname, columns: shared }] : []);
   const sources = alias
     ? [withAlias(whole, alias)]
     : [whole, ...named.map((source) => ({ ...source, qualifiedOnly: true }))];

@@ -23,7 +23,23 @@ export function resolveQuery(outer: Scope, select: SelectStmt, options: QueryOpt
   }
   const { scope, prefix } = resolveWith(outer, select.withClause);
   const query = resolveBody(scope, select, options);
+  checkRowLocks(scope, select);
   return { ...query, sql: prefix + query.sql };
+}
+
+/** DuckDB has no row locks, so none is taken. Of two transactions that write one row, the second fails with 40001. */
+function checkRowLocks({ level }: Scope, select: SelectStmt): void {
+  if (!select.lockingClause) return;
+  const parts = {
+    "UNION/INTERSECT/EXCEPT": select.larg,
+    "DISTINCT clause": select.distinctClause,
+    "GROUP BY clause": select.groupClause,
+    "HAVING clause": select.havingClause,
+    "aggregate functions": level.aggregated,
+    "window functions": level.windowed,
+  };
+  const [clash] = Object.entries(parts).find(([, present]) => present) ?? [];
+  if (clash) throw new PgError(SqlState.featureNotSupported, `FOR UPDATE is not allowed with ${clash}`);
 }
 
 function resolveBody(scope: Scope, select: SelectStmt, options: QueryOptions): Query {

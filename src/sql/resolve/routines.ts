@@ -100,8 +100,11 @@ function needsQuery(node: Node): boolean {
 }
 
 function asResult(scope: Scope, values: readonly Expr[], returns: ValueType): Expr {
-  if (is(returns, T.void)) return { sql: "''", type: T.void };
   const [first] = values;
+  // The body of a void function is run for its effects.
+  if (is(returns, T.void) && first && !is(first.type, T.void)) {
+    return { sql: `(CASE WHEN ${recordValue(values).sql} IS NULL THEN '' END)`, type: T.void };
+  }
   const whole = values.length === 1 && first && (!isRecord(returns) || isRecord(first.type));
   const value = whole ? first : recordValue(values);
   // An implicit cast leaves a numeric its own scale.

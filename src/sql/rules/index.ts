@@ -1,7 +1,7 @@
 import type { Node } from "@pgsql/types";
 import { rewrite } from "../tree/walk.js";
 import { detectJoinKinds, detectLambdas, detectOperators, detectPseudoCalls } from "./duckdb-meanings.js";
-import { dropRowLocks, expandBetween, expandRowList, splitUnnest } from "./simplify.js";
+import { expandBetween, expandRowList, splitUnnest } from "./simplify.js";
 
 /** Readies a tree for the resolver. `text` is the statement that it came from. Throws `DuckDbSyntax`. */
 export function applyRules(node: Node, text: string): Node {
@@ -10,7 +10,6 @@ export function applyRules(node: Node, text: string): Node {
     detectOperators,
     detectLambdas,
     detectPseudoCalls,
-    dropRowLocks,
     expandBetween,
     expandRowList,
     splitUnnest,

@@ -1,7 +1,6 @@
 /** Rewrites that need no types: each leaves the resolver one form fewer to know. */
 
 import type { Node } from "@pgsql/types";
-import { PgError, SqlState } from "../../errors.js";
 import { items, lastName, required, unwrap } from "../tree/nodes.js";
 import type { Rule } from "../tree/walk.js";
 
@@ -16,23 +15,6 @@ function and(...args: Node[]): Node {
 function or(...args: Node[]): Node {
   return { BoolExpr: { boolop: "OR_EXPR", args } };
 }
-
-/** DuckDB has no row locks. Of two transactions that write one row, the second fails with 40001. */
-export const dropRowLocks: Rule = {
-  SelectStmt: ({ lockingClause, ...select }) => {
-    if (!lockingClause) return undefined;
-    const { larg, distinctClause, groupClause, havingClause } = select;
-    const clauses = {
-      "UNION/INTERSECT/EXCEPT": larg,
-      "DISTINCT clause": distinctClause,
-      "GROUP BY clause": groupClause,
-      "HAVING clause": havingClause,
-    };
-    const [clash] = Object.entries(clauses).find(([, present]) => present) ?? [];
-    if (clash) throw new PgError(SqlState.featureNotSupported, `FOR UPDATE is not allowed with ${clash}`);
-    return { SelectStmt: select };
-  },
-};
 
 export const expandBetween: Rule = {
   A_Expr: ({ kind, lexpr, rexpr, location }) => {
