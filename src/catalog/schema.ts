@@ -15,6 +15,7 @@ import {
   type Snapshot,
   type TableDef,
   TEMP_SCHEMA,
+  type ViewDef,
 } from "./model.js";
 import { aliasOid } from "./names/aliases.js";
 import { isAlwaysEmpty, relationSql } from "./relation-sql.js";
@@ -90,7 +91,8 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     kind: materialized ? "materializedView" : relation.kind,
     get sql() {
       if (relation.kind === "sequence") return sequenceRowSql(oid);
-      if (relation.kind === "table" && relation.unpopulated) throw unpopulated(name);
+      const unread = unpopulatedSource(snapshot, relation);
+      if (unread) throw unpopulated(unread.name);
       return snapshot.sqlName(relation);
     },
     columns: columnsOf(relation).map(describeColumn),
@@ -101,6 +103,17 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     temporary: schema === TEMP_SCHEMA,
     native: relation.native ?? false,
   };
+}
+
+/** The materialized view without data that reading the relation would come to, through any views. */
+function unpopulatedSource(snapshot: Snapshot, relation: TableDef | ViewDef): TableDef | undefined {
+  const reached = new Set([relation.oid]);
+  for (const oid of reached) {
+    const object = snapshot.objects.get(oid);
+    if (object?.kind === "table" && object.unpopulated) return object;
+    if (object?.kind === "view") for (const dependency of object.query.dependencies) reached.add(dependency.oid);
+  }
+  return undefined;
 }
 
 function unpopulated(name: string): PgError {

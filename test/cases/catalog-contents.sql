@@ -75,7 +75,7 @@ alter table stock.sites rename to places;
 alter table stock.items rename column quantity to amount;
 alter sequence stock.labels rename to "Stickers";
 select pg_get_constraintdef(oid) from pg_constraint where conrelid = 'stock.items'::regclass order by 1;
-select column_default, generation_expression from information_schema.columns where column_name in ('label', 'worth') order by column_name;
+select column_default, generation_expression from information_schema.columns where table_name = 'items' and column_name in ('label', 'worth') order by column_name;
 rollback;
 select to_regclass('stock.places'), to_regclass('stock.sites');
 

@@ -72,6 +72,17 @@ set search_path = '';
 select current_schema(), current_schemas(true), pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = 'stock.items'::regclass order by adnum;
 reset search_path;
 
+create function everyone(integer) returns setof customers language sql as 'select * from customers';
+create function doubled(x integer, out y integer) language sql as 'select 2 * x';
+select pg_get_functiondef(oid), prorettype::regtype, proargmodes from pg_proc where proname in ('everyone', 'doubled') order by proname;
+analyze customers;
+select reltuples from pg_class where oid = 'customers'::regclass;
+create view regions as select region from stock.totals;
+refresh materialized view stock.totals with no data;
+select * from regions;
+prepare named(regclass) as select relname from pg_class where oid = $1;
+execute named('sales.orders');
+
 create view my_tables as select relname, relkind, oid::regclass::text as written from pg_class where relnamespace = 'sales'::regnamespace;
 select * from my_tables order by 1;
 create table sales.later (id integer);

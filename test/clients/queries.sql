@@ -17,4 +17,5 @@ select id, rank() over (order by total desc) as place from sales.orders order by
 select n, n * n as square, 7 / n as quotient from generate_series(1, 3) n
 select profile ->> 'plan' as plan, 'red' = any (tags) as is_red from customers where email ~ '^[ab]' order by 1
 select relname, relkind, relnatts from pg_class where relname in ('customers', 'big_orders') order by 1
+select t.oid, typname, typdelim, typinput, typelem::regtype, proargtypes from pg_type t join pg_proc p on p.oid = typinput where t.oid = 1007
 select id from customers where false

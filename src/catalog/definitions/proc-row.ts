@@ -10,8 +10,9 @@ const DEFAULT_ROWS = 1000;
 
 /** A user's function as a row of `pg_proc`, the form in which the built-in ones are known. It has no owner yet. */
 export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
-  const { parameters, returns, outputs } = routine;
-  const results = outputs ? (returns.fields ?? []) : [];
+  const { parameters, returns, outputs, outputName } = routine;
+  const lone = outputName === undefined ? [] : [{ name: outputName, type: returns }];
+  const results = outputs ? (returns.fields ?? []) : lone;
   const all = [...parameters, ...results];
   const defaults = parameters.flatMap((parameter) => parameter.default ?? []);
   const modes = [...parameters.map(() => "i"), ...results.map(() => (outputs === "table" ? "t" : "o"))];
@@ -33,10 +34,10 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
     proparallel: "u",
     pronargs: parameters.length,
     pronargdefaults: defaults.length,
-    prorettype: (results.length > 1 ? T.record : (results[0]?.type ?? returns)).pg.oid,
+    prorettype: routine.returnsTypeOid ?? (results.length > 1 ? T.record : (results[0]?.type ?? returns)).pg.oid,
     proargtypes: parameters.map(({ type }) => type.pg.oid),
-    proallargtypes: outputs ? all.map(({ type }) => type.pg.oid) : null,
-    proargmodes: outputs ? modes : null,
+    proallargtypes: results.length > 0 ? all.map(({ type }) => type.pg.oid) : null,
+    proargmodes: results.length > 0 ? modes : null,
     proargnames: all.some(({ name }) => name) ? all.map(({ name = "" }) => name) : null,
     proargdefaults: defaults.length > 0 ? defaults.join(", ") : null,
     prosrc: routine.standardBody ? "" : routine.source,

@@ -63,7 +63,8 @@ function dependenciesOf(snapshot: Snapshot, object: SchemaObject): Row[] {
     }
     case "routine": {
       const signature = types(object.returns, ...object.parameters.map(({ type }) => type));
-      return depends(["pg_proc", object.oid], "n", [schema, ...signature]);
+      const rowType = used([{ kind: "type", oid: object.returnsTypeOid ?? 0, columns: [] }]);
+      return depends(["pg_proc", object.oid], "n", [schema, ...signature, ...rowType]);
     }
     case "sequence":
       return [...depends(["pg_class", object.oid], "n", [schema]), ...ownership(snapshot, object)];

@@ -140,6 +140,7 @@ function tableRow(snapshot: Snapshot, table: TableDef): Row {
     reltype: table.typeOid,
     relam: HEAP_METHOD,
     relfilenode: table.oid,
+    reltuples: table.analyzedRows,
     relhasindex: table.indexes.length > 0,
     relchecks: table.constraints.filter(({ kind }) => kind === "check").length,
     relhasrules: table.query !== undefined,
