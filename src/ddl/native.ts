@@ -212,6 +212,7 @@ async function changeSchema<Result>(
   );
   const changes = old.changesTo(snapshot);
   transaction.draft.apply(changes);
+  for (const { oid } of overwritten) transaction.unchecked.delete(oid);
   for (const table of changes.values()) {
     // The server's own expressions hold the names and types of columns, which an ALTER may have changed.
     const compiled =

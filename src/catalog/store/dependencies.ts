@@ -43,6 +43,15 @@ export function referencedColumns(snapshot: Snapshot, table: TableDef): ColumnDe
   );
 }
 
+/** Those, then the columns of the table's own foreign keys: knowing what an update made of them spares a scan. */
+export function watchedColumns(snapshot: Snapshot, table: TableDef): ColumnDef[] {
+  if (snapshot.lake && table.schema !== TEMP_SCHEMA) return [];
+  const own = table.constraints.flatMap((key) => (key.kind === "foreignKey" && !key.inEngine ? key.columns : []));
+  return [
+    ...new Set([...referencedColumns(snapshot, table), ...table.columns.filter(({ number }) => own.includes(number))]),
+  ];
+}
+
 const needed = new WeakMap<SchemaObject, ReadonlySet<number>>();
 
 /** The OIDs of the objects that some part of this one names. Its schema and the built-in objects are not told apart. */

@@ -1,7 +1,15 @@
 export { concurrentChange } from "./conflicts.js";
 export { type Claim, type Counters, LocalCounters } from "./counters.js";
 export { columnDefaultSql, engineDefault, hasKeyword } from "./defaults.js";
-export { enumOidOf, expressionsOf, indexColumns, indexExpressions, needs, referencedColumns } from "./dependencies.js";
+export {
+  enumOidOf,
+  expressionsOf,
+  indexColumns,
+  indexExpressions,
+  needs,
+  referencedColumns,
+  watchedColumns,
+} from "./dependencies.js";
 export { Draft } from "./draft.js";
 export { ALL_KINDS, type Entry, listEntries } from "./inventory.js";
 export * from "./names.js";

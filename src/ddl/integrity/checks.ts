@@ -1,13 +1,14 @@
 /** After a statement: the checks and foreign keys of the rows that it inserted or updated. */
 
 import type { DuckDBListValue } from "@duckdb/node-api";
-import type { CheckDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
+import type { CheckDef, ColumnDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
+import type { Datum } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
-import { isDeferred, linkOf, requireParents } from "./foreign-keys.js";
-import { FIRST_NEW_ROW, naming, uncheckedRows, withFailingRow } from "./rows.js";
+import { isDeferred, type Link, linkOf, requireParents, type Scope } from "./foreign-keys.js";
+import { FIRST_NEW_ROW, failingRow, naming, uncheckedRows } from "./rows.js";
 
 /** Up to this many new rows, their parents are looked up one by one in the index. */
 const FEW_ROWS = 64;
@@ -16,6 +17,8 @@ const FEW_ROWS = 64;
 export interface Touched {
   readonly table: TableDef;
   readonly updated: ReadonlySet<number>;
+  /** Where one update did all the updating: its temporary table of `old_N` and `new_N` for these columns. */
+  readonly transition: { readonly table: string; readonly columns: readonly ColumnDef[] } | undefined;
 }
 
 /** By a NOT VALID constraint's OID: the condition for the rows that broke it before the statement. */
@@ -32,52 +35,90 @@ export function foreignKeysOf(table: TableDef): ForeignKeyDef[] {
   return table.constraints.filter((c): c is ForeignKeyDef => c.kind === "foreignKey" && !c.inEngine);
 }
 
-export async function checkRows(transaction: Transaction, { table, updated }: Touched, excused: Excused) {
+function firstValuesSql(table: TableDef, { columns: [first = 0] }: ForeignKeyDef): string {
+  return `max(CAST(${columnName(columnAt(table, first))} AS VARCHAR), ${FEW_ROWS})`;
+}
+
+export async function checkRows(transaction: Transaction, touched: Touched, excused: Excused): Promise<void> {
+  const { table, updated } = touched;
   const checks = checksOf(table);
   const keys = foreignKeysOf(table);
   if (checks.length + keys.length === 0) return;
-  const isUpdated = ({ columns }: CheckDef | ForeignKeyDef) => columns.some((number) => updated.has(number));
+  const { connection, snapshot } = transaction;
+  const from = snapshot.sqlName(table);
   const fresh = uncheckedRows(transaction, table);
-  const rowsFor = (constraint: CheckDef | ForeignKeyDef) =>
-    isUpdated(constraint) ? `NOT (${excused.get(constraint.oid) ?? "false"})` : fresh;
-  const from = transaction.snapshot.sqlName(table);
+  const isUpdated = ({ columns }: CheckDef | ForeignKeyDef) => columns.some((number) => updated.has(number));
+  const anyRow = ({ oid }: CheckDef | ForeignKeyDef) => `NOT (${excused.get(oid) ?? "false"})`;
 
-  const firstValues = keys.map(
-    ({ columns: [first = 0] }) => `max(CAST(${columnName(columnAt(table, first))} AS VARCHAR), ${FEW_ROWS})`,
+  const broken = checks.map((check) => (isUpdated(check) ? "true" : `bool_or(NOT (${check.expression.sql}))`));
+  const summary = ["count(*)", "max(rowid)", ...broken, ...keys.map((key) => firstValuesSql(table, key))];
+  const [[count, last, ...rest] = []] = await connection.rows(
+    `SELECT ${summary.join(", ")} FROM ${from} WHERE ${fresh}`,
   );
-  const broken = checks.map((check) => (isUpdated(check) ? "false" : `bool_or(NOT (${check.expression.sql}))`));
-  const [[count, last, ...rest] = []] = await transaction.connection.rows(
-    `SELECT ${["count(*)", "max(rowid)", ...broken, ...firstValues].join(", ")} FROM ${from} WHERE ${fresh}`,
-  );
-  for (const [index, check] of checks.entries()) {
-    const failing = `${rowsFor(check)} AND NOT (${check.expression.sql})`;
-    const probe = async () =>
-      (await transaction.connection.rows(`SELECT 1 FROM ${from} WHERE ${failing} LIMIT 1`)).length > 0;
-    if (!(isUpdated(check) ? await probe() : rest[index])) continue;
-    const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
-    throw await withFailingRow(
+  for (const check of checks.filter((_, index) => rest[index])) {
+    const row = await failingRow(
       transaction,
       table,
-      failing,
-      new PgError(SqlState.checkViolation, message, naming(table, check)),
+      `${isUpdated(check) ? anyRow(check) : fresh} AND NOT (${check.expression.sql})`,
     );
+    if (row === undefined) continue;
+    const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
+    throw new PgError(SqlState.checkViolation, message, {
+      detail: `Failing row contains (${row}).`,
+      ...naming(table, check),
+    });
   }
   for (const [index, key] of keys.entries()) {
-    const values = ((rest[checks.length + index] as DuckDBListValue | null)?.items ?? []) as string[];
-    if (!isUpdated(key) && (count === 0n || (values.length === 0 && !key.matchFull))) continue;
-    if (isDeferred(transaction, key)) {
-      const rows = isUpdated(key) ? "true" : `rowid >= ${FIRST_NEW_ROW}`;
-      postpone(transaction, key, rows);
+    const link = linkOf(snapshot, table, key);
+    const changed = isUpdated(key) ? changedKeysSql(link, touched) : undefined;
+    if (isUpdated(key) && !changed) {
+      await checkKeys(transaction, link, { rows: `${from} WHERE ${anyRow(key)}`, written: true }, "true");
       continue;
     }
-    const few = !isUpdated(key) && Number(count) <= FEW_ROWS;
-    const scope = { rows: rowsFor(key), firstValues: few ? values : undefined, written: true };
-    await requireParents(transaction, linkOf(transaction.snapshot, table, key), scope);
+    await checkSome(
+      transaction,
+      link,
+      `${from} WHERE ${fresh}`,
+      [count, rest[checks.length + index]],
+      `rowid >= ${FIRST_NEW_ROW}`,
+    );
+    if (!changed) continue;
+    const [found = []] = await connection.rows(`SELECT count(*), ${firstValuesSql(table, key)} FROM ${changed}`);
+    await checkSome(transaction, link, changed, found, "true");
   }
   if (typeof last === "bigint") transaction.unchecked.set(table.oid, last + 1n);
 }
 
-function postpone({ postponed }: Transaction, key: ForeignKeyDef, rows: string): void {
-  const earlier = postponed.get(key.oid);
-  postponed.set(key.oid, { ...earlier, rows: earlier?.rows === "true" ? "true" : rows });
+/** The keys that an update changed, where it told them. An action may have changed a table's keys to itself again. */
+function changedKeysSql({ from, child, parent }: Link, { transition }: Touched): string | undefined {
+  const positions = from.map((column) => transition?.columns.indexOf(column) ?? -1);
+  if (!transition || positions.includes(-1) || child === parent) return undefined;
+  const list = from.map((column, index) => `new_${positions[index]} AS ${columnName(column)}`);
+  const differs = positions.map((at) => `old_${at} IS DISTINCT FROM new_${at}`);
+  return `(SELECT ${list.join(", ")} FROM ${transition.table} WHERE ${differs.join(" OR ")})`;
+}
+
+async function checkSome(
+  transaction: Transaction,
+  link: Link,
+  rows: string,
+  [count, list]: readonly (Datum | undefined)[],
+  later: string,
+) {
+  const values = ((list as DuckDBListValue | null)?.items ?? []) as string[];
+  if (count === 0n || (values.length === 0 && !link.key.matchFull)) return;
+  const firstValues = Number(count) <= FEW_ROWS ? values : undefined;
+  await checkKeys(transaction, link, { rows, firstValues, written: true }, later);
+}
+
+/** A deferred key is checked at once too. Only if that fails are the `later` rows checked again at the commit. */
+async function checkKeys(transaction: Transaction, link: Link, scope: Scope, later: string): Promise<void> {
+  try {
+    await requireParents(transaction, link, scope);
+  } catch (error) {
+    const violated = error instanceof PgError && error.code === SqlState.foreignKeyViolation;
+    if (!violated || !isDeferred(transaction, link.key)) throw error;
+    const earlier = transaction.postponed.get(link.key.oid);
+    transaction.postponed.set(link.key.oid, { ...earlier, rows: earlier?.rows === "true" ? "true" : later });
+  }
 }

@@ -43,7 +43,7 @@ export function isDeferred({ deferred }: Transaction, key: ForeignKeyDef): boole
 }
 
 export interface Scope {
-  /** The condition for the child's rows. */
+  /** What follows FROM in a query for the child's rows, or for their keys alone. */
   readonly rows: string;
   /** As text, all that those rows have in the key's first column. It lets DuckDB use the parent's index. */
   readonly firstValues?: readonly string[];
@@ -53,10 +53,10 @@ export interface Scope {
 
 /** Throws unless each of the rows has its parent. */
 export async function requireParents(transaction: Transaction, link: Link, scope: Scope): Promise<void> {
-  const { key, child, from, parent, to } = link;
+  const { key, from, parent, to } = link;
   const { snapshot } = transaction;
   const present = from.map((column) => `${columnName(column)} IS NOT NULL`).join(key.matchFull ? " OR " : " AND ");
-  const keys = `SELECT DISTINCT ${columnList(from)} FROM ${snapshot.sqlName(child)} WHERE (${scope.rows}) AND (${present})`;
+  const keys = `SELECT DISTINCT ${columnList(from)} FROM (FROM ${scope.rows}) WHERE ${present}`;
   const [first] = to;
   const narrowed = first && scope.firstValues && from[0]?.type.duckdb === first.type.duckdb;
   const wanted = narrowed

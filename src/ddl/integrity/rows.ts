@@ -1,7 +1,6 @@
 /** Finding the rows to check, and showing them in errors. */
 
 import type { ColumnDef, TableDef } from "../../catalog/model.js";
-import { PgError } from "../../errors.js";
 import { type Datum, formatText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
@@ -58,21 +57,21 @@ export function quotedNames(columns: readonly { readonly name: string }[]): stri
   return columns.map(({ name }) => identifier(name)).join(", ");
 }
 
-/** The error with the first row that meets the condition in its detail. */
-export async function withFailingRow(transaction: Transaction, table: TableDef, condition: string, error: PgError) {
-  if (table.columns.length === 0) return error;
+/** The values of the first row that meets the condition, as an error's detail lists them. */
+export async function failingRow(
+  transaction: Transaction,
+  table: TableDef,
+  condition: string,
+): Promise<string | undefined> {
   const from = transaction.snapshot.sqlName(table);
-  const [row = []] = await transaction.connection.rows(
-    `SELECT ${columnList(table.columns)} FROM ${from} WHERE ${condition} LIMIT 1`,
+  const [row] = await transaction.connection.rows(
+    `SELECT ${columnList(table.columns) || "1"} FROM ${from} WHERE ${condition} LIMIT 1`,
   );
-  const shown = showValues(transaction, table.columns, row).map((text) => {
+  const cut = (text: string) => {
     const { read } = new TextEncoder().encodeInto(text, new Uint8Array(MAX_SHOWN));
     return read < text.length ? `${text.slice(0, read)}...` : text;
-  });
-  return new PgError(error.code, error.message, {
-    ...error.fields,
-    detail: `Failing row contains (${shown.join(", ")}).`,
-  });
+  };
+  return row && showValues(transaction, table.columns, row).map(cut).join(", ");
 }
 
 export function naming(table: TableDef, constraint: { readonly name: string }) {

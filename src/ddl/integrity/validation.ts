@@ -62,6 +62,6 @@ export async function validateConstraint(transaction: Transaction, table: TableD
   if (constraint.kind === "foreignKey") {
     const link = linkOf(snapshot, table, constraint);
     for (const end of [table, link.parent]) transaction.requireCurrentRows(end);
-    await requireParents(transaction, link, { rows: "true", written: false });
+    await requireParents(transaction, link, { rows: snapshot.sqlName(table), written: false });
   }
 }

@@ -4,10 +4,11 @@ import { isDeepStrictEqual } from "node:util";
 import type { ColumnDef, ForeignKeyDef, Snapshot, TableDef } from "../../catalog/model.js";
 import { concurrentChange, referencedColumns } from "../../catalog/store/index.js";
 import type { Write } from "../../sql/index.js";
+import { findColumn } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { applyActions, type Consequences, type Departure, requireNoOrphans } from "./actions.js";
-import { checkRows, checksOf, foreignKeysOf } from "./checks.js";
+import { checkRows, checksOf, foreignKeysOf, type Touched } from "./checks.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
 import { computeGenerated, requireDeclaredLengths, requireNotNull } from "./repairs.js";
@@ -20,16 +21,19 @@ export interface TableWrite {
   /** The columns that it may update. */
   readonly columns: readonly ColumnDef[];
   /** See `Departure`. Without one, the referenced keys are copied beforehand to see which go. */
-  readonly transition?: string | undefined;
+  readonly transition?: Touched["transition"];
   /** Written in DuckDB's syntax. */
   readonly native?: boolean;
 }
 
 export function tableWrites({ objects }: Snapshot, writes: readonly Write[]): TableWrite[] {
-  return writes.flatMap(({ relation, operation, columns = [], transition }) => {
+  return writes.flatMap(({ relation, operation, columns, transition }) => {
     const table = objects.get(relation.oid);
     if (table?.kind !== "table") return [];
-    return { table, operation, columns: table.columns.filter(({ name }) => columns.includes(name)), transition };
+    const named = (list: readonly string[] = []) => list.flatMap((name) => findColumn(table, name) ?? []);
+    const watched =
+      transition === undefined ? undefined : { table: transition, columns: named(relation.referencedColumns) };
+    return { table, operation, columns: named(columns), transition: watched };
   });
 }
 
@@ -58,7 +62,7 @@ export function requireCurrentRules({ draft }: Transaction, table: TableDef): vo
 export class Writing {
   readonly #keysBefore = new Map<TableWrite, string>();
   readonly #excused = new Map<number, string>();
-  readonly #updated = new Map<TableDef, Set<number>>();
+  readonly #touched = new Map<TableDef, Touched>();
 
   /** Rows that were written without regard to generated columns and declared lengths: by table, their condition. */
   readonly #unconformed = new Map<TableDef, string>();
@@ -85,7 +89,7 @@ export class Writing {
         this.#unconformed.set(table, operation === "insert" && !lake ? uncheckedRows(transaction, table) : "true");
       }
       if (lake) continue;
-      await this.#touch(table, operation === "delete" ? undefined : columns);
+      if (operation !== "delete") await this.#touch(table, columns, write.transition);
       const held = referencedColumns(transaction.snapshot, table);
       if (write.transition || !held.some((column) => operation === "delete" || columns.includes(column))) continue;
       this.#keysBefore.set(write, await transaction.scratchTable(this.#keysSql(table)));
@@ -101,7 +105,7 @@ export class Writing {
     };
     for (const { table, operation, transition } of writes) {
       if (transition && operation !== "insert")
-        out.departures.push({ table, operation, transition, paired: operation === "update" });
+        out.departures.push({ table, operation, transition: transition.table, paired: operation === "update" });
     }
     for (const [{ table, operation }, keys] of this.#keysBefore) {
       const transition = await transaction.scratchTable(`FROM ${keys} EXCEPT ${this.#keysSql(table)}`);
@@ -116,7 +120,7 @@ export class Writing {
     for (const departure of out.departures) {
       await applyActions(transaction, departure, out).catch((error) => {
         const { settings } = transaction.host.environment();
-        throw explainError(error, [...this.#updated.keys()], transaction.snapshot, settings);
+        throw explainError(error, [...this.#touched.keys()], transaction.snapshot, settings);
       });
     }
     for (const [table, rows] of this.#unconformed) {
@@ -125,8 +129,8 @@ export class Writing {
     }
     for (const { table, operation } of writes) if (operation !== "delete") await requireNotNull(transaction, table);
     for (const vacancy of out.vacancies) await requireNoOrphans(transaction, vacancy);
-    for (const [table, updated] of this.#updated) await checkRows(transaction, { table, updated }, this.#excused);
-    const transitions = writes.flatMap(({ transition }) => transition ?? []);
+    for (const touched of this.#touched.values()) await checkRows(transaction, touched, this.#excused);
+    const transitions = writes.flatMap(({ transition }) => transition?.table ?? []);
     await transaction.dropScratchTables(transitions);
   }
 
@@ -140,16 +144,17 @@ export class Writing {
     await lockForWriting(this.transaction, table);
     requireCurrentRules(this.transaction, table);
     this.transaction.modified.add(table.oid);
-    await this.#touch(table, columns.length > 0 ? columns : undefined);
-    if (columns.length > 0) this.#unconformed.set(table, "true");
+    if (columns.length === 0) return;
+    await this.#touch(table, columns);
+    this.#unconformed.set(table, "true");
   }
 
   /** Notes that rows will be inserted or, in these columns, updated. */
-  async #touch(table: TableDef, columns: readonly ColumnDef[] | undefined): Promise<void> {
-    if (!columns) return;
-    const updated = this.#updated.get(table) ?? new Set();
-    this.#updated.set(table, updated);
-    for (const { number } of columns) updated.add(number);
+  async #touch(table: TableDef, columns: readonly ColumnDef[], transition?: Touched["transition"]): Promise<void> {
+    const earlier = this.#touched.get(table);
+    const updated = new Set([...(earlier?.updated ?? []), ...columns.map(({ number }) => number)]);
+    const only = columns.length === 0 ? earlier?.transition : earlier?.updated.size ? undefined : transition;
+    this.#touched.set(table, { table, updated, transition: only });
     for (const constraint of [...checksOf(table), ...foreignKeysOf(table)]) {
       const reached = constraint.notValid && constraint.columns.some((number) => updated.has(number));
       if (reached && !this.#excused.has(constraint.oid)) await this.#excuse(table, constraint.oid, constraint.columns);
@@ -174,7 +179,8 @@ export async function checkPostponed(transaction: Transaction, due: (key: Foreig
       const { removed, rows } = postponed.get(key.oid) ?? {};
       const link = linkOf(snapshot, table, key);
       if (removed) await requireNoOrphans(transaction, { link, keys: `FROM ${removed}` });
-      if (rows) await requireParents(transaction, link, { rows, written: true });
+      if (rows)
+        await requireParents(transaction, link, { rows: `${snapshot.sqlName(table)} WHERE ${rows}`, written: true });
       postponed.delete(key.oid);
     }
   }
