@@ -1,5 +1,5 @@
 import { Kind } from "../src/types/rows/kinds";
-import { type Column, columnAt, isNull, storeBigEndian, writeRare } from "./column";
+import { Column, columnAt, isNull, storeBigEndian, writeRare } from "./column";
 import { writeWhole } from "./digits";
 import { bigEndian, exactText, float8Text, numericBinary, uuidBinary, uuidText } from "./numbers";
 import { hasSpecial, quoteInPlace } from "./quoting";

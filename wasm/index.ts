@@ -1,11 +1,12 @@
 /**
- * The inner loop of results and COPY TO, in AssemblyScript: from copies of DuckDB's vectors to the bytes of messages.
+ * In AssemblyScript, the inner loop of COPY FROM (input/), and that of results and COPY TO: from copies of DuckDB's vectors to the bytes of messages.
  * src/types/rows/ fills the memory, and makes sure that every row has room. `npm run kernel` compiles it.
  */
 import { writeCell, writeCounted } from "./cells";
-import { type Column, columnAt, copy, isNull, storeBigEndian } from "./column";
+import { Column, columnAt, copy, isNull, storeBigEndian } from "./column";
 import { hasSpecialMark, quoteInPlace } from "./quoting";
 
+export * from "./input/index";
 export { findRuns, longestString } from "./strings";
 
 export const firstFreeByte: usize = __heap_base;

@@ -1,4 +1,4 @@
-import { type Column, storeBigEndian, writeRare } from "./column";
+import { Column, storeBigEndian, writeRare } from "./column";
 import { hexPair, MINUS, placePoint, quad, trimFraction, writeUpToEight, writeWhole } from "./digits";
 
 /** The magnitude and sign of the integer last read. */

@@ -1,5 +1,5 @@
 import { INLINE_BYTES, RUN_BYTES, RUN_COPY, RUN_FIRST_ROW } from "../src/types/rows/kinds";
-import { type Column, copy, isNull } from "./column";
+import { Column, copy, isNull } from "./column";
 import { hexPair } from "./digits";
 
 /** A gap that is shorter than a page lies in the pages of the strings at its two ends, so it is safe to copy. */

@@ -1,16 +1,16 @@
 /** These write the ISO style and the binary format, and leave infinities and years outside 1 to 9999 to the caller. */
-import { type Column, findPeriod, storeBigEndian, writeRare } from "./column";
+import { Column, findPeriod, storeBigEndian, writeRare } from "./column";
 import { MINUS, POINT, pair, quad, trimFraction } from "./digits";
 import { storeBigEndian64 } from "./numbers";
 
-const COLON: u32 = 0x3a;
-const PLUS: u32 = 0x2b;
-const SPACE: u32 = 0x20;
-const MICROS_PER_DAY: i64 = 86400000000;
+export const COLON: u32 = 0x3a;
+export const PLUS: u32 = 0x2b;
+export const SPACE: u32 = 0x20;
+export const MICROS_PER_DAY: i64 = 86400000000;
 /** Days from 1970-01-01 to 0000-03-01, 0001-01-01, 2000-01-01 and 9999-12-31. */
-const MARCH_EPOCH = -719468;
+export const MARCH_EPOCH = -719468;
 const FIRST_DAY = -719162;
-const POSTGRES_EPOCH = 10957;
+export const POSTGRES_EPOCH = 10957;
 const LAST_DAY = 2932896;
 
 function isPlainDay(days: i32): bool {

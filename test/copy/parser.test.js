@@ -6,7 +6,9 @@ import { RowParser } from "../../dist/copy/input/parser.js";
 import { readOptions } from "../../dist/copy/options.js";
 import { PgError } from "../../dist/errors.js";
 import { DEFAULT_FORMAT_SETTINGS, T } from "../../dist/types/index.js";
+import { Arena } from "../../dist/types/rows/arena.js";
 
+const arena = new Arena();
 const columns = ["a", "b"].map((name) => ({ name, type: T.text }));
 
 /** The rows, or the error, when the data arrives in pieces that end at `cuts`. */
@@ -14,20 +16,18 @@ function outcome(settings, data, cuts) {
   const nodes = Object.entries(settings).map(([defname, sval]) => ({
     DefElem: { defname, arg: { String: { sval } } },
   }));
-  const rows = [];
-  const parser = new RowParser(
-    { table: "t", columns, options: readOptions(nodes, "in", DEFAULT_FORMAT_SETTINGS) },
-    (parsed) => {
-      const chunk = DuckDBDataChunk.create([VARCHAR, VARCHAR], parsed.lines.length);
-      for (const [index, fill] of parsed.columns.entries()) fill(chunk, index);
-      rows.push(...chunk.getRows());
-    },
-  );
+  const parser = new RowParser({ table: "t", columns, options: readOptions(nodes, "in", DEFAULT_FORMAT_SETTINGS) });
+  const batch = { arena, chunks: [], full: false };
+  arena.clear();
   try {
     let used = 0;
-    for (const cut of cuts) used += parser.parse(data.subarray(used, cut), false);
-    parser.parse(data.subarray(used), true);
-    return rows;
+    for (const cut of cuts) used += parser.parse(data.subarray(used, cut), false, batch);
+    parser.parse(data.subarray(used), true, batch);
+    return batch.chunks.flatMap((parsed) => {
+      const chunk = DuckDBDataChunk.create([VARCHAR, VARCHAR], parsed.lines.length);
+      for (const [index, fill] of parsed.columns.entries()) fill(chunk, index);
+      return chunk.getRows();
+    });
   } catch (error) {
     if (!(error instanceof PgError)) throw error;
     return [error.code, error.message, error.fields.where];

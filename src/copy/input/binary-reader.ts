@@ -7,6 +7,7 @@ export class BinaryRowReader implements RowReader {
   fieldBytes: Buffer = Buffer.alloc(0);
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  firstByte = 0;
   line = 0;
   position = 0;
   private last = false;
@@ -51,6 +52,7 @@ export class BinaryRowReader implements RowReader {
       ends[field] = at;
     }
     if (at > bytes.length) return this.incomplete();
+    this.firstByte = this.position;
     this.position = at;
     return true;
   }

@@ -38,6 +38,11 @@ export function fit({ datum, type: read }: TypedDatum, type: ValueType): Datum {
 
 function fitScalar(datum: Datum, type: ValueType): Datum {
   if (datum === null || datum instanceof DuckDBIntervalValue) return datum;
+  if (typeof datum === "string" && type.duckdb === "UINTEGER") {
+    throw new PgError(SqlState.featureNotSupported, `COPY reads ${type.pg.sqlName} values only as OIDs`, {
+      hint: "Load the names as text, and cast them.",
+    });
+  }
   if (type.decimal) return fitDecimal(datum, type, type.decimal);
   const [limit] = modifiersOf(type);
   if (type.pg.category === "V") return fitBits(datum, type, limit);

@@ -2,8 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { decodeText } from "../../types/index.js";
 import { BACKSLASH, NEWLINE, PERIOD, RETURN } from "../format.js";
 import type { CopyOptions } from "../options.js";
-import { csvSplitter, equalsAt, type SplitLine, textSplitter } from "./fields.js";
-import { badFormat, NULL_FIELD, type RowReader } from "./rows.js";
+import { csvSplitter, type SplitLine, textSplitter } from "./fields.js";
+import { badFormat, type RowReader } from "./rows.js";
 
 type Ending = "\n" | "\r" | "\r\n";
 
@@ -17,39 +17,33 @@ export class LineReader implements RowReader {
   fieldBytes: Buffer = Buffer.alloc(0);
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  readonly firstByte = 0;
   count = 0;
   line = 0;
   position = 0;
 
   private bytes = this.fieldBytes;
   private last = false;
-  /** The bytes up to here are known to be text. */
-  private checked = 0;
+  /** The bytes up to here are known to be text, and end in a newline. */
+  checked = 0;
   private lineStart = 0;
   private lineEnd = -1;
   /** The first line decides how all must end. */
-  private ending: Ending | undefined;
+  ending: Ending | undefined;
   private sawEndMarker = false;
   private readonly scratch = Buffer.allocUnsafe(SCRATCH_BYTES);
   private readonly csv: boolean;
-  private readonly delimiter: number;
   private readonly quote: number;
   private readonly escape: number;
-  private readonly nullText: Buffer;
   private readonly split: SplitLine;
-  /** For each byte, whether the quick scan must look at it. */
-  private readonly notable = new Uint8Array(256);
 
   constructor(options: CopyOptions, columnCount: number) {
     this.starts = new Int32Array(columnCount);
     this.ends = new Int32Array(columnCount);
     this.csv = options.format === "csv";
-    this.delimiter = options.delimiter.charCodeAt(0);
     this.quote = this.csv ? options.quote.charCodeAt(0) : -1;
     this.escape = this.csv && options.escape !== options.quote ? options.escape.charCodeAt(0) : -1;
-    this.nullText = Buffer.from(options.nullText);
     this.split = this.csv ? csvSplitter(options) : textSplitter(options);
-    for (const byte of [this.delimiter, this.csv ? this.quote : BACKSLASH, NEWLINE, RETURN]) this.notable[byte] = 1;
   }
 
   open(bytes: Buffer, last: boolean): void {
@@ -67,52 +61,19 @@ export class LineReader implements RowReader {
   }
 
   read(): boolean {
-    return this.readPlain() || (this.readLine() && this.splitLine());
+    return this.readLine() && this.splitLine();
+  }
+
+  /** For lines that the kernel has read. */
+  advance(position: number, line: number): void {
+    this.position = position;
+    this.line = line;
+    this.lineEnd = -1;
   }
 
   /** Passes over a line without looking at its fields. */
   skip(): boolean {
     return this.readLine();
-  }
-
-  /** One pass over a line in which no field needs copying. False leaves the line to the general reader. */
-  private readPlain(): boolean {
-    const { bytes, notable, starts, ends, delimiter, nullText, checked, quote } = this;
-    let at = this.position;
-    if (at >= checked || (this.csv && bytes[at] === BACKSLASH)) return false;
-    for (let count = 0; count < starts.length; at++) {
-      const start = at;
-      // A newline before `checked` ends these scans.
-      while (notable[bytes[at] ?? NEWLINE] === 0) at++;
-      if (bytes[at] === quote && at === start) {
-        do at++;
-        while (bytes[at] !== quote && bytes[at] !== this.escape && (bytes[at] ?? 0) > RETURN);
-        if (bytes[at] !== quote) return false;
-        starts[count] = start + 1;
-        ends[count++] = at++;
-      } else {
-        if (bytes[at] === BACKSLASH && at === start && equalsAt(bytes, start, start + nullText.length, nullText))
-          at += this.plainNullLength();
-        starts[count] = equalsAt(bytes, start, at, nullText) ? NULL_FIELD : start;
-        ends[count++] = at;
-      }
-      if (bytes[at] === delimiter) continue;
-      const isEnd =
-        this.ending === "\n"
-          ? bytes[at] === NEWLINE
-          : this.ending === "\r\n" && bytes[at] === RETURN && bytes[at + 1] === NEWLINE;
-      if (!isEnd) return false;
-      this.fieldBytes = bytes;
-      this.count = count;
-      this.line++;
-      return this.take(at, at + (this.ending === "\n" ? 1 : 2));
-    }
-    return false;
-  }
-
-  /** Only the usual `\N` is sure to hold no escape that ends the data or hides a delimiter. */
-  private plainNullLength(): number {
-    return this.nullText.length === 2 && this.nullText[1] === 0x4e ? 2 : 0;
   }
 
   private take(end: number, next: number): true {
@@ -171,7 +132,7 @@ export class LineReader implements RowReader {
     return hasRow;
   }
 
-  private endingLength(at: number): number {
+  endingLength(at: number): number {
     const { bytes, ending } = this;
     let found: Ending = "\n";
     if (bytes[at] === RETURN) {

@@ -1,19 +1,27 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Connection } from "../../engine/index.js";
 import type { QueryPlan } from "../../sql/index.js";
-import { type ParsedChunk, withFeed } from "./feed.js";
-import { RowParser } from "./parser.js";
+import { Arena } from "../../types/rows/arena.js";
+import { withFeed } from "./feed.js";
+import { type Batch, RowParser } from "./parser.js";
 import { PendingBytes } from "./pending.js";
 import { locateRefusal } from "./refusals.js";
 import type { Target } from "./rows.js";
 
-/** One of DuckDB's row groups, which it compresses and writes out as soon as it is full. */
-const BATCH_ROWS = 122_880;
-const BATCH_BYTES = 32 * 1024 * 1024;
 /** The longest stretch that is read without letting other sessions, and DuckDB's calls for rows, have their turn. */
 const SLICE_BYTES = 256 * 1024;
+const SPARE_ARENA_BYTES = 4 * 1024 * 1024;
 
 /** Puts PostgreSQL's words, such as a constraint's name, into an error of DuckDB's. */
 export type Explain = (error: unknown) => unknown;
+
+/** Left by a small COPY for the next, since each arena takes gigabytes of address space until it is collected. */
+let spare: Arena | undefined;
+
+function emptyBatch(arena: Arena): Batch {
+  arena.clear();
+  return { arena, chunks: [], full: false };
+}
 
 /** Reads COPY data and stores it with `plan`, one batch while the next is read. Gives the number of rows stored. */
 export async function loadRows(
@@ -23,77 +31,55 @@ export async function loadRows(
   data: AsyncIterable<Buffer> | Iterable<Buffer>,
   explain: Explain,
 ): Promise<number> {
-  const batches = new Batches(target, plan, connection, explain);
-  const parser = new RowParser(target, (chunk, bytes) => batches.add(chunk, bytes));
+  const parser = new RowParser(target);
   const pending = new PendingBytes(target.options);
+  const types = target.columns.map(({ type }) => type);
+  let batch = emptyBatch(spare ?? new Arena());
+  spare = undefined;
+  let stored = 0;
+  /** Resolves to the arena of the batch that is being stored. */
+  let storing: Promise<Arena | undefined> = Promise.resolve(undefined);
+
+  async function store({ arena, chunks }: Batch): Promise<Arena> {
+    try {
+      await withFeed(connection.context, { types, chunks }, async () => {
+        for (const sql of plan.before) await connection.run(sql);
+        const [[count] = []] = await connection.rows(plan.sql);
+        for (const sql of plan.after) await connection.run(sql);
+        stored += Number(count);
+      });
+      return arena;
+    } catch (error) {
+      throw locateRefusal(await explain(error), target, chunks);
+    }
+  }
+
+  async function read(last: boolean): Promise<void> {
+    for (;;) {
+      pending.consume((bytes) => parser.parse(bytes, last, batch));
+      if (!batch.full) return;
+      const free = await storing;
+      storing = store(batch);
+      storing.catch(() => {});
+      batch = emptyBatch(free ?? new Arena());
+    }
+  }
+
   try {
     for await (const message of data) {
       for (let start = 0; start < message.length; start += SLICE_BYTES) {
         if (!pending.add(message.subarray(start, start + SLICE_BYTES))) continue;
-        pending.consume((bytes) => parser.parse(bytes, false));
-        await batches.storeIfFull();
+        await read(false);
+        await nextTurn();
       }
     }
-    pending.consume((bytes) => parser.parse(bytes, true));
-    await batches.store();
+    await read(true);
   } finally {
     // If an earlier row failed in DuckDB, that is the error to report.
-    await batches.settled();
+    await storing;
   }
-  return batches.stored;
-}
-
-class Batches {
-  stored = 0;
-  private chunks: ParsedChunk[] = [];
-  private rows = 0;
-  private bytes = 0;
-  private storing: Promise<void> = Promise.resolve();
-
-  constructor(
-    private readonly target: Target,
-    private readonly plan: QueryPlan,
-    private readonly connection: Connection,
-    private readonly explain: Explain,
-  ) {}
-
-  add(chunk: ParsedChunk, bytes: number): void {
-    this.chunks.push(chunk);
-    this.rows += chunk.lines.length;
-    this.bytes += bytes;
-  }
-
-  storeIfFull(): Promise<void> {
-    if (this.rows >= BATCH_ROWS || this.bytes >= BATCH_BYTES) return this.store();
-    return new Promise((resolve) => setImmediate(resolve));
-  }
-
-  /** Waits for the batch before, and starts on this one. */
-  async store(): Promise<void> {
-    await this.storing;
-    if (this.rows === 0) return;
-    const { chunks } = this;
-    this.chunks = [];
-    this.rows = 0;
-    this.bytes = 0;
-    this.storing = this.insert(chunks).catch(async (error) => {
-      throw locateRefusal(await this.explain(error), this.target, chunks);
-    });
-    this.storing.catch(() => {});
-  }
-
-  settled(): Promise<void> {
-    return this.storing;
-  }
-
-  private insert(chunks: ParsedChunk[]): Promise<void> {
-    const { plan, connection } = this;
-    const types = this.target.columns.map(({ type }) => type);
-    return withFeed(connection.context, { types, chunks }, async () => {
-      for (const sql of plan.before) await connection.run(sql);
-      const [[count] = []] = await connection.rows(plan.sql);
-      for (const sql of plan.after) await connection.run(sql);
-      this.stored += Number(count);
-    });
-  }
+  if (batch.chunks.length > 0) await store(batch);
+  batch.arena.clear();
+  if (batch.arena.bytes.length <= SPARE_ARENA_BYTES) spare = batch.arena;
+  return stored;
 }

@@ -1,5 +1,7 @@
 import { DuckDBListValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
+import { required } from "../../sql/tree/nodes.js";
+import { timeZone } from "../../types/datetime/time-zone.js";
 import {
   type Datum,
   DEFAULT_FORMAT_SETTINGS,
@@ -9,107 +11,166 @@ import {
   type TypedDatum,
   type ValueType,
 } from "../../types/index.js";
+import type { Arena } from "../../types/rows/arena.js";
 import { BinaryRowReader } from "./binary-reader.js";
-import { type Builder, builderFactory, CHUNK_ROWS } from "./builders.js";
+import { CHUNK_ROWS, ChunkBuilder } from "./chunk.js";
 import { fedType, type ParsedChunk } from "./feed.js";
 import { equalsAt } from "./fields.js";
 import { fit } from "./fit.js";
 import { LineReader } from "./line-reader.js";
+import { type FieldPlan, planField } from "./plans.js";
 import { badFormat, type InputColumn, located, NULL_FIELD, type RowReader, shown, type Target } from "./rows.js";
 
-/** A chunk of long rows ends early. */
-const CHUNK_BYTES = 4 * 1024 * 1024;
+/** One of DuckDB's row groups, which it compresses and writes out as soon as it is full. */
+const BATCH_CHUNKS = 60;
+const BATCH_BYTES = 48 * 1024 * 1024;
 const SHOWN_VALUE_BYTES = 64;
 const WITH_NANOSECONDS = /^(\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\.\d{7,9}$/;
 
-/** Turns the bytes of a COPY into chunks for DuckDB. */
+/** Rows that are stored together. Their values lie in the arena. */
+export interface Batch {
+  readonly arena: Arena;
+  readonly chunks: ParsedChunk[];
+  /** It takes no more rows. */
+  full: boolean;
+}
+
+/** Turns the bytes of a COPY into chunks for DuckDB. The kernel reads plain lines and usual values; this reads the rest. */
 export class RowParser {
   private readonly reader: RowReader;
   private readonly binary: boolean;
   private readonly nullText: Buffer;
-  private readonly factories: readonly (() => Builder)[];
-  private readonly lines = new Int32Array(CHUNK_ROWS);
-  private builders: readonly Builder[] = [];
+  private readonly plans: readonly FieldPlan[];
+  private chunk: ChunkBuilder | undefined;
   private headerPending: boolean;
-  private rowCount = 0;
-  private byteCount = 0;
-  /** For an error's context: the column being read, or -1. */
-  private column = -1;
+  /** For an error's context: the field being read. */
+  private field: { readonly name: string; readonly text: string | undefined } | undefined;
 
-  constructor(
-    private readonly target: Target,
-    private readonly emit: (chunk: ParsedChunk, bytes: number) => void,
-  ) {
+  constructor(private readonly target: Target) {
     const { columns, options } = target;
     this.binary = options.format === "binary";
     this.reader = this.binary ? new BinaryRowReader(columns.length) : new LineReader(options, columns.length);
     this.nullText = Buffer.from(options.nullText);
     this.headerPending = options.header !== false;
-    this.factories = columns.map(({ type }) => builderFactory(type, this.binary, options.settings));
+    this.plans = columns.map(({ type }) => planField(type, this.binary, options.settings));
   }
 
-  /** Reads the whole rows in `bytes`, and gives how many bytes they take. */
-  parse(bytes: Buffer, last: boolean): number {
+  /** Reads the whole rows in `bytes` until the batch is full, and gives how many bytes they take. */
+  parse(bytes: Buffer, last: boolean, batch: Batch): number {
     const { reader } = this;
     reader.open(bytes, last);
     try {
       if (this.headerPending) this.readHeader(last);
-      for (let start = reader.position; !this.headerPending && reader.read(); start = reader.position) {
-        this.addRow();
-        this.lines[this.rowCount] = reader.line;
-        this.byteCount += reader.position - start;
-        if (++this.rowCount === CHUNK_ROWS || this.byteCount > CHUNK_BYTES) this.flush();
-      }
+      if (!this.headerPending) this.readRows(bytes, batch);
     } catch (error) {
       throw this.binary && reader.line === 0 ? error : located(error, this.place());
     }
-    if (last && this.rowCount > 0) this.flush();
+    if (last || batch.full) this.finishChunk(batch);
     return reader.position;
   }
 
-  private flush(): void {
-    const { rowCount } = this;
-    this.emit(
-      { lines: this.lines.slice(0, rowCount), columns: this.builders.map((builder) => builder.finish(rowCount)) },
-      this.byteCount,
-    );
-    this.rowCount = 0;
-    this.byteCount = 0;
+  private readRows(bytes: Buffer, batch: Batch): void {
+    const { reader, target } = this;
+    const { arena } = batch;
+    const zone = timeZone(target.options.settings.timeZone);
+    arena.localOffset = (seconds) => zone.offsetAtLocal(seconds);
+    const readPlain = reader instanceof LineReader ? this.plainReader(reader, bytes, arena) : () => false;
+    while (!batch.full) {
+      this.chunk ??= new ChunkBuilder(
+        arena,
+        this.plans,
+        target.columns.map((column) => column.notNull || column.forceNull || column.forceNotNull),
+      );
+      const { chunk } = this;
+      if (!readPlain(chunk)) {
+        if (!reader.read()) return;
+        this.addRow(arena, chunk);
+      }
+      if (chunk.rowCount === CHUNK_ROWS) this.finishChunk(batch);
+      batch.full = batch.chunks.length === BATCH_CHUNKS || arena.used > BATCH_BYTES;
+    }
   }
 
-  private addRow(): void {
-    if (this.rowCount === 0) this.builders = this.factories.map((create) => create());
-    const { builders, rowCount: row } = this;
-    const { fieldBytes: bytes, starts, ends, count } = this.reader;
+  private finishChunk({ chunks }: Batch): void {
+    if (this.chunk?.rowCount) chunks.push(this.chunk.finish());
+    this.chunk = undefined;
+  }
+
+  /** Its result has the kernel read as many lines as it can, and gives whether there were any. */
+  private plainReader(reader: LineReader, bytes: Buffer, arena: Arena): (chunk: ChunkBuilder) => boolean {
+    const { kernel } = arena;
+    const { format, delimiter, quote, escape: mark } = this.target.options;
+    const count = this.plans.length;
+    const code = (character: string) => character.charCodeAt(0);
+    kernel.describeLines(
+      format === "csv",
+      code(delimiter),
+      code(quote),
+      code(mark),
+      arena.place(this.nullText),
+      this.nullText.length,
+    );
+    const places = arena.allocate(count * 8);
+    let base: number | undefined;
+    return (chunk) => {
+      const { position, checked, ending, line } = reader;
+      if (ending === undefined || ending === "\r" || position >= checked || checked > BATCH_BYTES) return false;
+      base ??= arena.place(bytes.subarray(0, checked));
+      const first = chunk.rowCount;
+      arena.readRare = (index, row, start, end) => {
+        reader.line = line + 1 + row - first;
+        this.readRare(chunk, index, row, arena.bytes.subarray(start, end));
+      };
+      chunk.rowCount = kernel.readPlainRows(
+        chunk.fields,
+        count,
+        first,
+        CHUNK_ROWS,
+        base + position,
+        base + checked,
+        ending === "\r\n",
+        places,
+      );
+      for (let row = first; row < chunk.rowCount; row++) chunk.lines[row] = line + 1 + row - first;
+      reader.advance(kernel.nextByte.value - base, line + chunk.rowCount - first);
+      return chunk.rowCount > first;
+    };
+  }
+
+  private addRow(arena: Arena, chunk: ChunkBuilder): void {
+    const { fields, rowCount: row } = chunk;
+    const { fieldBytes: bytes, starts, ends, count, firstByte } = this.reader;
     const { columns } = this.target;
-    if (count > builders.length) throw badFormat("extra data after last expected column");
+    if (count > columns.length) throw badFormat("extra data after last expected column");
+    const base = arena.place(bytes.subarray(firstByte, ends[count - 1] ?? firstByte)) - firstByte;
     let missing: InputColumn | undefined;
-    for (let index = 0; index < builders.length; index++) {
-      const builder = builders[index];
-      const column = columns[index];
-      if (!builder || !column) continue;
+    for (const [index, column] of columns.entries()) {
       if (index >= count) throw badFormat(`missing data for column "${column.name}"`);
       const start = starts[index] ?? NULL_FIELD;
       const end = ends[index] ?? 0;
-      if (start === NULL_FIELD && column.forceNotNull) this.setField(builder, column, index, this.nullText);
+      if (start === NULL_FIELD && column.forceNotNull) this.readRare(chunk, index, row, this.nullText);
       else if (start === NULL_FIELD || (column.forceNull && equalsAt(bytes, start, end, this.nullText))) {
-        builder.set(row, null);
+        arena.kernel.readNull(fields, index, row);
         if (column.notNull) missing ??= column;
-      } else if (!builder.add(row, bytes, start, end))
-        this.setField(builder, column, index, bytes.subarray(start, end));
+      } else if (!arena.kernel.readField(fields, index, row, base + start, base + end)) {
+        this.readRare(chunk, index, row, bytes.subarray(start, end));
+      }
     }
     if (missing) throw this.notNullViolation(missing);
+    chunk.lines[chunk.rowCount++] = this.reader.line;
   }
 
-  private setField(builder: Builder, { type }: InputColumn, index: number, field: Buffer): void {
-    const { settings } = this.target.options;
-    this.column = index;
-    const text = this.binary ? "" : field.toString();
-    const value = this.binary ? parseBinary(field, type, settings) : parseText(text, type, settings);
+  private readRare(chunk: ChunkBuilder, index: number, row: number, bytes: Buffer): void {
+    const { columns, options } = this.target;
+    const { name, type } = required(columns[index]);
+    const text = this.binary ? undefined : bytes.toString();
+    this.field = { name, text };
+    const value =
+      text === undefined ? parseBinary(bytes, type, options.settings) : parseText(text, type, options.settings);
     // PostgreSQL's input function would round these digits away.
-    const keepsText = type.duckdb.endsWith("_NS") && WITH_NANOSECONDS.test(text);
-    builder.set(this.rowCount, keepsText ? text : handedOver(value, type));
-    this.column = -1;
+    const keepsText = text !== undefined && type.duckdb.endsWith("_NS") && WITH_NANOSECONDS.test(text);
+    chunk.set(index, row, keepsText ? text : handedOver(value, type));
+    this.field = undefined;
   }
 
   private fieldText(index: number): string | undefined {
@@ -152,10 +213,9 @@ export class RowParser {
   }
 
   private place(): string {
-    const { table, columns, options } = this.target;
-    const column = columns[this.column];
-    const line = `COPY ${table}, line ${this.reader.line}${column ? `, column ${column.name}` : ""}`;
-    const text = column && !this.binary ? (this.fieldText(this.column) ?? options.nullText) : this.reader.text();
+    const { field, reader } = this;
+    const line = `COPY ${this.target.table}, line ${reader.line}${field ? `, column ${field.name}` : ""}`;
+    const text = field ? field.text : reader.text();
     return text === undefined ? line : `${line}: "${shown(text)}"`;
   }
 }

@@ -23,6 +23,8 @@ export const NULL_FIELD = -1;
 export interface RowReader {
   /** Holds the fields, with their quotes and escapes undone. */
   readonly fieldBytes: Buffer;
+  /** Where the row begins in them. */
+  readonly firstByte: number;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   /** It can differ from the number of columns. */

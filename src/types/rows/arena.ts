@@ -1,7 +1,7 @@
 import { PgError, SqlState } from "../../errors.js";
 import type { ZonePeriod } from "../datetime/time-zone.js";
 import { KERNEL_BASE64 } from "./kernel-bytes.js";
-import { type Kind, SLACK } from "./kinds.js";
+import { type FieldKind, type Kind, SLACK } from "./kinds.js";
 
 /** The exports of wasm/index.ts. Addresses are offsets in its memory. */
 export interface Kernel {
@@ -30,6 +30,43 @@ export interface Kernel {
     ...rest: [...Span, rules: number, delimiter: number, nullText: number, nullLength: number, csv: boolean]
   ): number;
   writeValues(columns: number, ...rest: [...Span, lengths: number]): number;
+
+  readonly fieldBytes: Global;
+  readonly nextByte: Global;
+  describeField(
+    fields: number,
+    index: number,
+    kind: FieldKind,
+    size: number,
+    limit: number,
+    scale: number,
+    mindsNull: boolean,
+    values: number,
+    validity: number,
+  ): void;
+  describeLines(
+    csv: boolean,
+    delimiter: number,
+    quote: number,
+    escapeMark: number,
+    nullText: number,
+    nullLength: number,
+  ): void;
+  readPlainRows(
+    fields: number,
+    count: number,
+    first: number,
+    last: number,
+    start: number,
+    end: number,
+    crlf: boolean,
+    places: number,
+  ): number;
+  readField(fields: number, index: number, row: number, start: number, end: number): number;
+  readNull(fields: number, index: number, row: number): void;
+  storeString(entry: number, start: number, end: number): void;
+  joinStrings(entries: number, count: number, to: number): number;
+  pointStrings(entries: number, count: number, to: number, address: bigint): void;
 }
 
 interface Global {
@@ -68,8 +105,11 @@ export class Arena {
   /** Whose rows it holds. */
   owner: object | undefined;
   bytes: Buffer;
+  used = 0;
+  /** What the kernel asks while it reads COPY's input. */
+  readRare: ((index: number, row: number, start: number, end: number) => void) | undefined;
+  localOffset: ((seconds: number) => number) | undefined;
   private readonly bottom: number;
-  private used = 0;
 
   /** WebAssembly's memory never shrinks, so an arena that lasts has a small `capacity`. */
   constructor(private readonly capacity = Infinity) {
@@ -85,7 +125,11 @@ export class Arena {
       const period = this.callbacks.get(column)?.periodAt?.(seconds);
       if (period) this.kernel.setPeriod(column, period.start, period.end, period.offset);
     };
-    this.kernel = new WebAssembly.Instance(compiled, { column: { writeRare, findPeriod } }).exports;
+    const field = {
+      readRare: (index: number, row: number, start: number, end: number) => this.readRare?.(index, row, start, end),
+      localOffset: (seconds: number) => this.localOffset?.(seconds),
+    };
+    this.kernel = new WebAssembly.Instance(compiled, { column: { writeRare, findPeriod }, field }).exports;
     this.bytes = Buffer.from(this.kernel.memory.buffer);
     this.bottom = this.kernel.firstFreeByte.value;
   }
@@ -94,15 +138,18 @@ export class Arena {
     this.owner = owner;
     this.used = this.bottom;
     this.callbacks.clear();
+    this.readRare = undefined;
   }
 
   allocate(length: number): number {
     const address = Math.ceil(this.used / 16) * 16;
     const needed = address + length + SLACK;
     if (needed > this.capacity) throw new ArenaFull();
-    if (needed > MAX_BYTES) throw new PgError(SqlState.programLimitExceeded, "row is too large to send");
+    if (needed > MAX_BYTES) throw new PgError(SqlState.programLimitExceeded, "row is too large");
     if (needed > this.bytes.length) {
-      this.kernel.memory.grow(Math.ceil((needed - this.bytes.length) / PAGE_BYTES));
+      // Growing is slow, and pages cost nothing until they are used.
+      const size = Math.min(Math.max(needed, this.bytes.length * 2), this.capacity, MAX_BYTES);
+      this.kernel.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_BYTES));
       this.bytes = Buffer.from(this.kernel.memory.buffer);
     }
     this.used = address + length;

@@ -36,3 +36,24 @@ export const RUN_COPY = 20;
 
 /** A string in a vector is 16 bytes: its length, then either up to this many bytes, or a prefix and an address. */
 export const INLINE_BYTES = 12;
+
+/** How a field of COPY's input is read. Whatever the kernel declines goes to the type's input function. */
+export enum FieldKind {
+  String,
+  /** Without its trailing blanks. */
+  PaddedString,
+  Bool,
+  Integer,
+  Decimal,
+  Float8,
+  Date,
+  Timestamp,
+  Timestamptz,
+  Uuid,
+  BinaryString,
+  BigEndian,
+  BinaryDate,
+  BinaryTimestamp,
+  /** The kernel declines every value. */
+  Other,
+}
