@@ -21,7 +21,7 @@ import { aliasOid } from "./names/aliases.js";
 import { isAlwaysEmpty, relationSql } from "./relation-sql.js";
 import { SnapshotHolder } from "./scope.js";
 import { effectivePath, search } from "./search-path.js";
-import { columnDefaultSql, referencedColumns, storedName } from "./store/index.js";
+import { columnDefaultSql, storedName, watchedColumns } from "./store/index.js";
 import { SYSTEM_SCHEMAS } from "./system/oids.js";
 import { procRowsByName, typeRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelation, systemValueType } from "./system/relations.js";
@@ -98,7 +98,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     columns: columnsOf(relation).map(describeColumn),
     keys: relation.kind === "table" ? keysOf(relation) : [],
     computedKeys: relation.kind === "table" ? computedKeysOf(relation) : [],
-    referencedColumns: relation.kind === "table" ? referencedColumns(snapshot, relation).map(({ name }) => name) : [],
+    referencedColumns: relation.kind === "table" ? watchedColumns(snapshot, relation).map(({ name }) => name) : [],
     inLake: snapshot.lake && schema !== TEMP_SCHEMA,
     temporary: schema === TEMP_SCHEMA,
     native: relation.native ?? false,

@@ -23,7 +23,7 @@ select ev_class::regclass::text, rulename, ev_type, ev_enabled, is_instead from 
 select pg_describe_object(classoid, objoid, objsubid), description from pg_description where objoid > 16383 order by 1;
 select * from (
   select pg_describe_object(classid, objid, objsubid) as dependent, pg_describe_object(refclassid, refobjid, refobjsubid) as target, deptype
-  from pg_depend where objid > 16383 and classid <> 'pg_trigger'::regclass and not (classid = 'pg_rewrite'::regclass and deptype = 'n' and refobjsubid = 0)
+  from pg_depend where objid > 16383 and classid <> 'pg_trigger'::regclass
 ) d where dependent !~ 'pg_toast' order by 1, 2, 3;
 select * from pg_tables where schemaname in ('public', 'sales', 'stock') order by 1, 2;
 select schemaname, viewname, viewowner from pg_views where schemaname = 'public';

@@ -91,7 +91,12 @@ function ofRowSource({ oid, typeOid, arrayTypeOid, query, columns: all }: TableD
   return [
     ...depends(["pg_type", typeOid], "i", [["pg_class", oid]]),
     ...depends(["pg_type", arrayTypeOid], "i", [["pg_type", typeOid]]),
-    ...(query ? [...depends(rule, "i", [["pg_class", oid]]), ...depends(rule, "n", used(query.dependencies))] : []),
+    ...(query
+      ? [
+          ...depends(rule, "i", [["pg_class", oid]]),
+          ...depends(rule, "n", [["pg_class", oid], ...used(query.dependencies)]),
+        ]
+      : []),
     ...all.flatMap(({ number, type }) => depends(["pg_class", oid, number], "n", types(type))),
     ...all.flatMap(({ number, generated, default: value }) => {
       if (!value) return [];
