@@ -38,7 +38,7 @@ set datestyle = 'iso, german';
 set datestyle = 'default, ymd';
 show datestyle;
 reset datestyle;
-set time zone -3.5;
+set time zone -7;
 show time zone;
 set time zone interval '+05:30' hour to minute;
 select timestamptz '2024-01-01 00:00+00';
