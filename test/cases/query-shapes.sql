@@ -55,3 +55,4 @@ create function bump_all() returns void language sql as $$ select nextval('count
 select bump(), bump_all();
 select nextval('counter');
 select count(*) from customers for update;
+with recursive r (n) as (select 1 union all select n + 1 from r for update) select * from r;

@@ -85,6 +85,7 @@ export function resolveRecursion(
 function checkTerm(table: CommonTableExpr, select: SelectStmt, term: Query): void {
   if (select.sortClause || select.limitCount || select.limitOffset)
     throw unsupported("ORDER BY, LIMIT or OFFSET in a recursive query");
+  if (select.lockingClause) throw unsupported("FOR UPDATE in a recursive query");
   const node: Node = { SelectStmt: required(select.rarg) };
   const within = (part: Node | undefined): boolean => part !== undefined && mentions(part, table.ctename);
   // An inner WITH may give the name another meaning.
