@@ -5,6 +5,7 @@ import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 import type { DatabaseTarget, EngineConfig } from "../config/model.js";
 import { attachLake, LAKE_CATALOG } from "../lake/attach.js";
 import { guardMacros } from "../lake/macro-guard.js";
+import { guardPlaceholders } from "../lake/placeholder-guard.js";
 import { guardRenames } from "../lake/rename-guard.js";
 import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
@@ -110,6 +111,7 @@ export class Instance<Context> implements Database {
       if (onClose) this.#sessions.add(connection);
       if (this.target.lake) {
         connection.addGuard(guardRenames());
+        connection.addGuard(guardPlaceholders);
         connection.addGuard(guardMacros(() => currentSchema(native)));
       }
       return connection;

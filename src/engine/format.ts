@@ -7,8 +7,8 @@ export const HIDDEN_SCHEMA = "__duckgres";
 /** Covers the hidden schema and the names of the scripts that stored SQL calls. */
 export const FORMAT_VERSION = 1;
 
-/** Stamps the connection's current catalog, or refuses one that a later release has written. */
-export async function checkFormat(connection: Connection, databaseName: string): Promise<void> {
+/** Refuses the connection's current catalog if a later release has written it. Stamps a new one, and says so. */
+export async function checkFormat(connection: Connection, databaseName: string): Promise<boolean> {
   const version = await storedVersion(connection);
   if (version === undefined) {
     await connection.run(`
@@ -24,6 +24,7 @@ export async function checkFormat(connection: Connection, databaseName: string):
       { hint: "Run the release of duckgres that wrote it, or a later one." },
     );
   }
+  return version === undefined;
 }
 
 async function storedVersion(connection: Connection): Promise<number | undefined> {

@@ -5,15 +5,24 @@ import { isUrl } from "../config/layout.js";
 import type { LakeConfig, MetadataStore } from "../config/model.js";
 import type { Connection } from "../engine/connection.js";
 import { EngineError } from "../engine/engine-error.js";
-import { checkFormat } from "../engine/format.js";
+import { checkFormat, HIDDEN_SCHEMA } from "../engine/format.js";
 import { PgError, SqlState } from "../errors.js";
 import { quoteText } from "../quote.js";
 import { METADATA_SECRET, metadataSecretSql, s3SecretSql } from "./secrets.js";
 
 export const LAKE_CATALOG = "ducklake";
 
-/** DuckLake's default is 10 tries with waits that grow by half, which 8 busy writers exhaust. */
-const COMMIT_RETRIES = { ducklake_max_retry_count: 200, ducklake_retry_wait_ms: 10, ducklake_retry_backoff: 1.02 };
+const SETTINGS = {
+  // DuckLake's default is 10 tries with waits that grow by half, which 8 busy writers exhaust.
+  ducklake_max_retry_count: 200,
+  ducklake_retry_wait_ms: 10,
+  ducklake_retry_backoff: 1.02,
+  // Rows that are inlined into the metadata can be changed on the way: see `guardPlaceholders`.
+  ducklake_default_data_inlining_row_limit: 0,
+};
+
+/** The server's own rows are few, are read at each login, and come from SQL that has passed that guard. */
+const INLINE_HIDDEN_ROWS = `CALL ${LAKE_CATALOG}.set_option('data_inlining_row_limit', 100, schema => '${HIDDEN_SCHEMA}')`;
 
 /** Servers that find a lake missing all create it, and all but one fail. */
 const CREATION_RACE =
@@ -37,16 +46,19 @@ export async function attachLake(connection: Connection, lake: LakeConfig, datab
   if (metadata.kind !== "postgres") await mkdir(dirname(metadata.file), { recursive: true, mode: 0o700 });
   if (!isUrl(dataPath)) await mkdir(dataPath, { recursive: true, mode: 0o700 });
   const preparations = [
-    ...Object.entries(COMMIT_RETRIES).map(([name, value]) => `SET GLOBAL ${name} = ${value}`),
+    ...Object.entries(SETTINGS).map(([name, value]) => `SET GLOBAL ${name} = ${value}`),
     ...(metadata.kind === "postgres" ? [metadataSecretSql(metadata.connection)] : []),
     ...(s3 ? [s3SecretSql(s3)] : []),
   ];
+  let isNew = false;
   for (let attempt = 1; ; attempt++) {
     try {
       await connection.run(
         [...preparations, attachSql(lake, connection.database.config.dataDir), `USE ${LAKE_CATALOG}`].join("; "),
       );
-      return await checkFormat(connection, databaseName);
+      isNew ||= await checkFormat(connection, databaseName);
+      if (isNew) await connection.run(INLINE_HIDDEN_ROWS);
+      return;
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
       if (attempt === ATTACH_ATTEMPTS || !CREATION_RACE.test(rawMessage(error))) throw attachFailure(error, metadata);

@@ -6,6 +6,7 @@ import { copyParts, definedObject, innerStatement } from "../engine/statement-sh
 import { isSymbol, keywordOf, type Token } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { FORBIDDEN_NAMES, METADATA_CATALOG_PREFIX, PRAGMAS, TABLE_FUNCTIONS } from "./allowed.js";
+import { isHarmlessCommitMessage } from "./commit-message.js";
 import { pathArguments } from "./path-arguments.js";
 import type { Access, PathPolicy } from "./paths.js";
 import { pathRefusal, readOnlyRefusal, superuserRefusal } from "./refusal.js";
@@ -143,6 +144,10 @@ async function checkFunction({ name, open }: TableReference & { kind: "function"
   } else if (kind === "write") {
     if (login.readOnly) throw readOnlyRefusal(login);
     if (check.deferred) throw superuserRefusal(login, `to store a call of ${name}`);
+    if (name.endsWith("set_commit_message") && !isHarmlessCommitMessage(tokens, open)) {
+      const detail = "Its author and message must be constants that start with a word which is not SQL's, such as OR.";
+      throw superuserRefusal(login, "for this commit message", detail);
+    }
   } else if (!kind && !inspector.isScript(name) && (await inspector.isBuiltInTableFunction(name))) {
     throw superuserRefusal(login, `for function ${name}`);
   }

@@ -39,7 +39,7 @@ test("a table's name never becomes a path outside the lake", async () => {
   );
   await ann.rows(`ALTER TABLE "../../../escaped" SET PARTITIONED BY (part)`);
   await ann.rows(`INSERT INTO "../../../escaped" SELECT * FROM "../../../escaped"`);
-  const files = readdirSync(dir, { recursive: true }).filter((file) => file.endsWith(".parquet"));
+  const files = readdirSync(dir, { recursive: true }).filter((file) => /(?<!__duckgres.*)\.parquet$/.test(file));
   assert.deepEqual(
     files.filter((file) => !file.startsWith("data/lakes/ann/data/main/")),
     [],
@@ -94,7 +94,9 @@ test("keys and checks are recorded with a warning; serial, ON CONFLICT and RETUR
 test("time travel, changes, commit messages and schema evolution", async () => {
   await ann.rows("CREATE TABLE prices (id integer, price integer); INSERT INTO prices VALUES (1, 10)");
   const before = await ann.value("SELECT id FROM ducklake.current_snapshot()");
-  await ann.rows("BEGIN; UPDATE prices SET price = 12; CALL ducklake.set_commit_message('ann', 'inflation'); COMMIT");
+  await ann.rows(
+    "BEGIN; UPDATE prices SET price = 12; CALL ducklake.set_commit_message('ann', 'inflation', extra_info => '2%'); COMMIT",
+  );
   const now = await ann.value("SELECT max(snapshot_id) FROM ducklake.snapshots() WHERE commit_message = 'inflation'");
   assert.deepEqual(
     await ann.rows(`SELECT change_type, price FROM ducklake.table_changes('prices', ${now}, ${now}) ORDER BY price`),
@@ -152,6 +154,14 @@ test("plain DuckDB reads the lake, and the server sees what it writes", async (t
   assert.deepEqual(await duckdb.rows("FROM pages"), [["/!"]]);
   await duckdb.rows("ALTER TABLE visits ADD COLUMN seconds INTEGER DEFAULT 4; CREATE TABLE theirs AS SELECT 7 AS n");
   assert.deepEqual(await bi.rows("SELECT page, seconds, n FROM visits, theirs"), [["/", "4", "7"]]);
+});
+
+test("text that DuckLake takes for a placeholder is stored as it is, or refused", async () => {
+  await ann.rows("CREATE TABLE templates (body text)");
+  assert.equal((await ann.query("COPY templates FROM STDIN", "a\nby {AUTHOR} at {SNAPSHOT_ID}\nc\n")).tag, "COPY 3");
+  assert.equal(await ann.value("SELECT body FROM templates ORDER BY 1 OFFSET 1"), "by {AUTHOR} at {SNAPSHOT_ID}");
+  assert.equal(await codeOf(ann, "COMMENT ON TABLE templates IS '{DATA_PATH}'"), "0A000");
+  await assert.rejects(ann.rows("SELECT * FROM templates WHERE body = $1", ["{SNAPSHOT_ID}"]), { code: "0A000" });
 });
 
 test("a transaction that would leave the lake unreadable is refused", async () => {

@@ -174,6 +174,8 @@ test("a lake's metadata and secrets are out of reach", () =>
     "CREATE VIEW meta AS FROM __ducklake_metadata_ducklake.ducklake_table",
     "USE '__ducklake_metadata_ducklake'",
     "FROM duckdb_secrets()",
+    "CALL ducklake.set_commit_message('wide', ') more')",
+    "CALL ducklake_set_commit_message('ducklake', 'wide', chr(41))",
     "FROM which_secret('s3://bucket', 's3')",
     "CALL ducklake_add_data_files('ducklake', 't', 'x.parquet')",
   ]));

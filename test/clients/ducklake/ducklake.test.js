@@ -71,7 +71,6 @@ test("two servers create one lake at once, and 8 writers lose no acknowledged ro
   await writers[0].rows("CREATE TABLE log (id serial, writer integer, batch integer)");
   await Promise.all(
     writers.map(async (client, writer) => {
-      // Small inserts go into the metadata database, larger ones into files.
       for (let batch = 0; batch < 4; batch++) {
         await client.rows(
           `INSERT INTO log (writer, batch) SELECT ${writer}, ${batch} FROM generate_series(1, ${batch % 2 ? 24 : 1})`,
