@@ -6,7 +6,7 @@ import { boolean, listOf, text } from "./values.js";
 import { isVerifierLike, parseVerifier } from "./verifier.js";
 import type { YamlNode } from "./yaml-file.js";
 
-export const USER_OPTIONS = {
+const USER_OPTIONS = {
   password: { kind: text, help: "The password, or a verifier from `duckgres hash-password`" },
   superuser: { kind: boolean, default: "false", help: "No sandbox, and every shared database" },
   read_only: { kind: boolean, default: "false", help: "Changes nothing, in any database" },

@@ -7,7 +7,7 @@ import type { LakeOptions } from "./options.js";
 const OWNER = "{user}";
 
 /** A `ducklake` block, as it applies to one database. */
-export interface LakeBlock {
+interface LakeBlock {
   readonly options: LakeOptions;
   /** It was written under one user or database, not at the top. */
   readonly isOwn: boolean;

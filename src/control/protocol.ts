@@ -105,7 +105,7 @@ export interface WorkerState extends WorkerAddress {
   readonly isStale: boolean;
 }
 
-export interface Estate {
+interface Estate {
   /** In the order in which their descriptors were sent. */
   readonly endpoints: readonly string[];
   readonly fleet: FleetState;

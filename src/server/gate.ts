@@ -6,7 +6,7 @@ import type { Credential } from "./credentials.js";
 import type { Identity } from "./identity.js";
 import { Slots } from "./slots.js";
 
-export interface Applicant {
+interface Applicant {
   readonly address: string;
   readonly user: string;
 }

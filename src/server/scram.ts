@@ -15,7 +15,7 @@ export function scramMechanisms(endPoint: Buffer | undefined): string[] {
   return endPoint ? [BOUND, PLAIN] : [PLAIN];
 }
 
-export interface ScramChallenge {
+interface ScramChallenge {
   readonly serverFirst: string;
   /** The server-final message, or undefined if the proof is wrong. */
   finish(clientFinal: Buffer): string | undefined;

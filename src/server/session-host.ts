@@ -21,7 +21,7 @@ export interface HostSettings {
   readonly serverStart: number;
 }
 
-export interface HostOptions {
+interface HostOptions {
   readonly settings: HostSettings;
   readonly log: Log;
   readonly onQuery: SessionObserver["query"];

@@ -17,7 +17,7 @@ const PROTOCOLS = new Map<string, () => Promise<{ OTLPLogExporter: new () => Log
   ["grpc", () => import("@opentelemetry/exporter-logs-otlp-grpc")],
 ]);
 
-export interface LogExport {
+interface LogExport {
   /** Takes one of pino's JSON lines. It is queued, and dropped when the queue is full. */
   write(line: string): void;
   close(): Promise<void>;

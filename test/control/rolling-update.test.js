@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { serialize } from "pg-protocol";
@@ -7,7 +9,7 @@ import { keepWriting, startControlPlane, untilLogged, workerOf } from "./helpers
 
 let server;
 before(async () => {
-  server = await startControlPlane({ max_workers: 1, handover_drain_timeout: "8s" });
+  server = await startControlPlane({ socket_dir: "sockets", max_workers: 1, handover_drain_timeout: "8s" });
 });
 after(() => server.stop());
 
@@ -69,4 +71,16 @@ test("a transaction is waited for, and a temporary table until the drain timeout
   assert.equal(await fatalCode(holding), "57P01");
   await untilLogged(server, "worker retired", old);
   assert.deepEqual([await writing.value("SELECT count(*) FROM log"), await idle.value("SELECT 1")], ["0", "1"]);
+});
+
+test("an update whose first worker cannot start changes nothing", async () => {
+  const old = await workerOf(server, "alice");
+  const folder = join(server.dir, "sockets");
+  renameSync(folder, `${folder}.away`);
+  writeFileSync(folder, "");
+  await signalAndWait(server, "SIGUSR2", /^rolling update abandoned/);
+  rmSync(folder);
+  renameSync(`${folder}.away`, folder);
+  assert.equal(await (await server.connect("carol")).value("SELECT 1"), "1");
+  assert.equal(await workerOf(server, "carol"), old);
 });

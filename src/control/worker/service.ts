@@ -12,7 +12,7 @@ import { Tenancy } from "./tenancy.js";
 const LAST_NOTES_MS = 30_000;
 const LAST_REPORT_MS = 1000;
 
-export interface ServiceContext {
+interface ServiceContext {
   readonly log: Log;
   /** The newest control plane that is connected. */
   control(): Remote<ControlApi> | undefined;
