@@ -1,11 +1,11 @@
 /** What else goes when something is dropped: PostgreSQL's `pg_depend`, worked out from the definitions. */
 
 import type { ColumnDef, ConstraintDef, Expression, IndexDef, SchemaObject, TableDef } from "../catalog/model.js";
+import { identifier } from "../catalog/names/identifiers.js";
 import { enumOidOf, indexColumns, indexExpressions } from "../catalog/store/index.js";
 import type { DdlContext } from "./context.js";
 import { search, wordFor } from "./lookup.js";
 import { dependentsOf } from "./recompile.js";
-import { identifier } from "./text/sql-text.js";
 
 /** An object, or a part of a table. */
 export type Item =

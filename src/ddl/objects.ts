@@ -2,6 +2,7 @@
 
 import type { Node, ObjectType, ObjectWithArgs } from "@pgsql/types";
 import type { EnumDef, RoutineDef, SchemaDef } from "../catalog/model.js";
+import { foldCase } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { resolveType } from "../sql/index.js";
 import type { QualifiedName } from "../sql/schema.js";
@@ -65,15 +66,19 @@ export function findSchema(context: DdlContext, name: string): Lookup<SchemaDef>
   return context.snapshot.schema(name) ?? missingSchema(name);
 }
 
+/** DuckDB's syntax makes kinds of type that the model lacks, such as a name for a STRUCT. */
+export async function leaveOwnTypeToDuckDb({ connection }: DdlContext, name: string): Promise<void> {
+  const types = await connection.rows("SELECT type_name FROM duckdb_types() WHERE NOT internal AND labels IS NULL");
+  if (types.some(([other]) => foldCase(String(other)) === foldCase(name))) throw new ForDuckDb();
+}
+
 export async function findEnum(context: DdlContext, name: QualifiedName): Promise<Lookup<EnumDef>> {
   await requireOwnDatabase(context, name);
   if (lacksSchema(context, name)) return missingSchema(name.schema ?? "");
-  const { snapshot, connection } = context;
+  const { snapshot } = context;
   const type = search(context, name, (schema) => snapshot.enum(schema, name.name));
   if (type) return type;
-  // DuckDB has other kinds of type, such as a name for a STRUCT.
-  const others = await connection.rows("SELECT type_name FROM duckdb_types() WHERE NOT internal AND labels IS NULL");
-  if (others.some(([other]) => other === name.name)) throw new ForDuckDb();
+  await leaveOwnTypeToDuckDb(context, name.name);
   return new PgError(SqlState.undefinedObject, `type "${dotted(name)}" does not exist`);
 }
 

@@ -8,9 +8,10 @@ import { rewrite } from "../sql/index.js";
 import { type DdlContext, unsupported } from "./context.js";
 import { withStorage } from "./table/indexes.js";
 import { alterStorage } from "./table/storage.js";
+import { parseExpression } from "./text/deparse.js";
 import { defineExpression, type Place, withoutLocation } from "./text/expressions.js";
 import { compileQuery, parseQuery, type Revision, reviseQuery, storeQuery } from "./text/queries.js";
-import { parseExpression, render } from "./text/sql-text.js";
+import { render } from "./text/sql-text.js";
 import { storeView } from "./views.js";
 
 /** ALTER TYPE … RENAME VALUE, which stored text has yet to follow. */

@@ -2,6 +2,7 @@
 
 import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from "@pgsql/types";
 import type { RoutineDef, RoutineParameterDef } from "../catalog/model.js";
+import { identifier } from "../catalog/names/identifiers.js";
 import { PgError, SqlState } from "../errors.js";
 import { compile, isQuery, parse, parseStored, resolveType } from "../sql/index.js";
 import { items, names, required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
@@ -11,9 +12,9 @@ import { creationSchema, nameOfParts, search } from "./lookup.js";
 import { findRoutine, found, tagFor } from "./objects.js";
 import { optionsByName, optionText } from "./options.js";
 import { recompileCallers } from "./recompile.js";
+import { deparse } from "./text/deparse.js";
 import { withoutLocation } from "./text/expressions.js";
 import { qualifiedQuery } from "./text/queries.js";
-import { deparse, identifier } from "./text/sql-text.js";
 
 const ONE_SELECT = "Write the function in LANGUAGE sql, with one SELECT as its body.";
 

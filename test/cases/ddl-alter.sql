@@ -106,3 +106,10 @@ create view both_sides as select sales.swapped.z, b from sales.swapped join publ
 alter table sales.swapped rename to other;
 alter table swapped rename a to first;
 select * from both_sides;
+create table scores (points int, round int);
+insert into scores values (1, 1), (1, 2), (2, 2);
+create view tied as select points, (array[7, 8])[2] from scores order by points offset 0 fetch first 1 row with ties;
+create view rolled as select count(*) from scores group by distinct rollup (points, round), rollup (points);
+alter table scores rename to marks;
+select * from tied;
+select * from rolled;

@@ -28,6 +28,13 @@ test("DuckDB's types and generated columns work, and PostgreSQL's ALTER keeps th
   assert.deepEqual([error.code, error.constraint], ["23514", "shaped_Id_check"]);
 });
 
+test("a table with one of DuckDB's named types or collations is DuckDB's to make", async () => {
+  await ann.rows("CREATE TYPE spot AS STRUCT(x INT)");
+  await ann.rows("CREATE TABLE spots (place spot); CREATE TABLE words (word text COLLATE nocase)");
+  await ann.rows("INSERT INTO spots VALUES ({'x': 1}); INSERT INTO words VALUES ('Ann')");
+  assert.deepEqual(await ann.rows("FROM spots, words SELECT place.x WHERE word = 'ANN'"), [["1"]]);
+});
+
 test("writes in DuckDB's syntax get serial values, generated columns, lengths, checks and foreign keys", async () => {
   await ann.rows(`
     CREATE TABLE owners (id serial PRIMARY KEY, name varchar(3) CHECK (name <> 'bad'), size int GENERATED ALWAYS AS (length(name)) STORED);

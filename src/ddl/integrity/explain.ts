@@ -1,12 +1,13 @@
 /** DuckDB enforces unique keys and NOT NULL, but knows no constraint by name. This puts the names into its errors. */
 
 import type { ColumnDef, IndexDef, IndexKey, Snapshot, TableDef } from "../../catalog/model.js";
+import { identifier } from "../../catalog/names/identifiers.js";
 import { storedName } from "../../catalog/store/index.js";
 import { EngineError } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { type FormatSettings, formatText, parseText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
-import { identifier, render } from "../text/sql-text.js";
+import { render } from "../text/sql-text.js";
 import { naming } from "./rows.js";
 
 /** An index's keys as an error's detail lists them. */

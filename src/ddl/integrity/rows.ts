@@ -1,10 +1,10 @@
 /** Finding the rows to check, and showing them in errors. */
 
 import type { ColumnDef, TableDef } from "../../catalog/model.js";
+import { identifier } from "../../catalog/names/identifiers.js";
 import { type Datum, formatText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
-import { identifier } from "../text/sql-text.js";
 import type { Transaction } from "../transaction.js";
 
 /** DuckDB numbers the rows that a transaction has inserted from here (MAX_ROW_ID), and finds them without a scan. */

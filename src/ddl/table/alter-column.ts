@@ -38,7 +38,7 @@ export async function addColumn(context: DdlContext, table: TableDef, node: Colu
     context.skipOrThrow(optional, new PgError(SqlState.duplicateColumn, `${about(table, existing)} already exists`));
     return false;
   }
-  const after = await defineValue(context, declareColumn(context, table, node, true), node);
+  const after = await defineValue(context, await declareColumn(context, table, node, true), node);
   const column = required(after.columns.at(-1));
   const value = column.generated ? column.default?.sql : columnDefaultSql(column);
   const occupied = (value !== undefined || column.notNull) && (await hasRow(context.transaction, table));

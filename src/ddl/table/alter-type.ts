@@ -2,9 +2,10 @@
 
 import type { AlterTableCmd, Node } from "@pgsql/types";
 import type { ColumnDef, Expression, TableDef } from "../../catalog/model.js";
+import { identifier } from "../../catalog/names/identifiers.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
-import { compileExpression, type Dependency, resolveType } from "../../sql/index.js";
+import { compileExpression, type Dependency } from "../../sql/index.js";
 import { required, unwrap } from "../../sql/tree/nodes.js";
 import { formatType, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
@@ -12,8 +13,8 @@ import { containsNulls, hasRow, requireDistinctKeys, validateConstraint } from "
 import { getColumn, wordFor } from "../lookup.js";
 import { readersOf, recompiledTable } from "../recompile.js";
 import { alterSequence } from "../sequences.js";
-import { identifier, stringNode } from "../text/sql-text.js";
-import { collationOf, requireIdentityType, typed, withColumn } from "./columns.js";
+import { stringNode } from "../text/sql-text.js";
+import { collationOf, columnType, requireIdentityType, typed, withColumn } from "./columns.js";
 import { requireComparable } from "./constraints.js";
 import { widens } from "./lake-storage.js";
 import { alterStorage } from "./storage.js";
@@ -72,7 +73,7 @@ async function planRetyping(
       detail: `Column "${name}" is a generated column.`,
     });
   }
-  const type = resolveType(required(typeName), context.environment);
+  const type = await columnType(context, required(typeName));
   const collation = collationOf(context, collClause?.collname, type);
   const column = { ...old, ...typed(context, table, name, type), collation, storedCollation: undefined };
   const sql = await conversionSql(context, table, column, using);

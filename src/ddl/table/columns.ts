@@ -1,15 +1,18 @@
 import type { ColumnDef as ColumnNode, Constraint, Node, TypeName } from "@pgsql/types";
 import type { ColumnDef, TableDef, ViewDef } from "../../catalog/model.js";
+import { identifier } from "../../catalog/names/identifiers.js";
 import { enumOidOf, foldCase, storedName } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { resolveType } from "../../sql/index.js";
 import { lastName, names, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { T, type ValueType } from "../../types/index.js";
-import { type DdlContext, unsupported } from "../context.js";
+import { type DdlContext, ForDuckDb, unsupported } from "../context.js";
+import { leaveOwnTypeToDuckDb } from "../objects.js";
 import { createOwnedSequence } from "../sequences.js";
+import { parseExpression } from "../text/deparse.js";
 import { defineExpression } from "../text/expressions.js";
-import { identifier, parseExpression, stringNode } from "../text/sql-text.js";
+import { stringNode } from "../text/sql-text.js";
 import { inLake } from "./storage-sql.js";
 
 const MAX_COLUMNS = 1600;
@@ -27,6 +30,8 @@ const SYSTEM_COLUMNS = new Set(["tableoid", "ctid", "xmin", "xmax", "cmin", "cma
 
 /** Those that sort by code point, as the server does. */
 const BINARY_COLLATIONS = new Set(["default", "C", "POSIX", "ucs_basic", "C.UTF-8", "C.utf8"]);
+
+const DUCKDB_COLLATION = /^(nocase|noaccent|nfc)$/;
 
 /** What can stand after a column's type and give it its values. */
 const VALUE_SOURCES = {
@@ -107,18 +112,34 @@ export function collationOf(context: DdlContext, parts: readonly Node[] | undefi
   if ((type.element ?? type).pg.category !== "S") {
     throw new PgError(SqlState.datatypeMismatch, `collations are not supported by type ${type.pg.sqlName}`);
   }
+  if (DUCKDB_COLLATION.test(name)) throw new ForDuckDb();
   if (BINARY_COLLATIONS.has(name)) return name === "default" ? undefined : name;
   context.warn(`collation "${name}" is ignored`, { detail: "Text is compared and sorted by code point." });
   return undefined;
 }
 
+export async function columnType(context: DdlContext, typeName: TypeName): Promise<ValueType> {
+  try {
+    return resolveType(typeName, context.environment);
+  } catch (error) {
+    if (error instanceof PgError && error.code === SqlState.undefinedObject)
+      await leaveOwnTypeToDuckDb(context, lastName(typeName.names));
+    throw error;
+  }
+}
+
 /** A column as CREATE TABLE or ADD COLUMN declares it, without its value: that may name later columns. */
-export function declareColumn(context: DdlContext, table: TableDef, node: ColumnNode, adding = false): TableDef {
+export async function declareColumn(
+  context: DdlContext,
+  table: TableDef,
+  node: ColumnNode,
+  adding = false,
+): Promise<TableDef> {
   const name = node.colname ?? "";
   const typeName = required(node.typeName);
   if (typeName.setof) throw new PgError(SqlState.invalidTableDefinition, `column "${name}" cannot be declared SETOF`);
   const serial = serialType(typeName);
-  const type = serial ?? resolveType(typeName, context.environment);
+  const type = serial ?? (await columnType(context, typeName));
   const constraints = unwrapAll(node.constraints, "Constraint");
   const has = (kind: Constraint["contype"]) => constraints.some(({ contype }) => contype === kind);
   const where = `for column "${name}" of table "${table.name}"`;

@@ -96,7 +96,7 @@ async function createTable(context: DdlContext, statement: CreateStmt): Promise<
     const column = unwrap(element, "ColumnDef");
     const like = unwrap(element, "TableLikeClause");
     if (column) {
-      table = declareColumn(context, table, column);
+      table = await declareColumn(context, table, column);
       constraints.push(...constraintsOfColumn(column));
     } else if (like) {
       const copied = await copyColumns(context, table, like);

@@ -6,9 +6,10 @@ import { lastName } from "../../sql/tree/nodes.js";
 import { T, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
 import { findColumn } from "../lookup.js";
+import { deparse, parseExpression, requirePrintable } from "./deparse.js";
 import { changesOverTime } from "./immutability.js";
 import { printExpression } from "./printer.js";
-import { deparse, Names, parseExpression, render, stringNode } from "./sql-text.js";
+import { Names, render, stringNode } from "./sql-text.js";
 
 /** Where in a table's definition an expression stands. */
 export type Place =
@@ -39,6 +40,7 @@ export async function defineExpression(
   if (mutable && (compiled.volatile || changesOverTime(node, compiled, snapshot))) {
     throw new PgError(SqlState.invalidObjectDefinition, mutable);
   }
+  requirePrintable(node);
   const names = new Names(snapshot, environment, compiled.dependencies);
   const columnRule: Rule = {
     ColumnRef({ fields }) {

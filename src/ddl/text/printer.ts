@@ -4,6 +4,7 @@
  */
 
 import type { A_Expr, FuncCall, Node } from "@pgsql/types";
+import { identifier } from "../../catalog/names/identifiers.js";
 import { PgError } from "../../errors.js";
 import type { Expr } from "../../sql/expr.js";
 import {
@@ -19,7 +20,7 @@ import {
 } from "../../sql/tree/nodes.js";
 import { arrayOf, builtinTypeByOid, formatText, parseText, T, type ValueType } from "../../types/index.js";
 import { atom, castTo, compound, connect, constant, operand, type Printed, text, typeText } from "./printed.js";
-import { identifier, type Names, SEQUENCE_FUNCTIONS, stringNode } from "./sql-text.js";
+import { type Names, SEQUENCE_FUNCTIONS, stringNode } from "./sql-text.js";
 
 export interface PrinterTools {
   resolve(node: Node): Promise<Expr>;

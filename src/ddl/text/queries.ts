@@ -10,8 +10,9 @@ import type { Dependency, Environment } from "../../sql/plan.js";
 import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
+import { deparse, requirePrintable } from "./deparse.js";
 import { normalize, type Ranges, rangesOf } from "./query-text.js";
-import { deparse, Names, render } from "./sql-text.js";
+import { Names, render } from "./sql-text.js";
 
 export interface CompiledQuery {
   readonly plan: QueryPlan;
@@ -72,6 +73,7 @@ export function storeQuery(
   resolved: readonly Dependency[],
   ruleOid: number,
 ): StoredQuery {
+  requirePrintable(node);
   const ranges = rangesOf(node, context.environment);
   return { ruleOid, ...freeze(context, normalize(node, ranges), ranges, resolved) };
 }
@@ -94,6 +96,7 @@ function freeze({ snapshot, environment }: DdlContext, node: Node, ranges: Range
 
 /** The query's text with the schemas of the relations and types that exist written out. */
 export function qualifiedQuery(context: DdlContext, node: Node): string {
+  requirePrintable(node);
   return render(freeze(context, node, rangesOf(node, context.environment), []).text, context.snapshot);
 }
 

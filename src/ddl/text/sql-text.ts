@@ -2,31 +2,18 @@
 
 import { randomBytes } from "node:crypto";
 import type { FuncCall, Node } from "@pgsql/types";
-import { deparseSync } from "pgsql-deparser";
 import type { NameRef, Snapshot, SqlText, TableDef } from "../../catalog/model.js";
 import { identifier } from "../../catalog/names/identifiers.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { relationNamed } from "../../sql/functions/sequences.js";
-import { parseStored } from "../../sql/index.js";
 import type { Dependency, Environment } from "../../sql/plan.js";
-import { lastName, names, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { lastName, names, unwrap } from "../../sql/tree/nodes.js";
 import type { Rule } from "../../sql/tree/walk.js";
 import { columnAt, nameOfParts } from "../lookup.js";
 
-export { identifier };
-
 export function stringNode(sval: string): Node {
   return { String: { sval } };
-}
-
-export function deparse(node: Node, pretty = false): string {
-  return deparseSync(node, { pretty });
-}
-
-export function parseExpression(text: string): Node {
-  const [target] = unwrapAll(unwrap(parseStored(`SELECT ${text}`), "SelectStmt")?.targetList, "ResTarget");
-  return required(target?.val);
 }
 
 /** The text with every name qualified. `table` has the columns that an expression names. */
