@@ -1,6 +1,5 @@
 import { mkdir, rm } from "node:fs/promises";
 import {
-  type DuckDBAppender,
   type DuckDBConnection,
   type DuckDBDataChunk,
   DuckDBMaterializedResult,
@@ -108,11 +107,6 @@ export class Connection<Context = unknown> {
     });
   }
 
-  /** The appender's own calls block the event loop, so its table must not call scripts. See `toPgError`. */
-  appender(table: string, schema?: string, catalog?: string): Promise<DuckDBAppender> {
-    return this.#call(() => this.native.createAppender(table, schema, catalog));
-  }
-
   /** Rejects if DuckDB's parser refuses the text. Works in an aborted transaction, and leaves a stream open. */
   checkSyntax(sql: string): Promise<void> {
     return this.database.inspector.checkSyntax(sql);
@@ -162,26 +156,18 @@ export class Connection<Context = unknown> {
     return result;
   }
 
+  /** Ends the open stream, as every statement does, once its reader has had the chance to finish it. */
   #execute<T>(sql: string, values: Request["values"], work: (request: Request) => Promise<T>): Promise<T> {
-    return this.#call(() => guarded(this.#guards, { sql, values }, work));
-  }
-
-  /** For work that ends the open stream, as every statement does. */
-  #call<T>(work: () => Promise<T>): Promise<T> {
+    const start = () =>
+      this.#enqueue(() => {
+        this.#open = undefined;
+        this.scriptError = undefined;
+        return guarded(this.#guards, { sql, values }, work);
+      });
     const open = this.#open;
-    if (open?.options.onDisplace) {
-      open.displacing ??= open.options.onDisplace().catch(() => {});
-      return open.displacing.then(() => this.#replace(work));
-    }
-    return this.#replace(work);
-  }
-
-  #replace<T>(work: () => Promise<T>): Promise<T> {
-    return this.#enqueue(() => {
-      this.#open = undefined;
-      this.scriptError = undefined;
-      return work();
-    });
+    if (!open?.options.onDisplace) return start();
+    open.displacing ??= open.options.onDisplace().catch(() => {});
+    return open.displacing.then(start);
   }
 
   #enqueue<T>(work: () => Promise<T>): Promise<T> {

@@ -1,4 +1,3 @@
-export { LAKE_CATALOG } from "../lake/attach.js";
 export type { Connection } from "./connection.js";
 export { DATABASE_CATALOG, type Database } from "./database.js";
 export type { Description } from "./description.js";
@@ -7,6 +6,7 @@ export { installExtensions, prepareExtensions } from "./extensions.js";
 export { HIDDEN_SCHEMA } from "./format.js";
 export type { Guard, Request } from "./guard.js";
 export { SESSION_SETTINGS } from "./lockdown.js";
+export { accountForGarbage } from "./native-memory.js";
 export { DatabasePool, type PoolOptions } from "./pool.js";
 export type { ResultStream, StreamOptions } from "./result-stream.js";
 export type { ScriptFunction, TableScript } from "./script-function.js";

@@ -8,6 +8,9 @@ import bindings, { type Vector } from "@duckdb/node-bindings";
  * collector does not know what hangs on them. So the engine counts what it hands out, and asks for collections.
  */
 
+// Buffers count against the old generation's limit, which V8 keeps so low that a stream of them would cause a full
+// collection every few megabytes.
+setFlagsFromString("--heap-growing-percent=200");
 setFlagsFromString("--expose-gc");
 const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
 
@@ -36,9 +39,14 @@ export function accountFor(chunk: DuckDBDataChunk, types: readonly DuckDBType[])
       bytes += overflowBytes(bindings.data_chunk_get_vector(chunk.chunk, column), type, chunk.rowCount);
     }
   });
-  youngBytes += bytes;
   oldBytes += bytes < LARGE_CHUNK_BYTES ? bytes * SMALL_CHUNKS_GROWING_OLD : bytes;
   if (oldBytes >= OLD_BYTES_PER_FULL_COLLECTION) collectAll();
+  else accountForGarbage(bytes);
+}
+
+/** For memory outside the JavaScript heap that is soon let go, such as buffers from a socket. */
+export function accountForGarbage(bytes: number): void {
+  youngBytes += bytes;
   if (youngBytes < BYTES_PER_MINOR_COLLECTION) return;
   youngBytes = 0;
   collect({ type: "minor" });

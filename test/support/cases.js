@@ -23,7 +23,7 @@ export function userOf(name) {
 }
 
 /** Gives `{ sql, copyData, ordered }` for each statement. */
-export function splitScript(script) {
+function splitScript(script) {
   const statements = [];
   const tokens = new RegExp(TOKEN);
   let sql = "";
