@@ -77,7 +77,7 @@ export class DdlContext {
     const { transaction, snapshot } = this;
     await transaction.lock(object, mode, nowait);
     if (!this.#changed) await transaction.refresh();
-    if (this.snapshot.objects.get(object.oid) !== snapshot.objects.get(object.oid)) throw new StartOver();
+    if (this.snapshot !== snapshot) throw new StartOver();
     if (mode !== "AccessShare" && transaction.draft.isStale(object.oid)) throw concurrentChange(object.name);
   }
 

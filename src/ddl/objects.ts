@@ -127,9 +127,8 @@ export async function findObject(context: DdlContext, type: ObjectType | undefin
     default: {
       const callable = unwrap(node, "ObjectWithArgs") !== undefined;
       const word = type === "OBJECT_DOMAIN" ? "type" : objectWord(type);
-      const code = type === "OBJECT_FOREIGN_TABLE" ? SqlState.undefinedTable : SqlState.undefinedObject;
       return new PgError(
-        callable ? SqlState.undefinedFunction : code,
+        callable ? SqlState.undefinedFunction : SqlState.undefinedObject,
         `${word} "${parts.at(-1) ?? ""}" does not exist`,
       );
     }

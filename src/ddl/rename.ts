@@ -18,6 +18,7 @@ import { nameOf, tokens } from "../sql/index.js";
 import { type DdlContext, type Handlers, unsupported } from "./context.js";
 import { dropObject } from "./drop.js";
 import { moveEnum } from "./enums.js";
+import { followRename } from "./following.js";
 import {
   claimName,
   creationSchema,
@@ -41,7 +42,7 @@ import { checkColumnName, storedColumnName, withColumn } from "./table/columns.j
 import { duplicateConstraint } from "./table/constraints.js";
 import { alterStorage } from "./table/storage.js";
 import { columnName } from "./table/storage-sql.js";
-import { followColumnRename, keepRelationName } from "./text/query-text.js";
+import { followColumnRename } from "./text/query-text.js";
 import { storeView } from "./views.js";
 
 async function moveRelation(context: DdlContext, relation: RelationDef, schema: string, name: string): Promise<void> {
@@ -56,11 +57,10 @@ async function moveRelation(context: DdlContext, relation: RelationDef, schema: 
     context.put({ ...relation, schema, name });
     return;
   }
-  if (name !== relation.name) reviseReaders(context, oid, (node, ranges) => keepRelationName(node, ranges, oid));
   const place = { schema, name, storedName: storedNameFor(context, schema, name, oid) };
   if (relation.kind === "view") await moveView(context, relation, { ...relation, ...place });
   else await moveTable(context, relation, { ...relation, ...place });
-  await recompileViews(context, [oid]);
+  await followRename(context, relation);
 }
 
 async function moveTable(context: DdlContext, before: TableDef, after: TableDef): Promise<void> {

@@ -8,6 +8,7 @@ import { required } from "../sql/tree/nodes.js";
 import type { TypedDatum } from "../types/index.js";
 import { DdlContext, StartOver } from "./context.js";
 import { dropItems } from "./drop.js";
+import { catchUp, type Lag, laggingReaders } from "./following.js";
 import { handle } from "./handlers.js";
 import { explainError } from "./integrity/explain.js";
 import { checkPostponed, lockForWriting, requireCurrentRules, tableWrites, Writing } from "./integrity/writes.js";
@@ -109,8 +110,18 @@ export class SchemaSession {
     if (transaction.postponed.size > 0) await checkPostponed(transaction, () => true);
     if (this.draft.temporary.length > 0) await this.#endTemporaryRows(transaction);
     await this.#settle("transaction");
-    await transaction.commit(() => this.draft.commit(commit));
+    let lags: readonly Lag[] = [];
+    await transaction.commit(() =>
+      this.draft.commit(() => {
+        if (transaction.renamed.size > 0) lags = laggingReaders(this.#context());
+        return commit();
+      }),
+    );
     this.#end();
+    for (const lag of lags) {
+      this.beginStatement();
+      await catchUp(this.#context(), lag).finally(() => this.rollback());
+    }
   }
 
   rollback(): void {

@@ -55,6 +55,8 @@ export class Transaction {
   readonly reshaped = new Set<number>();
   /** By a deferred foreign key: the condition for the child rows to check, and a table of the keys that went. */
   readonly postponed = new Map<number, { readonly rows?: string; readonly removed?: string }>();
+  /** The relations that it has renamed: their old names, and the views that are yet to follow. */
+  readonly renamed = new Map<number, { readonly name: string; readonly waiting: readonly number[] }>();
   /** What SET CONSTRAINTS has chosen, by constraint or for all. */
   readonly deferred = new Map<number | "all", boolean>();
   /** In `History`'s time. No later than DuckDB's snapshot. */
@@ -79,11 +81,15 @@ export class Transaction {
     return this.draft.snapshot;
   }
 
+  tryLock(object: SchemaObject, mode: LockMode): boolean {
+    return isTemporary(object) || this.#shared.locks.take({ owner: this.host, oid: object.oid, mode });
+  }
+
   /** Holds the lock to the transaction's end. */
   async lock(object: SchemaObject, mode: LockMode, nowait = false): Promise<void> {
     const { host } = this;
     const request = { owner: host, oid: object.oid, mode };
-    if (isTemporary(object) || this.#shared.locks.take(request)) return;
+    if (this.tryLock(object, mode)) return;
     if (nowait) throw new PgError(SqlState.lockNotAvailable, `could not obtain lock on relation "${object.name}"`);
     await this.#shared.locks.wait(request, { signal: host.signal?.(), timeout: host.lockTimeout?.() ?? 0 });
   }

@@ -53,6 +53,22 @@ test("two transactions cannot commit one name, nor a view and the drop of its ta
   assert.equal(await codeOf(one, "COMMIT"), "40001");
 });
 
+test("two transactions swap different tables under one view, which goes on reading the old ones", async () => {
+  await one.rows(`CREATE TABLE a AS SELECT 'old' AS x; CREATE TABLE b AS SELECT 'old' AS y;
+    CREATE VIEW over_both AS SELECT x, y FROM a, b`);
+  const swap = (name, key) => `BEGIN; CREATE TABLE ${name}_new AS SELECT 'new' AS ${key};
+    ALTER TABLE ${name} RENAME TO ${name}_old; ALTER TABLE ${name}_new RENAME TO ${name}`;
+  await one.rows(swap("a", "x"));
+  await two.rows(swap("b", "y"));
+  await Promise.all([two.rows("COMMIT"), one.rows("COMMIT")]);
+  assert.deepEqual(await observer.rows("TABLE over_both"), [["old", "old"]]);
+
+  await one.rows("BEGIN; ALTER TABLE a RENAME TO renamed");
+  await two.rows("CREATE VIEW unseen AS SELECT a.x FROM a");
+  await one.rows("COMMIT");
+  assert.deepEqual(await observer.rows("TABLE unseen"), [["new"]]);
+});
+
 test("an ALTER that copies a table waits for a writer, and keeps its row", async () => {
   await one.rows("CREATE TABLE copied (a int)");
   await one.rows("BEGIN; INSERT INTO copied VALUES (1)");

@@ -19,7 +19,7 @@ export function checkConflicts(base: SchemaSnapshot, changes: Changes, committed
     const earlier = base.objects.get(oid);
     const name = (object ?? earlier)?.name ?? "";
     if (!sameDefinition(earlier, committed.objects.get(oid))) throw concurrentChange(name);
-    if (object ? clashes(object, merged) || lostGround(object, base, merged) : inUse(earlier, merged)) {
+    if (object ? clashes(object, merged) || lostGround(object, base, committed, merged) : inUse(earlier, merged)) {
       throw concurrentChange(name);
     }
   }
@@ -34,9 +34,20 @@ function clashes(object: SchemaObject, merged: SchemaSnapshot): boolean {
   return merged.alike(object.name).some((other) => other !== object && signature(other) === signature(object));
 }
 
-function lostGround(object: SchemaObject, base: SchemaSnapshot, merged: SchemaSnapshot): boolean {
+function lostGround(
+  object: SchemaObject,
+  base: SchemaSnapshot,
+  committed: SchemaSnapshot,
+  merged: SchemaSnapshot,
+): boolean {
   if (object.kind !== "schema" && object.schema !== TEMP_SCHEMA && !merged.schema(object.schema)) return true;
-  return [...needs(object)].some((oid) => base.objects.has(oid) && !merged.objects.has(oid));
+  const place = (snapshot: SchemaSnapshot, oid: number) => {
+    const needed = snapshot.objects.get(oid);
+    // A new view was compiled with the names of what it reads.
+    const named = object.kind === "view" && !base.objects.has(object.oid) && needed?.kind !== "schema";
+    return needed && (named ? `${needed.schema}.${needed.name}` : "");
+  };
+  return [...needs(object)].some((oid) => place(base, oid) !== place(committed, oid));
 }
 
 function inUse(dropped: SchemaObject | undefined, merged: SchemaSnapshot): boolean {

@@ -194,9 +194,11 @@ function mapRanges(
   ]);
 }
 
-/** Before a relation is renamed: the query goes on calling it by its old name. */
-export function keepRelationName(query: Node, ranges: Ranges, oid: number): Node {
-  return mapRanges(query, ranges, oid, (range) => ({ ...range, alias: range.alias ?? { aliasname: range.relname } }));
+/** After a relation is renamed: the query goes on calling it by its old name. */
+export function keepRelationName(query: Node, ranges: Ranges, oid: number, aliasname: string): Node {
+  return mapRanges(query, ranges, oid, (range) =>
+    range.alias || range.relname === aliasname ? range : { ...range, alias: { aliasname } },
+  );
 }
 
 /** Before a column is dropped: it leaves the lists of aliases, which go by position. */
