@@ -129,7 +129,7 @@ describe("options", () => {
   });
 
   test("docs/configuration.md has every option, with its default", () => {
-    const page = readFileSync(join(ROOT, "docs/configuration.md"), "utf8");
+    const page = readFileSync(join(ROOT, "docs/configuration.md"), "utf8").replace(/ +/g, " ");
     for (const [key, option] of Object.entries(OPTIONS)) {
       assert.ok(page.includes(`| \`${key}\` |${option.default ? ` \`${option.default}\` |` : ""}`), key);
     }
