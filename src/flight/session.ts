@@ -20,7 +20,7 @@ export type Held =
 export type HeldOf<Kind extends Held["kind"]> = Extract<Held, { kind: Kind }>;
 
 const MAX_HANDLES = 10_000;
-export const NEVER_ABORTED = new AbortController().signal;
+const NEVER_ABORTED = new AbortController().signal;
 
 export function randomToken(): string {
   return randomBytes(24).toString("base64url");

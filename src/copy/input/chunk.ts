@@ -20,6 +20,8 @@ interface Vector {
 export class ChunkBuilder {
   /** Where the kernel's descriptions of the columns lie. */
   readonly fields: number;
+  /** Where its vectors end in the arena. */
+  readonly end: number;
   readonly lines = new Int32Array(CHUNK_ROWS);
   rowCount = 0;
   private readonly vectors: readonly Vector[];
@@ -48,6 +50,7 @@ export class ChunkBuilder {
       );
       return { plan, values, validity, datums: new Map() };
     });
+    this.end = arena.used;
   }
 
   set(index: number, row: number, datum: Datum): void {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Connection } from "../../engine/index.js";
+import { accountForGarbage, type Connection } from "../../engine/index.js";
 import type { QueryPlan } from "../../sql/index.js";
 import { Arena } from "../../types/rows/arena.js";
 import { withFeed } from "./feed.js";
@@ -10,15 +10,17 @@ import type { Target } from "./rows.js";
 
 /** The longest stretch that is read without letting other sessions, and DuckDB's calls for rows, have their turn. */
 const SLICE_BYTES = 256 * 1024;
-const SPARE_ARENA_BYTES = 4 * 1024 * 1024;
+
+/** The socket, the framing and the gathering of messages each leave a buffer behind. */
+const COPIES_ON_ARRIVAL = 3;
 
 /** Puts PostgreSQL's words, such as a constraint's name, into an error of DuckDB's. */
 export type Explain = (error: unknown) => unknown;
 
-/** Left by a small COPY for the next, since each arena takes gigabytes of address space until it is collected. */
-let spare: Arena | undefined;
+/** Left by the last COPY for the next, unless they are collected first. Making one is slow. */
+let spares: WeakRef<Arena>[] = [];
 
-function emptyBatch(arena: Arena): Batch {
+function emptyBatch(arena = spares.pop()?.deref() ?? new Arena()): Batch {
   arena.clear();
   return { arena, chunks: [], full: false };
 }
@@ -34,8 +36,7 @@ export async function loadRows(
   const parser = new RowParser(target);
   const pending = new PendingBytes(target.options);
   const types = target.columns.map(({ type }) => type);
-  let batch = emptyBatch(spare ?? new Arena());
-  spare = undefined;
+  let batch = emptyBatch();
   let stored = 0;
   /** Resolves to the arena of the batch that is being stored. */
   let storing: Promise<Arena | undefined> = Promise.resolve(undefined);
@@ -61,12 +62,13 @@ export async function loadRows(
       const free = await storing;
       storing = store(batch);
       storing.catch(() => {});
-      batch = emptyBatch(free ?? new Arena());
+      batch = emptyBatch(free);
     }
   }
 
   try {
     for await (const message of data) {
+      accountForGarbage(message.length * COPIES_ON_ARRIVAL);
       for (let start = 0; start < message.length; start += SLICE_BYTES) {
         if (!pending.add(message.subarray(start, start + SLICE_BYTES))) continue;
         await read(false);
@@ -79,7 +81,6 @@ export async function loadRows(
     await storing;
   }
   if (batch.chunks.length > 0) await store(batch);
-  batch.arena.clear();
-  if (batch.arena.bytes.length <= SPARE_ARENA_BYTES) spare = batch.arena;
+  spares = [await storing, batch.arena].flatMap((arena) => (arena ? new WeakRef(arena) : []));
   return stored;
 }

@@ -87,7 +87,8 @@ export class RowParser {
         this.addRow(arena, chunk);
       }
       if (chunk.rowCount === CHUNK_ROWS) this.finishChunk(batch);
-      batch.full = batch.chunks.length === BATCH_CHUNKS || arena.used > BATCH_BYTES;
+      // The empty vectors of a very wide table must not fill a batch by themselves.
+      batch.full = batch.chunks.length === BATCH_CHUNKS || arena.used - (this.chunk?.end ?? 0) > BATCH_BYTES;
     }
   }
 

@@ -3,7 +3,7 @@ import { needsConversion } from "../../types/encodings.js";
 import { decodeText } from "../../types/index.js";
 import type { CopyOptions } from "../options.js";
 
-export const MAX_ROW_BYTES = 500 * 1024 * 1024;
+const MAX_ROW_BYTES = 500 * 1024 * 1024;
 
 /** Small messages are gathered to this size before they are read. */
 const BLOCK_BYTES = 64 * 1024;

@@ -22,7 +22,7 @@ const GROUP = 4;
 const QUOTIENT_DIGITS = 16;
 
 /** The narrowest DECIMAL for a numeric in output form, or the text itself. */
-export function numericDatum(text: string): DuckDBDecimalValue | string {
+function numericDatum(text: string): DuckDBDecimalValue | string {
   if (SPECIALS.has(text)) return text;
   const [whole = "", fraction = ""] = text.split(".");
   const width = Math.max(whole.replace(/^-?0?/, "").length + fraction.length, 1);

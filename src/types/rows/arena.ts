@@ -89,6 +89,8 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { readonly exports: Kernel };
 };
 
+const GROWTH = 16;
+const MAX_SPARE_BYTES = 32 * 1024 * 1024;
 const PAGE_BYTES = 64 * 1024;
 /** Addresses stay positive as 32-bit integers. */
 const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
@@ -147,8 +149,8 @@ export class Arena {
     if (needed > this.capacity) throw new ArenaFull();
     if (needed > MAX_BYTES) throw new PgError(SqlState.programLimitExceeded, "row is too large");
     if (needed > this.bytes.length) {
-      // Growing is slow, and pages cost nothing until they are used.
-      const size = Math.min(Math.max(needed, this.bytes.length * 2), this.capacity, MAX_BYTES);
+      // Each growth brings a full collection nearer, and pages cost nothing until they are used.
+      const size = Math.min(needed * GROWTH, needed + MAX_SPARE_BYTES, this.capacity, MAX_BYTES);
       this.kernel.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_BYTES));
       this.bytes = Buffer.from(this.kernel.memory.buffer);
     }
