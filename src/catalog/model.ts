@@ -147,6 +147,8 @@ export interface StoredQuery {
   readonly ruleOid: number;
   /** One SELECT without a semicolon. Of a native view, in DuckDB's dialect. */
   readonly text: SqlText;
+  /** By OID: the names that relations had when the text was written, which may qualify columns in it. */
+  readonly knownAs?: Readonly<Record<number, string>>;
   readonly dependencies: readonly Dependency[];
 }
 

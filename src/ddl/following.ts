@@ -4,74 +4,52 @@
  * until just after its commit.
  */
 
-import type { RelationDef } from "../catalog/model.js";
 import { PgError } from "../errors.js";
 import type { DdlContext } from "./context.js";
-import { readersOf, recompileViews, reviseReaders } from "./recompile.js";
-import { keepRelationName } from "./text/query-text.js";
+import { readersIn, readersOf, recompileViews, reviseReaders } from "./recompile.js";
 
-/** Readers that still know a relation by its old name. */
-export interface Lag {
-  readonly oid: number;
-  readonly name: string;
-  readonly readers: readonly number[];
-}
-
-async function follow(context: DdlContext, { oid, name, readers }: Lag): Promise<void> {
-  const others = readersOf(context, oid).filter((reader) => !readers.includes(reader.oid));
-  reviseReaders(context, oid, (node, ranges) => keepRelationName(node, ranges, oid, name), others);
-  await recompileViews(context, [oid]);
+async function follow(context: DdlContext, oids: readonly number[]): Promise<void> {
+  for (const oid of oids) reviseReaders(context, oid, (node) => node);
+  await recompileViews(context, oids);
 }
 
 /** After the relation has got its new name or schema. */
-export async function followRename(context: DdlContext, { oid, name }: RelationDef): Promise<void> {
+export async function followRename(context: DdlContext, oid: number): Promise<void> {
   const { transaction } = context;
-  const readers = readersOf(context, oid);
-  const earlier = transaction.renamed.get(oid);
-  const free = readers.every(
+  const free = readersOf(context, oid).every(
     (reader) => transaction.tryLock(reader, "AccessExclusive") && !transaction.draft.isStale(reader.oid),
   );
-  const now = free && ![...transaction.renamed.values()].some(({ waiting }) => waiting.length > 0);
-  const all = readers.map((reader) => reader.oid);
-  transaction.renamed.set(
-    oid,
-    now ? { name: earlier?.name ?? name, waiting: [] } : earlier?.waiting.length ? earlier : { name, waiting: all },
-  );
-  if (now) await follow(context, { oid, name, readers: all });
+  // A view cannot be compiled over one that is still waiting.
+  const now = free && ![...transaction.renamed.values()].includes("waiting");
+  transaction.renamed.set(oid, now ? "followed" : "waiting");
+  if (now) await follow(context, [oid]);
 }
 
-/** Just before the commit: the readers that were left, and those that others have made and it cannot see. */
-export function laggingReaders(context: DdlContext): Lag[] {
-  const { transaction, snapshot } = context;
-  const latest = [...transaction.draft.store.latest.snapshot.objects.values()];
-  return [...transaction.renamed].flatMap(([oid, { name, waiting }]) => {
-    const unseen = latest.filter(
-      (object) =>
-        !transaction.draft.committed.objects.has(object.oid) &&
-        "query" in object &&
-        object.query?.dependencies.some((used) => used.oid === oid),
-    );
-    const readers = [...waiting, ...unseen.map((reader) => reader.oid)];
-    return readers.length > 0 && snapshot.objects.has(oid) ? { oid, name, readers } : [];
-  });
+/** Just before the commit: the renamed relations whose readers were left, or that have gained one unseen. */
+export function unfollowedRenames({ transaction }: DdlContext): number[] {
+  const { store, committed } = transaction.draft;
+  const unseen = (oid: number) =>
+    readersIn(store.latest.snapshot, oid).some((reader) => !committed.objects.has(reader.oid));
+  return [...transaction.renamed].flatMap(([oid, state]) => (state === "waiting" || unseen(oid) ? oid : []));
 }
 
 /** In a transaction of its own. The user's has committed, so a failure is only a warning. */
-export async function catchUp(context: DdlContext, lag: Lag): Promise<void> {
+export async function followAfterCommit(context: DdlContext, oids: readonly number[]): Promise<void> {
   const { connection, transaction } = context;
+  const readers = oids.flatMap((oid) => readersOf(context, oid)).sort((a, b) => a.oid - b.oid);
   try {
-    for (const reader of readersOf(context, lag.oid)) await transaction.lock(reader, "AccessExclusive");
+    for (const reader of readers) await transaction.lock(reader, "AccessExclusive");
     transaction.draft.unpin();
     await transaction.refresh();
     await connection.run("BEGIN");
-    await follow(context, lag);
+    await follow(context, oids);
     await transaction.draft.commit(async () => void (await connection.run("COMMIT")));
   } catch (error) {
     if (!(error instanceof PgError)) throw error;
     await connection.run("ROLLBACK").catch(() => {});
-    context.warn(`a view did not follow the rename of "${lag.name}"`, {
+    context.warn("a view did not follow the rename of a relation that it reads", {
       detail: error.message,
-      hint: "Create it again.",
+      hint: "Create the view again.",
     });
   }
 }

@@ -110,7 +110,7 @@ export async function findTarget(context: DdlContext, name: QualifiedName): Prom
   return target;
 }
 
-export function missingRelation(context: DdlContext, name: QualifiedName): PgError {
+function missingRelation(context: DdlContext, name: QualifiedName): PgError {
   if (lacksSchema(context, name)) return missingSchema(name.schema ?? "");
   return new PgError(SqlState.undefinedTable, `relation "${dotted(name)}" does not exist`);
 }

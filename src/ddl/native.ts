@@ -14,6 +14,7 @@ import {
 import { PgError, SqlState } from "../errors.js";
 import { keywordOf, nameOf, type Token, tokens } from "../sql/index.js";
 import type { DdlContext } from "./context.js";
+import { followRename } from "./following.js";
 import { explainError } from "./integrity/explain.js";
 import { lockForWriting, requireCurrentRules, type TableWrite, Writing } from "./integrity/writes.js";
 import { search } from "./lookup.js";
@@ -214,6 +215,7 @@ async function changeSchema<Result>(
   transaction.draft.apply(changes);
   for (const { oid } of overwritten) transaction.unchecked.delete(oid);
   for (const table of changes.values()) {
+    if (altered && table && table.name !== old.objects.get(table.oid)?.name) await followRename(context, table.oid);
     // The server's own expressions hold the names and types of columns, which an ALTER may have changed.
     const compiled =
       altered &&

@@ -1,7 +1,7 @@
 /** DuckDB holds compiled SQL, with names and types written out. When those change, it is compiled again. */
 
 import type { Node } from "@pgsql/types";
-import type { Expression, SchemaObject, TableDef, ViewDef } from "../catalog/model.js";
+import type { Expression, SchemaObject, Snapshot, TableDef, ViewDef } from "../catalog/model.js";
 import { needs } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { rewrite } from "../sql/index.js";
@@ -25,12 +25,14 @@ export function dependentsOf({ snapshot }: DdlContext, oid: number): SchemaObjec
 }
 
 /** The views and materialized views that read a relation. */
-export function readersOf(context: DdlContext, oid: number): (TableDef | ViewDef)[] {
-  return dependentsOf(context, oid).filter(
-    (object): object is TableDef | ViewDef =>
-      (object.kind === "view" || object.kind === "table") &&
-      !!object.query?.dependencies.some((used) => used.oid === oid),
-  );
+export function readersIn(snapshot: Snapshot, oid: number): (TableDef | ViewDef)[] {
+  return [...snapshot.objects.values()]
+    .filter((object) => object.kind === "view" || object.kind === "table")
+    .filter(({ query }) => query?.dependencies.some((used) => used.oid === oid));
+}
+
+export function readersOf({ snapshot }: DdlContext, oid: number): (TableDef | ViewDef)[] {
+  return readersIn(snapshot, oid);
 }
 
 /** Changes the text of the queries that read a relation, ahead of a change to it. */
@@ -117,7 +119,7 @@ async function inTurn<From, To>(items: readonly From[], work: (item: From) => Pr
 }
 
 export async function recompileView(context: DdlContext, view: ViewDef, relabeling?: Relabeling): Promise<boolean> {
-  const { node, text } = parseQuery(context, view.query.text);
+  const { node, text } = parseQuery(context, view.query);
   const [tree, query] = await relabeled(
     node,
     relabeling,

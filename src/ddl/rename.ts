@@ -60,7 +60,7 @@ async function moveRelation(context: DdlContext, relation: RelationDef, schema: 
   const place = { schema, name, storedName: storedNameFor(context, schema, name, oid) };
   if (relation.kind === "view") await moveView(context, relation, { ...relation, ...place });
   else await moveTable(context, relation, { ...relation, ...place });
-  await followRename(context, relation);
+  await followRename(context, oid);
 }
 
 async function moveTable(context: DdlContext, before: TableDef, after: TableDef): Promise<void> {

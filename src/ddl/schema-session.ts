@@ -8,7 +8,7 @@ import { required } from "../sql/tree/nodes.js";
 import type { TypedDatum } from "../types/index.js";
 import { DdlContext, StartOver } from "./context.js";
 import { dropItems } from "./drop.js";
-import { catchUp, type Lag, laggingReaders } from "./following.js";
+import { followAfterCommit, unfollowedRenames } from "./following.js";
 import { handle } from "./handlers.js";
 import { explainError } from "./integrity/explain.js";
 import { checkPostponed, lockForWriting, requireCurrentRules, tableWrites, Writing } from "./integrity/writes.js";
@@ -110,18 +110,17 @@ export class SchemaSession {
     if (transaction.postponed.size > 0) await checkPostponed(transaction, () => true);
     if (this.draft.temporary.length > 0) await this.#endTemporaryRows(transaction);
     await this.#settle("transaction");
-    let lags: readonly Lag[] = [];
+    let unfollowed: readonly number[] = [];
     await transaction.commit(() =>
       this.draft.commit(() => {
-        if (transaction.renamed.size > 0) lags = laggingReaders(this.#context());
+        if (transaction.renamed.size > 0) unfollowed = unfollowedRenames(this.#context());
         return commit();
       }),
     );
     this.#end();
-    for (const lag of lags) {
-      this.beginStatement();
-      await catchUp(this.#context(), lag).finally(() => this.rollback());
-    }
+    if (unfollowed.length === 0) return;
+    this.beginStatement();
+    await followAfterCommit(this.#context(), unfollowed).finally(() => this.rollback());
   }
 
   rollback(): void {

@@ -55,8 +55,8 @@ export class Transaction {
   readonly reshaped = new Set<number>();
   /** By a deferred foreign key: the condition for the child rows to check, and a table of the keys that went. */
   readonly postponed = new Map<number, { readonly rows?: string; readonly removed?: string }>();
-  /** The relations that it has renamed: their old names, and the views that are yet to follow. */
-  readonly renamed = new Map<number, { readonly name: string; readonly waiting: readonly number[] }>();
+  /** The relations that it has renamed, and whether the views on them have followed. */
+  readonly renamed = new Map<number, "followed" | "waiting">();
   /** What SET CONSTRAINTS has chosen, by constraint or for all. */
   readonly deferred = new Map<number | "all", boolean>();
   /** In `History`'s time. No later than DuckDB's snapshot. */

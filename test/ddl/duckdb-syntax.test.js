@@ -60,7 +60,9 @@ test("writes in DuckDB's syntax get serial values, generated columns, lengths, c
 test("a passthrough user's renames keep OIDs and constraints, and its replacement drops them", async () => {
   await ann.rows("CREATE TABLE before (code varchar(2) CHECK (code <> 'no'))");
   const oid = await ann.value("SELECT 'before'::regclass::oid");
+  await ann.rows("CREATE VIEW counted AS SELECT count(*) FROM before");
   await raw.rows("ALTER TABLE before RENAME TO later; ALTER TABLE later RENAME code TO mark");
+  assert.equal(await ann.value("TABLE counted"), "0");
   assert.equal(await ann.value("SELECT 'later'::regclass::oid"), oid);
   assert.equal(await codeOf(ann, "INSERT INTO later (mark) VALUES ('no')"), "23514");
   assert.equal(await codeOf(raw, "DELETE FROM later; ALTER TABLE later RENAME TO last"), "0A000");

@@ -11,11 +11,11 @@ export {
   watchedColumns,
 } from "./dependencies.js";
 export { Draft } from "./draft.js";
-export { ALL_KINDS, type Entry, listEntries } from "./inventory.js";
+export { ALL_KINDS, listEntries } from "./inventory.js";
 export * from "./names.js";
 export { nativeExpression } from "./native-relation.js";
 export { isEngineKey, uniqueIndexOn } from "./native-table.js";
 export { reconcile } from "./reconcile.js";
 export { enumType } from "./records.js";
-export { append, type Changes, isRelation, isTemporary, PUBLIC, SchemaSnapshot, TEMP } from "./snapshot.js";
+export { isTemporary, type SchemaSnapshot, TEMP } from "./snapshot.js";
 export { type Store, storeOf } from "./store.js";

@@ -131,7 +131,7 @@ export class SchemaSnapshot implements Snapshot {
   }
 }
 
-export function isRelation(object: SchemaObject): object is RelationDef {
+function isRelation(object: SchemaObject): object is RelationDef {
   return object.kind === "table" || object.kind === "view" || object.kind === "sequence";
 }
 

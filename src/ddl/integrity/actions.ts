@@ -95,7 +95,7 @@ async function firstHeld(transaction: Transaction, { link, keys }: Vacancy) {
 }
 
 /** The keys that no row of the parent has now. */
-export function withoutParents(transaction: Transaction, { link, keys }: Vacancy): string {
+function withoutParents(transaction: Transaction, { link, keys }: Vacancy): string {
   return `SELECT g.* FROM (${keys}) AS g ANTI JOIN ${transaction.snapshot.sqlName(link.parent)} AS p
     ON ${equalities(qualified("p", link.to), departed(link))}`;
 }

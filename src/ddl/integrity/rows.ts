@@ -1,7 +1,6 @@
 /** Finding the rows to check, and showing them in errors. */
 
 import type { ColumnDef, TableDef } from "../../catalog/model.js";
-import { identifier } from "../../catalog/names/identifiers.js";
 import { type Datum, formatText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
@@ -51,10 +50,6 @@ export function showValues(
 /** `(a, b)=(1, 2)`. */
 export function showKey(transaction: Transaction, columns: readonly ColumnDef[], values: readonly Datum[]): string {
   return `(${columns.map(({ name }) => name).join(", ")})=(${showValues(transaction, columns, values).join(", ")})`;
-}
-
-export function quotedNames(columns: readonly { readonly name: string }[]): string {
-  return columns.map(({ name }) => identifier(name)).join(", ");
 }
 
 /** The values of the first row that meets the condition, as an error's detail lists them. */

@@ -101,7 +101,7 @@ export const createTableAsHandlers: Handlers = {
     context.transaction.modified.add(view.oid);
     await context.run(`DELETE FROM ${context.snapshot.sqlName(view)}`);
     if (!skipData) {
-      const { node, text } = parseQuery(context, view.query.text);
+      const { node, text } = parseQuery(context, view.query);
       const query = await compileQuery(context, node, text, true).catch((error) =>
         Promise.reject(withoutLocation(error)),
       );

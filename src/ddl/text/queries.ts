@@ -2,7 +2,7 @@
 
 import type { Node } from "@pgsql/types";
 import { schemaOf } from "../../catalog/index.js";
-import type { SqlText, StoredQuery } from "../../catalog/model.js";
+import type { StoredQuery } from "../../catalog/model.js";
 import { VIEW_MARK } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { compile, parseStored, type QueryPlan, rewrite } from "../../sql/index.js";
@@ -11,7 +11,7 @@ import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
 import { deparse, requirePrintable } from "./deparse.js";
-import { normalize, type Ranges, rangesOf } from "./query-text.js";
+import { keepRelationNames, normalize, type Ranges, rangesOf } from "./query-text.js";
 import { Names, render } from "./sql-text.js";
 
 export interface CompiledQuery {
@@ -91,7 +91,8 @@ function freeze({ snapshot, environment }: DdlContext, node: Node, ranges: Range
       },
     },
   ]);
-  return { text: stored.text(deparse(frozen, true)), dependencies: stored.dependencies };
+  const knownAs = Object.fromEntries([...ranges.values()].map(({ oid, name }) => [oid, name]));
+  return { text: stored.text(deparse(frozen, true)), knownAs, dependencies: stored.dependencies };
 }
 
 /** The query's text with the schemas of the relations and types that exist written out. */
@@ -100,18 +101,19 @@ export function qualifiedQuery(context: DdlContext, node: Node): string {
   return render(freeze(context, node, rangesOf(node, context.environment), []).text, context.snapshot);
 }
 
-export function parseQuery(context: DdlContext, stored: SqlText): { readonly node: Node; readonly text: string } {
-  const text = render(stored, context.snapshot);
-  return { node: parseStored(text), text };
+export function parseQuery(context: DdlContext, stored: StoredQuery) {
+  const text = render(stored.text, context.snapshot);
+  const node = parseStored(text);
+  const ranges = rangesOf(node, context.environment);
+  return { node: keepRelationNames(node, ranges, stored.knownAs ?? {}), text, ranges };
 }
 
 export type Revision = (node: Node, ranges: Ranges) => Node;
 
 /** Changes a stored query's text. Its names are read in the schema as it is now. */
 export function reviseQuery(context: DdlContext, query: StoredQuery, revision: Revision): StoredQuery {
-  const { node } = parseQuery(context, query.text);
-  const ranges = rangesOf(node, context.environment);
-  return { ...query, text: freeze(context, revision(node, ranges), ranges, query.dependencies).text };
+  const { node, ranges } = parseQuery(context, query);
+  return { ...query, ...freeze(context, revision(node, ranges), ranges, query.dependencies) };
 }
 
 /** The SELECT … INTO that a statement is, as CREATE TABLE AS would have it. */

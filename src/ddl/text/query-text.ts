@@ -194,11 +194,18 @@ function mapRanges(
   ]);
 }
 
-/** After a relation is renamed: the query goes on calling it by its old name. */
-export function keepRelationName(query: Node, ranges: Ranges, oid: number, aliasname: string): Node {
-  return mapRanges(query, ranges, oid, (range) =>
-    range.alias || range.relname === aliasname ? range : { ...range, alias: { aliasname } },
-  );
+/** The query goes on calling a renamed relation by its old name. */
+export function keepRelationNames(query: Node, ranges: Ranges, knownAs: Readonly<Record<number, string>>): Node {
+  return rewrite(query, [
+    {
+      RangeVar(range) {
+        const aliasname = knownAs[ranges.get(range.location)?.oid ?? 0] ?? range.relname;
+        return range.alias || aliasname === range.relname
+          ? undefined
+          : { RangeVar: { ...range, alias: { aliasname } } };
+      },
+    },
+  ]);
 }
 
 /** Before a column is dropped: it leaves the lists of aliases, which go by position. */
