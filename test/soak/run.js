@@ -10,7 +10,7 @@ import { RawClient, startServer, temporaryFolder, waitFor } from "../support/ind
 import { SETUP, WORKLOADS } from "./workloads.js";
 
 const ROUNDS = 12;
-/** How far the last third's lowest reading may lie above the middle third's highest. The first third warms up. */
+/** How far the last third's mean may lie above the middle third's. The first third warms up. */
 const TOLERANCE = { megabytes: 30, descriptors: 2, threads: 2, files: 0 };
 
 const { values, positionals } = parseArgs({
@@ -70,10 +70,14 @@ for (let round = 0; round < ROUNDS; round++) {
 }
 await server.stop();
 
-const third = (index, key) => readings.slice((index * ROUNDS) / 3, ((index + 1) * ROUNDS) / 3).map((each) => each[key]);
+function meanOfThird(index, key) {
+  const third = readings.slice((index * ROUNDS) / 3, ((index + 1) * ROUNDS) / 3);
+  return third.reduce((sum, reading) => sum + reading[key], 0) / third.length;
+}
+
 const problems = [
   ...Object.entries(TOLERANCE)
-    .filter(([key, tolerance]) => Math.min(...third(2, key)) > Math.max(...third(1, key)) + tolerance)
+    .filter(([key, tolerance]) => meanOfThird(2, key) > meanOfThird(1, key) + tolerance)
     .map(([key]) => `${key} keep growing`),
   ...server.logs.filter(({ level }) => level === "error").map((record) => JSON.stringify(record)),
 ];
