@@ -113,3 +113,8 @@ create view rolled as select count(*) from scores group by distinct rollup (poin
 alter table scores rename to marks;
 select * from tied;
 select * from rolled;
+create view over_derived as with best as (select round, max(points) from marks group by 1)
+  select * from marks join best using (round) natural join (values (2, 'last')) v(round, label);
+alter table marks add column late boolean;
+alter table marks rename to results;
+select * from over_derived;

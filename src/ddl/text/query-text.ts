@@ -6,7 +6,7 @@
 import type { ColumnRef, Node, RangeVar, SelectStmt } from "@pgsql/types";
 import type { Environment, Relation } from "../../sql/index.js";
 import { findAll, outputName, qualifiedName, rewrite } from "../../sql/index.js";
-import { bareName, lastName, names, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { bareName, items, lastName, names, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { stringNode } from "./sql-text.js";
 
 /** The relation that each name in FROM stands for, by the name's location. Common table expressions are left out. */
@@ -63,11 +63,39 @@ function starOf({ name, columns }: Leaf): Node[] | undefined {
   );
 }
 
+/** The names of a query's columns, where its text gives each one of its own. */
+function outputNames(query: Node | undefined, aliases: readonly Node[] | undefined): string[] | undefined {
+  let select = unwrap(query, "SelectStmt");
+  while (select?.larg) select = select.larg;
+  const targets = unwrapAll(select?.targetList, "ResTarget");
+  if (!select || targets.some(({ val }) => isStar(unwrap(val, "ColumnRef")) || unwrap(val, "A_Indirection")))
+    return undefined;
+  const values = items(select.valuesLists?.[0]).map((_, index) => `column${index + 1}`);
+  const own = [...values, ...targets.map(({ name, val }) => name ?? outputName(val))];
+  const given = own.map((name, index) => names(aliases)[index] ?? name);
+  return new Set(given).size === given.length ? given : undefined;
+}
+
+/** Those of a subquery in FROM, or of a common table expression of the same SELECT. */
+function derivedColumns(node: Node | undefined, { withClause }: SelectStmt): string[] | undefined {
+  const subselect = unwrap(node, "RangeSubselect");
+  if (subselect) return outputNames(subselect.subquery, subselect.alias?.colnames);
+  const range = unwrap(node, "RangeVar");
+  const table = unwrapAll(withClause?.ctes, "CommonTableExpr").find(({ ctename }) => ctename === range?.relname);
+  if (!table || range?.schemaname || range?.alias?.colnames || table.search_clause || table.cycle_clause)
+    return undefined;
+  return outputNames(table.ctequery, table.aliascolnames);
+}
+
 /** What `*` gives of one item of FROM, where that can be told from the text. */
-function expansion(node: Node | undefined, ranges: Ranges): Node[] | undefined {
+function expansion(node: Node | undefined, ranges: Ranges, select: SelectStmt): Node[] | undefined {
   const join = unwrap(node, "JoinExpr");
-  if (!join || join.alias) return leavesOf(node, ranges).map(starOf)[0];
-  const [left, right] = [expansion(join.larg, ranges), expansion(join.rarg, ranges)];
+  if (!join || join.alias) {
+    return leavesOf(node, ranges).map((leaf) =>
+      starOf({ ...leaf, columns: leaf.columns ?? derivedColumns(node, select) }),
+    )[0];
+  }
+  const [left, right] = [expansion(join.larg, ranges, select), expansion(join.rarg, ranges, select)];
   if (!left || !right || !(join.isNatural || join.usingClause)) return left && right && [...left, ...right];
   const nameOf = (column: Node) => lastName(unwrap(column, "ColumnRef")?.fields);
   if ([...left, ...right].some((column) => isStar(unwrap(column, "ColumnRef")))) return undefined;
@@ -94,7 +122,7 @@ function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
     const qualifier = names(ref?.fields).at(-1);
     const parts =
       qualifier === undefined
-        ? from.map((item) => expansion(item, ranges))
+        ? from.map((item) => expansion(item, ranges, select))
         : leaves.flatMap((leaf) => (leaf.name === qualifier ? [starOf(leaf)] : []));
     if (parts.length === 0 || parts.includes(undefined)) return target;
     return parts.flatMap((columns = []) => columns.map((val) => ({ ResTarget: { val } })));
