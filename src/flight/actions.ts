@@ -1,4 +1,5 @@
 import { PgError, SqlState } from "../errors.js";
+import { tokens } from "../sql/parse/tokens.js";
 import { arrowSchema } from "../types/arrow/index.js";
 import { builtinTypeByOid, T } from "../types/index.js";
 import type { Call } from "./call.js";
@@ -22,15 +23,32 @@ const NEEDS_TYPES: readonly string[] = [
   SqlState.datatypeMismatch,
 ];
 
+/** PostgreSQL reads the `?` of `SELECT ? + 1` as an operator, and then fails with one of these. */
+const MISREAD_PLACEHOLDER: readonly string[] = [SqlState.undefinedFunction, SqlState.syntaxError];
+
+function numberPlaceholders(sql: string): string {
+  const marks = [...tokens(sql)].filter(({ text }) => text === "?").map(({ start }) => start);
+  return [-1, ...marks]
+    .map((mark, index) => (index > 0 ? ` $${index} ` : "") + sql.slice(mark + 1, marks[index]))
+    .join("");
+}
+
 async function createPrepared(
   { query, transactionId }: Message<"ActionCreatePreparedStatementRequest">,
   { session, signal }: Call,
 ): Promise<Buffer> {
   const link = await session.link(transactionId);
-  const execution = { sql: query };
-  const { parameters, schema } = await describeAside(link, execution, signal).catch((error): Description => {
-    if (error instanceof PgError && NEEDS_TYPES.includes(error.code)) return { parameters: [], schema: undefined };
-    throw error;
+  const describe = async (sql: string) => {
+    const description = await describeAside(link, { sql }, signal).catch((error): Description => {
+      if (error instanceof PgError && NEEDS_TYPES.includes(error.code)) return { parameters: [], schema: undefined };
+      throw error;
+    });
+    return { ...description, execution: { sql } };
+  };
+  const { parameters, schema, execution } = await describe(query).catch((error) => {
+    const numbered = numberPlaceholders(query);
+    const tookOperator = error instanceof PgError && MISREAD_PLACEHOLDER.includes(error.code) && numbered !== query;
+    return tookOperator ? describe(numbered).catch(() => Promise.reject(error)) : Promise.reject(error);
   });
   const fields = parameters.map((oid, index) => ({ name: `$${index + 1}`, type: builtinTypeByOid(oid) ?? T.text }));
   return pack("ActionCreatePreparedStatementResult", {

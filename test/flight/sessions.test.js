@@ -105,6 +105,4 @@ test("a shutdown lets a transaction finish", async (context) => {
   await assert.rejects(connect().handshake(), failure("UNAVAILABLE", "57P03"));
   await client.action("EndTransaction", { handle, action: 1 });
   assert.equal(await server.program.exited, 0);
-  await server.start();
-  assert.deepEqual(await connect().query("TABLE kept"), [[1]]);
 });

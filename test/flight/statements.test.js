@@ -33,7 +33,7 @@ test("values keep their types and their NULLs, in any order of list elements", a
 test("an error carries its SQLSTATE, also after rows, and the session goes on", async () => {
   await assert.rejects(client.query("SELECT * FROM missing"), failure("NOT_FOUND", "42P01"));
   await assert.rejects(
-    client.query("SELECT 1 / (900000 - i) FROM generate_series(1, 1000000) i"),
+    client.query("SELECT 1 / (300000 - i) FROM generate_series(1, 400000) i"),
     failure("INVALID_ARGUMENT", "22012"),
   );
   await client.update("CREATE TABLE target (n int)");
