@@ -49,6 +49,8 @@ export interface Column extends Field {
   readonly storedName?: string;
   /** DuckDB's type for it, where that is not `type.duckdb`: a lake holds an enum as VARCHAR. */
   readonly storedType?: string;
+  /** Generated, and computed by DuckDB when it is read, so no write names it. */
+  readonly virtual?: boolean;
   readonly notNull: boolean;
   readonly identity?: "always" | "byDefault";
   /** DuckDB SQL for the default. The resolver writes it into every INSERT that leaves the column out. */

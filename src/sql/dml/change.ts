@@ -65,6 +65,17 @@ export function tableColumns({ columns }: Relation): Column[] {
   return columns.filter(({ number }) => number > 0);
 }
 
+/** The columns that a write to DuckDB may name. */
+export function storedColumns(relation: Relation): Column[] {
+  return tableColumns(relation).filter(({ virtual }) => !virtual);
+}
+
+/** What follows `INSERT INTO table` for a FROM item that gives whole rows. */
+export function insertionOf(relation: Relation, rows: string): string {
+  const columns = printColumns(storedColumns(relation));
+  return `(${columns}) SELECT ${columns} FROM ${rows}`;
+}
+
 export function hasGenerated({ columns }: Relation): boolean {
   return columns.some(({ generatedSql }) => generatedSql !== undefined);
 }

@@ -12,6 +12,7 @@ import {
   type Assignments,
   type Change,
   hasGenerated,
+  insertionOf,
   printColumns,
   printSet,
   resolveTarget,
@@ -32,7 +33,7 @@ export function resolveInsert(scope: Scope, insert: InsertStmt): Change {
   const { relation } = target;
   const keys = conflict ? arbiters(scope, target, conflict.infer) : [];
   const sql = keys.length > 0 ? withoutConflicts(relation, rows, keys) : rows.sql;
-  const insertion = keys.length > 0 ? `(${printColumns(tableColumns(relation))}) ${sql}` : rows.insertion;
+  const insertion = keys.length > 0 ? insertionOf(relation, `(${sql})`) : rows.insertion;
   return {
     command: "INSERT",
     target,

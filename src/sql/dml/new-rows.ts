@@ -10,7 +10,7 @@ import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { type Cell, defaultOf, findTargetColumn, generatedDetail, resolveCell, storeCell } from "./assignments.js";
-import { type Assignments, hasGenerated, printColumns, tableColumns, withGenerated } from "./change.js";
+import { type Assignments, hasGenerated, insertionOf, printColumns, tableColumns, withGenerated } from "./change.js";
 
 export interface NewRows {
   /** A query with all of the table's columns, under their stored names. */
@@ -112,7 +112,7 @@ function fromValues(relation: Relation, values: Assignments, from: string): NewR
   const sql = withGenerated(relation, `SELECT ${list.join(", ")}${from}`);
   const given = [...values.values()];
   const insertion = hasGenerated(relation)
-    ? `(${printColumns(columns)}) ${sql}`
+    ? insertionOf(relation, `(${sql})`)
     : `(${printColumns(values.keys())}) SELECT ${given.join(", ")}${from}`;
   return { sql, insertion, single: false };
 }

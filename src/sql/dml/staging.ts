@@ -12,13 +12,21 @@ import { carry, type From, storedName, tableSource, withAlias } from "../resolve
 import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { defaultOf, findTargetColumn } from "./assignments.js";
-import { type Action, type Change, printColumns, printSet, tableColumns, withGenerated } from "./change.js";
+import {
+  type Action,
+  type Change,
+  insertionOf,
+  printSet,
+  storedColumns,
+  tableColumns,
+  withGenerated,
+} from "./change.js";
 
 /** The columns that an update assigns, or computes anew. */
 function updatedColumns({ target, actions }: Change): Column[] {
   const assigned = (column: Column): boolean =>
     actions.some((action) => action.kind === "update" && action.values.has(column));
-  return tableColumns(target.relation).filter((column) => column.generatedSql !== undefined || assigned(column));
+  return storedColumns(target.relation).filter((column) => column.generatedSql !== undefined || assigned(column));
 }
 
 export function listWrites(change: Change): Write[] {
@@ -114,10 +122,8 @@ function oncePerRow({ command, others }: Change): string {
 
 function applyWrite(change: Change, { relation, operation }: Write, rows: string): string {
   switch (operation) {
-    case "insert": {
-      const columns = printColumns(tableColumns(relation));
-      return `INSERT INTO ${relation.sql} (${columns}) SELECT ${columns} FROM ${rows}`;
-    }
+    case "insert":
+      return `INSERT INTO ${relation.sql} ${insertionOf(relation, rows)}`;
     case "update": {
       const values = new Map(updatedColumns(change).map((column) => [column, `q.${storedName(column)}`]));
       return `UPDATE ${relation.sql} AS target SET ${printSet(values)} FROM ${rows} WHERE target.rowid = q.__row`;
