@@ -26,6 +26,8 @@ export interface ValueReader {
 }
 
 const MAX_PARAMETER_BYTES = 256 * 1024 * 1024;
+/** Counted apart from bytes, because Arrow's NULLs take none. */
+const MAX_VALUES = 2 ** 24;
 const MILLIS_PER_DAY = 86_400_000;
 const UTC = { offset: 0, abbreviation: "UTC" };
 
@@ -77,7 +79,16 @@ function listReader(element: ValueReader): ValueReader {
   };
 }
 
+function checkCount(values: number): void {
+  if (values <= MAX_VALUES) return;
+  throw new PgError(
+    SqlState.programLimitExceeded,
+    `a record batch, or a set of parameters, has more than ${MAX_VALUES} values`,
+  );
+}
+
 function textsOf(reader: ValueReader, data: Data): (string | null)[] {
+  checkCount(data.length);
   return Array.from({ length: data.length }, (_, index) =>
     data.typeId !== Type.Null && data.getValid(index) ? reader.text(data, index) : null,
   );
@@ -167,6 +178,7 @@ export function valueReader(type: DataType): ValueReader {
 }
 
 export function rowsOf(batch: RecordBatch, readers: readonly ValueReader[]): Row[] {
+  checkCount(batch.numRows * Math.max(readers.length, 1));
   const columns = readers.map((reader, index) => textsOf(reader, batch.data.children[index] as Data));
   return Array.from({ length: batch.numRows }, (_, row) => columns.map((column) => column[row] ?? null));
 }
@@ -215,7 +227,12 @@ export async function readParameters(
   const { schema, batches } = await openUpload(data, MAX_PARAMETER_BYTES);
   const readers = schema.fields.map(({ type }) => valueReader(type));
   const parts: Row[][] = [];
-  for await (const batch of batches) parts.push(rowsOf(batch, readers));
+  let count = 0;
+  for await (const batch of batches) {
+    count += batch.numRows * Math.max(readers.length, 1);
+    checkCount(count);
+    parts.push(rowsOf(batch, readers));
+  }
   if (readers.length === 0) return {};
   const rows = parts.flat();
   return { rows, types: readers.map(({ type }, index) => declaredOid(type, inferred[index], rows, index)) };

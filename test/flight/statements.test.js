@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { Int32, Table, tableFromArrays, Utf8, vectorFromArray } from "apache-arrow";
+import { Int32, makeData, makeVector, Null, Table, tableFromArrays, Utf8, vectorFromArray } from "apache-arrow";
 import { encode, wrap } from "../../dist/flight/messages.js";
 import { freePort, startServer, waitFor } from "../support/index.js";
 import { FlightClient, failure } from "./client.js";
@@ -125,6 +125,11 @@ test("ingestion creates a table, and loads nothing if a row is refused", async (
     client.put("CommandStatementIngest", { definition, table }, tableFromArrays({ id: Int32Array.from(values) }));
   await ingest('odd "name"', [1, 2]);
   assert.deepEqual(await observer.rows('SELECT * FROM "odd ""name"""'), [["1"], ["2"]]);
+  const endless = new Table({ id: makeVector(makeData({ type: new Null(), length: 2 ** 30 })) });
+  await assert.rejects(
+    client.put("CommandStatementIngest", { definition, table: "endless" }, endless),
+    failure("RESOURCE_EXHAUSTED", "54000"),
+  );
   await client.update("CREATE TABLE keyed (id int PRIMARY KEY)");
   await assert.rejects(ingest("keyed", [1, 1]), failure("INVALID_ARGUMENT", "23505"));
   assert.deepEqual(await observer.rows("SELECT * FROM keyed"), []);
