@@ -124,7 +124,9 @@ function unpopulated(name: string): PgError {
 
 function describeColumn(column: ColumnDef): Column {
   const { name, type, number, storedName, storedType, notNull, generated } = column;
-  const value = generated ? { generatedSql: column.default?.sql } : { defaultSql: columnDefaultSql(column) };
+  const value = generated
+    ? { generatedSql: column.default?.sql, virtual: generated === "virtual" }
+    : { defaultSql: columnDefaultSql(column) };
   return { name, type, number, storedName, storedType, notNull, identity: column.identity?.when, ...value };
 }
 

@@ -39,9 +39,9 @@ export const ClassOid = {
 } as const;
 
 export const HEAP_METHOD = 2;
-export const BTREE_METHOD = 403;
+
 export const INDEX_METHODS: ReadonlyMap<string, number> = new Map([
-  ["btree", BTREE_METHOD],
+  ["btree", 403],
   ["hash", 405],
   ["gist", 783],
   ["gin", 2742],
