@@ -8,6 +8,8 @@ export interface Schema {
   relation(name: QualifiedName, searchPath: readonly string[]): Relation | undefined;
   /** A type that a user created. */
   type(name: QualifiedName, searchPath: readonly string[]): ValueType | undefined;
+  /** Whether PostgreSQL has such a function, whether or not this server does. */
+  hasBuiltinFunction(name: string, argumentCount: number): boolean;
   typeByOid(oid: number): ValueType | undefined;
   /** The `LANGUAGE sql` functions of that name. */
   routines(name: QualifiedName, searchPath: readonly string[]): readonly Routine[];

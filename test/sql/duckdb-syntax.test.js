@@ -33,6 +33,7 @@ describe("syntax that PostgreSQL's parser refuses", () => {
     ["select column_name from (describe d)", ["id", "name", "s", "l"]],
     ["select max from (summarize select id from d)", ["2"]],
     ["show tables", ["d"]],
+    ["from pg_attribute select attname where attrelid = 'd'::pg_catalog.regclass and attnum = 1", ["id"]],
     ["from pg_class select relkind where relname = 'd'", ["r"]],
     ["from d select to_char(date '2024-01-01' + id, 'DD Mon'), initcap(name) order by id", ["02 Jan|A", "03 Jan|B"]],
   ]);

@@ -3,6 +3,7 @@
 import { type ErrorFields, PgError, type SqlStateCode } from "../../errors.js";
 import type { ValueType } from "../../types/model.js";
 import type { Environment } from "../plan.js";
+import type { Schema } from "../schema.js";
 import type { Tag } from "../tree/nodes.js";
 
 export type Job =
@@ -26,7 +27,7 @@ export interface Outline {
 
 /** The thread's question about the session's database. */
 export interface Question {
-  readonly method: "relation" | "type" | "typeByOid" | "routines" | "describe";
+  readonly method: Exclude<keyof Schema, "version"> | "describe";
   readonly args: readonly unknown[];
 }
 

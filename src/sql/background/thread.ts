@@ -35,6 +35,7 @@ function remoteSchema(): Schema {
     relation: (...args) => once("relation", ...args),
     type: (...args) => once("type", ...args),
     typeByOid: (...args) => once("typeByOid", ...args),
+    hasBuiltinFunction: (...args) => once("hasBuiltinFunction", ...args),
     routines: (...args) => once("routines", ...args),
   };
 }

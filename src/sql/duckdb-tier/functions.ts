@@ -2,11 +2,13 @@
 
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
+import { builtinType } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
 import { registry } from "../functions/index.js";
 import { NAMESAKES } from "../functions/namesakes.js";
 import type { Environment } from "../plan.js";
+import { coerce, isObjectName } from "../resolve/coerce.js";
 import { detachedScope } from "../resolve/index.js";
 import { integerLiteral, untypedLiteral } from "../resolve/literals.js";
 import { required } from "../tree/nodes.js";
@@ -82,6 +84,14 @@ export function translateCall(name: string, args: readonly string[], environment
 function accepts({ pg, duckdb }: ValueType, sql: string | undefined): string {
   const own = duckdb.replace("TIMESTAMPTZ", "TIMESTAMP WITH TIME ZONE").replace(/[()[\]]/g, "\\$&");
   return `regexp_full_match(typeof(${sql}), ${quoteText([own, ALSO_ACCEPTED[pg.name] ?? own].join("|"))})`;
+}
+
+/** The OID that a literal cast to one of the reg* types names. Undefined for any other cast. */
+export function objectNumber(sql: string, typeName: string, environment: Environment): string | undefined {
+  const [value, type] = [literal(sql), builtinType(typeName)];
+  return value && type && isObjectName(type)
+    ? coerce(detachedScope(environment), value, type, "explicit").sql
+    : undefined;
 }
 
 function literal(sql: string): Expr | undefined {

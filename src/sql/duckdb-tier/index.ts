@@ -4,8 +4,8 @@ import { quoteName } from "../../quote.js";
 import { ALL_TABLES, filteredListing } from "../listings.js";
 import { keywordOf, nameOf, type Token, tokens } from "../parse/tokens.js";
 import type { Environment, Statement } from "../plan.js";
-import { isServerFunction, translateCall } from "./functions.js";
-import { aliased, dottedName, relationSql, storedName } from "./names.js";
+import { isServerFunction, objectNumber, translateCall } from "./functions.js";
+import { aliased, dottedName, relationSql, storedName, usedSchema } from "./names.js";
 
 const OPENING = new Set(["(", "[", "{"]);
 const CLOSING = new Set([")", "]", "}"]);
@@ -24,10 +24,13 @@ interface Replacement {
   readonly name?: string;
 }
 
-export function duckDbText({ text }: Pick<Statement, "text">, environment: Environment): string {
+/** `catalog` is DuckDB's name for the session's database. */
+export function duckDbText({ text }: Pick<Statement, "text">, environment: Environment, catalog?: string): string {
   const all = [...tokens(text)];
   if (/^show all( tables)?$/.test(all.slice(0, 4).map(keywordOf).join(" "))) return ALL_TABLES;
-  return new Rewriter(text, all, environment).range(0, all.length);
+  const used =
+    catalog !== undefined && keywordOf(all[0]) === "use" ? usedSchema(all.slice(1), environment, catalog) : undefined;
+  return used ? `USE ${used}` : new Rewriter(text, all, environment).range(0, all.length);
 }
 
 class Rewriter {
@@ -84,6 +87,7 @@ class Rewriter {
 
   private replace(index: number): Replacement | undefined {
     const parts = dottedName(this.all, index);
+    if (this.all[index]?.kind === "string") return this.objectNumber(index);
     if (parts.length === 0) return undefined;
     const last = index + 2 * (parts.length - 1);
     const call = BEFORE_NAME.has(this.word(index - 1)) ? undefined : this.call(parts, last);
@@ -94,6 +98,14 @@ class Rewriter {
       relationSql(parts, this.all[index - 1], this.all[last + 1], this.environment) ??
       storedName(parts, this.environment);
     return sql === undefined ? undefined : { sql, last };
+  }
+
+  /** `'orders'::regclass`. */
+  private objectNumber(index: number): Replacement | undefined {
+    if (this.word(index + 1) + this.word(index + 2) !== "::") return undefined;
+    const type = dottedName(this.all, index + 3);
+    const sql = objectNumber(this.word(index), nameOf(type.at(-1)) ?? "", this.environment);
+    return sql === undefined ? undefined : { sql, last: index + 1 + 2 * type.length };
   }
 
   private listing(first: number, nameAt: number): Replacement | undefined {

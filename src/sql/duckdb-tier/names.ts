@@ -69,3 +69,12 @@ export function aliased(rows: string, name: string, next: Token | undefined): st
   const hasAlias = nameOf(next) !== undefined && !AFTER_TABLE.has(keywordOf(next) ?? "");
   return hasAlias ? rows : `${rows} AS ${quoteName(name)}`;
 }
+
+/** What follows USE, where it names the session's database or its `public` schema. */
+export function usedSchema(all: readonly Token[], { database }: Environment, catalog: string): string | undefined {
+  const parts = dottedName(all, 0).map(nameOf);
+  if (all.length !== 2 * parts.length - 1 || parts.length > 2) return undefined;
+  const [first, schema = "public"] = parts;
+  if (first !== database && parts.join(".") !== "public") return undefined;
+  return `${quoteName(catalog)}.${quoteName(schema === "public" ? "main" : schema)}`;
+}

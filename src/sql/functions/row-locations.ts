@@ -1,6 +1,6 @@
 /** `ctid`, made from DuckDB's `rowid`. Like PostgreSQL's it tells rows apart, and may change when a row is written. */
 
-import { aggregate, type Library } from "./table.js";
+import { aggregate, cast, type Library } from "./table.js";
 
 const ROWS_PER_BLOCK = 65_535;
 /** DuckDB numbers a transaction's new rows from here, which is past any block number. They move down to 2^47. */
@@ -20,4 +20,5 @@ export const rowLocations: Library = {
     "min(tid) tid": aggregate(`@arg_min($1, ${ORDER})`),
     "max(tid) tid": aggregate(`@arg_max($1, ${ORDER})`),
   },
+  casts: { "text as tid": cast("explicit", "duckgres_input_tid($1)") },
 };
