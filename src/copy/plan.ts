@@ -146,6 +146,7 @@ export function withInput(schema: Schema, columns: readonly Field[]): Schema {
     type: (name, searchPath) => schema.type(name, searchPath),
     typeByOid: (oid) => schema.typeByOid(oid),
     routines: (name, searchPath) => schema.routines(name, searchPath),
+    hasBuiltinFunction: (name, count) => schema.hasBuiltinFunction(name, count),
   };
 }
 

@@ -6,13 +6,22 @@ import type { Environment, Plan, PostgresStatement } from "./plan.js";
 import { hasPlan, planStatement } from "./planner.js";
 import { bodyOf } from "./tree/nodes.js";
 
-/** Sized in characters of SQL. */
-const plans = new LRUCache<string, Plan>({
-  max: 4000,
-  maxSize: 8_000_000,
-  maxEntrySize: 500_000,
-  sizeCalculation: (plan, key) => key.length + (plan.kind === "query" ? plan.sql.length : 0),
-});
+/** A plan holds on to the schema that it was compiled against, so each schema has its own, which go when it does. */
+const plansBySchema = new WeakMap<Environment["schema"], LRUCache<string, Plan>>();
+/** Sized in characters of SQL. Charging this much more for each plan bounds their number too. */
+const PLAN_OVERHEAD = 2000;
+
+function plansOf({ schema }: Environment): LRUCache<string, Plan> {
+  const plans =
+    plansBySchema.get(schema) ??
+    new LRUCache<string, Plan>({
+      maxSize: 8_000_000,
+      maxEntrySize: 500_000,
+      sizeCalculation: (plan, key) => PLAN_OVERHEAD + key.length + (plan.kind === "query" ? plan.sql.length : 0),
+    });
+  plansBySchema.set(schema, plans);
+  return plans;
+}
 
 const identities = new WeakMap<object, number>();
 let lastIdentity = 0;
@@ -30,6 +39,7 @@ export async function compile(
   environment: Environment,
 ): Promise<Plan> {
   const key = planKey(statement.node, parameterTypes, environment);
+  const plans = plansOf(environment);
   const known = plans.get(key);
   if (known) return known;
   const plan =

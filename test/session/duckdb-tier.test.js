@@ -73,6 +73,8 @@ test("the search path holds in both tiers, and USE moves it", async () => {
   await client.rows("ATTACH ':memory:' AS aviary");
   await client.rows("USE aviary; CREATE TABLE birds AS SELECT 8 AS id");
   assert.equal(await client.value("SELECT id FROM birds"), "8");
+  assert.equal(await client.value("USE postgres.coast; SELECT id FROM birds"), "7");
+  await client.rows("USE aviary");
   assert.equal(await client.value("SET search_path = public; SELECT count(*) FROM birds"), "2");
 });
 

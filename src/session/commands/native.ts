@@ -72,7 +72,9 @@ function inClientText(error: unknown, statement: Statement, sql: string): unknow
 
 export async function nativeCommand({ backend, statement, types }: Request): Promise<Command> {
   await backend.refresh();
-  const sql = backend.login.passthrough ? statement.text : duckDbText(statement, backend.environment);
+  const sql = backend.login.passthrough
+    ? statement.text
+    : duckDbText(statement, backend.environment, backend.connection.database.catalog);
   const located = (error: unknown) => Promise.reject(inClientText(error, statement, sql));
   const description = await backend.connection.prepare(sql).catch(located);
   if (description.type === StatementType.TRANSACTION) {
