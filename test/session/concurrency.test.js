@@ -78,6 +78,19 @@ test("any two writes to one row conflict, and none to different rows", async () 
   }
 });
 
+test("a MERGE or an upsert of a row that another session has deleted is a conflict", async () => {
+  const [first, second] = await connect(2);
+  await counter(first, "merged");
+  await first.rows("BEGIN; DELETE FROM merged WHERE id = 1");
+  for (const write of [
+    "INSERT INTO merged VALUES (1, 5) ON CONFLICT (id) DO UPDATE SET n = 5",
+    "MERGE INTO merged USING (VALUES (1)) v(k) ON id = k WHEN MATCHED THEN UPDATE SET n = 5",
+    "UPDATE merged SET n = 5 WHERE id = 1 AND random() < 2",
+  ]) {
+    assert.equal(await codeOf(second.query(`ROLLBACK; BEGIN; ${write}`)), "40001", write);
+  }
+});
+
 test("a conflict waits outside a block, and is 40001 inside one", async () => {
   const [holder, other, observer] = await connect(3);
   await counter(holder, "contended");

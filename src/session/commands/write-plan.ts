@@ -5,7 +5,7 @@ import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index
 import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
-import { conflictProbes, inOrder } from "../transaction/row-conflicts.js";
+import { conflictProbes, inOrder, refuseUnseenConflict } from "../transaction/row-conflicts.js";
 import { recordingChance } from "../transaction/shadows.js";
 import { readWhole, type Written } from "./execution.js";
 
@@ -19,14 +19,17 @@ export async function runPlan(
   const { schema, connection, transaction, running } = backend;
   const plan = await lockTargets(backend, statement, first);
   const probes = conflictProbes(statement.node, plan, schema.snapshot(), transaction.engine);
+  const refuse = () => refuseUnseenConflict(plan, schema.snapshot(), transaction.engine);
+  if (!probes) refuse();
   const probe = async (node: Node) => {
     const compiled = await compile({ ...statement, node }, plan.parameters, backend.environment);
     const harmless = compiled.kind === "query" && !compiled.volatile && compiled.before.length === 0;
     if (harmless) await connection.run(compiled.sql, values);
+    else refuse();
   };
   const written = await inOrder(connection.database, plan, async (earlier) => {
-    if (probes.length > 0) await running.wait("conflict", earlier());
-    for (const node of probes) await probe(node);
+    if (probes?.length) await running.wait("conflict", earlier());
+    for (const node of probes ?? []) await probe(node);
     return runStatements(backend, plan, values);
   }).catch((error) => Promise.reject(schema.explain(error, plan.writes)));
   await schema.afterWrites(plan.writes);

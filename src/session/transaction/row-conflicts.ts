@@ -2,6 +2,7 @@ import type { Node, UpdateStmt } from "@pgsql/types";
 import type { ColumnDef, Snapshot, TableDef } from "../../catalog/model.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import type { Database } from "../../engine/index.js";
+import { PgError, SqlState } from "../../errors.js";
 import { isLongQuery, type QueryPlan, type Write } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import type { DataKey } from "./commit-log.js";
@@ -48,14 +49,14 @@ export interface Overlap {
   announce(key: DataKey): void;
 }
 
-/** The statements to run before an UPDATE or a DELETE. Usually none. */
-export function conflictProbes(node: Node, plan: QueryPlan, snapshot: Snapshot, overlap: Overlap): Node[] {
-  if (isLongQuery(node)) return [];
+/** The statements to run before an UPDATE or a DELETE. Usually none. Undefined for any other statement. */
+export function conflictProbes(node: Node, plan: QueryPlan, snapshot: Snapshot, overlap: Overlap): Node[] | undefined {
+  if (isLongQuery(node)) return undefined;
   const remove = unwrap(node, "DeleteStmt");
   const statement = unwrap(node, "UpdateStmt") ?? (remove && { ...remove, fromClause: remove.usingClause });
   const [write, another] = plan.writes;
   const table = changedTable(write, snapshot);
-  if (!statement || !write || !table || another) return [];
+  if (!statement || !write || !table || another) return undefined;
 
   const own = inPlaceColumns(table, write, plan);
   const mustDelete = own.length > 0 && overlap.withOther(deletedKey(table));
@@ -68,6 +69,22 @@ export function conflictProbes(node: Node, plan: QueryPlan, snapshot: Snapshot, 
     return assignable.length > 0 ? [selfAssignment(statement, assignable, deleting)] : [];
   };
   return [...touch(others, false), ...touch(mustDelete ? own : [], true)];
+}
+
+/**
+ * For a statement whose rows cannot be found beforehand, such as MERGE: fails if one of two overlapping transactions
+ * deletes rows of a table and the other changes rows of it in place, though they may be different rows.
+ */
+export function refuseUnseenConflict(plan: QueryPlan, snapshot: Snapshot, overlap: Overlap): void {
+  for (const write of plan.writes) {
+    const table = changedTable(write, snapshot);
+    if (!table) continue;
+    const inPlace = inPlaceColumns(table, write, plan).length > 0;
+    const opposite = inPlace ? [deletedKey(table)] : table.columns.map((column) => inPlaceKey(table, column));
+    if (opposite.some((key) => overlap.withOther(key))) {
+      throw new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update");
+    }
+  }
 }
 
 /** With RETURNING, DuckDB deletes and inserts. */
