@@ -34,6 +34,14 @@ test("serial values are distinct, also past the end of a block", async () => {
   assert.deepEqual(await one.rows("SELECT count(*), count(DISTINCT id) FROM items"), [["3006", "3006"]]);
 });
 
+test("a type that Parquet cannot hold whole is announced", async () => {
+  const { notices } = await one.query("CREATE TABLE spans (length interval)");
+  assert.deepEqual(
+    notices.map(({ message }) => message),
+    ['column "length" loses precision on a lake'],
+  );
+});
+
 test("what DuckLake cannot alter, the server holds or copies", async () => {
   await one.rows("CREATE TABLE altered (a int, b text); INSERT INTO altered VALUES (1, '2')");
   const { notices } = await one.query(`ALTER TABLE altered ALTER a TYPE bigint,

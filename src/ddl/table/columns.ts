@@ -31,6 +31,11 @@ const SYSTEM_COLUMNS = new Set(["tableoid", "ctid", "xmin", "xmax", "cmin", "cma
 /** Those that sort by code point, as the server does. */
 const BINARY_COLLATIONS = new Set(["default", "C", "POSIX", "ucs_basic", "C.UTF-8", "C.utf8"]);
 
+const LAKE_LOSSES = new Map([
+  [T.interval.pg.oid, "Parquet keeps an interval to the millisecond, and refuses a negative one."],
+  [T.timetz.pg.oid, "Parquet keeps a time in UTC, without its offset."],
+]);
+
 const DUCKDB_COLLATION = /^(nocase|noaccent|nfc)$/;
 
 /** What can stand after a column's type and give it its values. */
@@ -71,6 +76,8 @@ export function typed(context: DdlContext, table: TableDef, name: string, type: 
   if (category === "P" || category === "X") {
     throw new PgError(SqlState.invalidTableDefinition, `column "${name}" has pseudo-type ${sqlName}`);
   }
+  const loss = inLake(context.snapshot, table) ? LAKE_LOSSES.get((type.element ?? type).pg.oid) : undefined;
+  if (loss) context.warn(`column "${name}" loses precision on a lake`, { detail: loss });
   const asText = inLake(context.snapshot, table) && (enumOidOf(type) !== undefined || category === "V");
   return { type, storedType: asText ? `VARCHAR${"[]".repeat(type.dimensions ?? 0)}` : undefined };
 }
