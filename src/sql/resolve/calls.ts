@@ -164,11 +164,14 @@ function callElsewhere(
   // Over DuckDB's own data its extra overloads are welcome, such as round(double, integer).
   const overloaded = scope.compilation.readsDuckDbData && registry.named(name.name).length > 0;
   const postgresOnly = postgresHas(name.name, args.length) && !overloaded;
-  if (postgresOnly && registry.named(name.name).length === 0) throw unsupported(`function ${name.name}`);
   const native = postgresOnly ? undefined : callDuckDb(scope, call, args, order, since);
   if (native && !(native instanceof Error)) return native;
   const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);
-  throw missing ? noSuchCall(dotted(name), values, "none") : native;
+  if (!missing) throw native;
+  const builtin =
+    SYSTEM_SCHEMAS.has(name.schema) && scope.environment.schema.hasBuiltinFunction(name.name, args.length);
+  const lacking = builtin && candidates(scope, name).length === 0 && !type;
+  throw lacking ? unsupported(`function ${name.name}`) : noSuchCall(dotted(name), values, "none");
 }
 
 function callDuckDb(

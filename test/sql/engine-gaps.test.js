@@ -1,0 +1,26 @@
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import { startServer } from "../support/index.js";
+
+let server;
+let client;
+
+before(async () => {
+  server = await startServer();
+  client = await server.connect();
+});
+
+after(() => server.stop());
+
+test("a table with one of DuckDB's virtual columns can be written", async () => {
+  await client.rows("create table doubled (a int primary key, b int as (a * 2))");
+  assert.deepEqual(await client.rows("insert into doubled (a) values (1) returning b"), [["2"]]);
+  await client.rows("insert into doubled (a) values (1), (2) on conflict do nothing");
+  await client.rows("update doubled set a = a + 10");
+  assert.deepEqual(await client.rows("select b from doubled order by a"), [["22"], ["24"]]);
+});
+
+test("a function that only PostgreSQL has is unsupported, not unknown", async () => {
+  assert.equal((await client.query("select interval_hash(interval '1 day')")).error.code, "0A000");
+  assert.equal((await client.query("select no_such_function(1)")).error.code, "42883");
+});
