@@ -5,7 +5,7 @@ import { text } from "./strings.js";
 export const tid: Codec<string> = {
   ...text,
   parse(input) {
-    const [, block = Number.NaN, offset = Number.NaN] = /^\s*\(\s*(-?\d+),\s*(\d+)\)/.exec(input)?.map(Number) ?? [];
+    const [, block = Number.NaN, offset = Number.NaN] = /^[^()]*\(\s*(-?\d+),\s*(\d+)\)/.exec(input)?.map(Number) ?? [];
     if (!(block >= -(2 ** 31) && block < 2 ** 32 && offset < 2 ** 16)) throw invalidSyntax("tid", input);
     return `(${block >>> 0},${offset})`;
   },
