@@ -1,6 +1,6 @@
-import { serialize } from "pg-protocol";
 import { startServer } from "../support/index.js";
 import { drain, extendedQuery } from "./drain.js";
+import { prepareRepeated } from "./small-queries.js";
 import { WIDE_COLUMNS, wideRows } from "./wide-table.js";
 
 const MODES = ["standalone", "control-plane"];
@@ -15,8 +15,6 @@ export default async function controlPlane(bench) {
     for (const client of clients) {
       await client.rows(`CREATE TABLE wide (${WIDE_COLUMNS}); INSERT INTO wide ${wideRows(count)}`);
       await client.rows("CHECKPOINT");
-      client.send(serialize.parse({ name: "one", text: "SELECT 1" }), serialize.sync());
-      await client.until();
     }
     const inEach = (work) => MODES.map((mode, index) => [mode, () => work(clients[index])]);
 
@@ -25,18 +23,17 @@ export default async function controlPlane(bench) {
     console.log(`  the control plane keeps ${Math.round((100 * streamed.get(MODES[0])) / streamed.get(MODES[1]))}%`);
 
     const measure = { count: TRIVIAL_QUERIES, unit: "queries", target: "at most 150 µs more" };
-    const asked = await bench.compare("A prepared trivial query, by mode", measure, inEach(askRepeatedly));
+    const repeated = await Promise.all(
+      clients.map((client) => prepareRepeated(client, "SELECT $1::int", TRIVIAL_QUERIES)),
+    );
+    const asked = await bench.compare(
+      "A prepared trivial query, by mode",
+      measure,
+      MODES.map((mode, index) => [mode, repeated[index]]),
+    );
     const extra = (1e6 * (asked.get(MODES[1]) - asked.get(MODES[0]))) / TRIVIAL_QUERIES;
     console.log(`  the control plane adds ${Math.round(extra)} µs`);
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
-  }
-}
-
-async function askRepeatedly(client) {
-  for (let n = 0; n < TRIVIAL_QUERIES; n++) {
-    client.send(serialize.bind({ statement: "one" }), serialize.execute(), serialize.sync());
-    const messages = await client.until();
-    if (messages[1]?.type !== "D") throw new Error(`the query failed: ${messages[0]?.message}`);
   }
 }
