@@ -24,18 +24,16 @@ const frontendMessage = fc.oneof(
       serialize.parse({ name: parse.statement, text: parse.text, types: parse.parameterOids }),
       { kind: "Parse", ...parse },
     ]),
-  fc
-    .record({ portal: name, statement: name, values: fc.array(fc.option(bytes)) })
-    .map(({ values, ...names }) => [
-      serialize.bind({ ...names, values, binary: true }),
-      {
-        kind: "Bind",
-        ...names,
-        parameters: values,
-        parameterFormats: values.map((each) => (each ? 1 : 0)),
-        resultFormats: [1],
-      },
-    ]),
+  fc.record({ portal: name, statement: name, values: fc.array(fc.option(bytes)) }).map(({ values, ...names }) => [
+    serialize.bind({ ...names, values, binary: true }),
+    {
+      kind: "Bind",
+      ...names,
+      parameters: values,
+      parameterFormats: values.map((each) => (each ? 1 : 0)),
+      resultFormats: [1],
+    },
+  ]),
   fc
     .tuple(name, fc.nat())
     .map(([portal, rows]) => [serialize.execute({ portal, rows }), { kind: "Execute", portal, maxRows: rows }]),
