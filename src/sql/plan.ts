@@ -61,6 +61,8 @@ export interface QueryPlan {
   readonly command: "SELECT" | "INSERT" | "UPDATE" | "DELETE" | "MERGE";
   /** Parameters appear as `$n`. Any of them may be absent from any one of the plan's statements. */
   readonly sql: string;
+  /** A faster form of `sql` with the same answer, which may instead fail with a data exception before its first row. */
+  readonly attempt?: { readonly sql: string };
   /** Statements that run before and after `sql`, in its transaction. With any `after`, the result is read first. */
   readonly before: readonly string[];
   readonly after: readonly string[];

@@ -5,6 +5,7 @@ import { PgError, SqlState } from "../errors.js";
 import { T } from "../types/index.js";
 import type { ValueType } from "../types/model.js";
 import { DuckDbSyntax } from "./duckdb-syntax.js";
+import { canAttemptNarrowly, narrowAttempt } from "./narrow-attempt.js";
 import type { Environment, Plan, PostgresStatement, QueryPlan } from "./plan.js";
 import type { Compilation } from "./resolve/compilation.js";
 import { resolveWithBinder } from "./resolve/index.js";
@@ -31,7 +32,14 @@ export async function planStatement(
   try {
     const tree = applyRules(node, text);
     const declared = parameterTypes.map((type) => (type && is(type, T.unknown) ? undefined : type));
-    return await resolveWithBinder(environment, declared, (scope) => planQuery(scope, tree));
+    const resolve = (narrow: boolean) =>
+      resolveWithBinder(environment, declared, (scope) => {
+        scope.compilation.narrow = narrow;
+        return { plan: planQuery(scope, tree), widens: scope.compilation.widens };
+      });
+    const { plan, widens } = await resolve(false);
+    if (!widens || !canAttemptNarrowly(tree, plan)) return plan;
+    return { ...plan, attempt: { sql: narrowAttempt(tree, plan, (await resolve(true)).plan) } };
   } catch (error) {
     if (error instanceof DuckDbSyntax) return { kind: "duckdb" };
     throw error;

@@ -51,3 +51,12 @@ test("a regular expression that needs too much work is an error, and the session
   assert.equal(answer.error?.code, "54000");
   assert.equal(await client.value("select 1"), "1");
 });
+
+test("a product that needs 128 bits only in the last of many groups gives every row", async () => {
+  const factor = "max(CASE WHEN n = 200000 THEN 9999999999999 ELSE 1 END::numeric(15,2))";
+  const rows = await client.rows(
+    `SELECT ${factor} * max(n::numeric(15,2)) FROM generate_series(1, 200000) n GROUP BY n`,
+  );
+  assert.equal(rows.length, 200000);
+  assert.ok(rows.some(([product]) => product === "1999999999999800000.0000"));
+});

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import type { ResultStream } from "../../engine/index.js";
-import type { ResultColumn } from "../../sql/index.js";
+import { PgError } from "../../errors.js";
+import type { QueryPlan, ResultColumn } from "../../sql/index.js";
 import type { Datum, TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
@@ -12,8 +13,9 @@ import { type Needs, provide } from "./needs.js";
 
 /** How the queries of both tiers run in DuckDB. */
 
-export interface Reading {
-  readonly sql: string;
+const DATA_EXCEPTION_CLASS = "22";
+
+export interface Reading extends Pick<QueryPlan, "sql" | "attempt"> {
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly bounded: boolean;
@@ -22,14 +24,35 @@ export interface Reading {
 }
 
 export async function read(backend: Backend, { values, portal }: Invocation, reading: Reading): Promise<Result> {
-  const { sql, footprint, needs, bounded, repeatable } = reading;
+  const { footprint, needs, bounded, repeatable } = reading;
   await provide(backend, needs);
   await backend.transaction.read(footprint, needs.clock);
   backend.running.check();
-  const stream = await backend.connection.stream(sql, values, { bounded, repeatable, onDisplace: () => portal.hold() });
+  const stream = await startStream(backend, reading, (sql) =>
+    backend.connection.stream(sql, values, { bounded, repeatable, onDisplace: () => portal.hold() }),
+  );
   const columns = reading.columns(stream);
   backend.portals.streaming = portal;
   return { tag: "SELECT", counted: true, rows: streamedRows(stream, columns, backend.running) };
+}
+
+const failedAttempts = new WeakSet<object>();
+
+/** An error would abort DuckDB's transaction, so an attempt is made only where none is open. */
+async function startStream(
+  { transaction, running }: Backend,
+  { sql, attempt, repeatable }: Reading,
+  start: (sql: string) => Promise<ResultStream>,
+): Promise<ResultStream> {
+  if (!attempt || !repeatable || transaction.engine.open || failedAttempts.has(attempt)) return start(sql);
+  try {
+    return await start(attempt.sql);
+  } catch (error) {
+    if (!(error instanceof PgError && error.code.startsWith(DATA_EXCEPTION_CLASS))) throw error;
+    failedAttempts.add(attempt);
+    running.check();
+    return start(sql);
+  }
 }
 
 /** The rows that a write returns, or else how many it changed. No count leaves the tag bare. */

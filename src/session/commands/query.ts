@@ -69,10 +69,10 @@ export async function queryCommand(request: Request): Promise<Command> {
     compiled: { sql: plan.sql, writes, plan },
     run(invocation): Promise<Result> {
       if (refusedAs) backend.checkWritable(refusedAs);
-      const { sql, columns, bounded } = plan;
+      const { sql, attempt, columns, bounded } = plan;
       const { values } = invocation;
       if (!writes) {
-        const reading = { sql, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
+        const reading = { sql, attempt, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
         const fresh = () => read(backend, invocation, reading);
         return keepable ? keptAnswer(backend, plan, values, fresh) : fresh();
       }

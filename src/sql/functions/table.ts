@@ -77,6 +77,8 @@ export interface Translator {
   share(values: readonly Expr[], body: (...values: Expr[]) => string): string;
   /** A name for a lambda's variable that nothing around it uses. */
   variable(): string;
+  /** Whether decimal arithmetic that might need 128 bits is left in 64, where it can fail with an overflow. */
+  staysNarrow(): boolean;
 }
 
 /** What a JavaScript function knows of the session that calls it. */

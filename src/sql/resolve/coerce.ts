@@ -252,5 +252,9 @@ export function translator(scope: Scope): Translator {
     output: (value) => output(scope, value),
     share: (values, body) => evaluateOnce(scope, values, (bound) => ({ sql: body(...bound), type: T.unknown })).sql,
     variable: scope.variable,
+    staysNarrow: () => {
+      scope.compilation.widens = true;
+      return scope.compilation.narrow;
+    },
   };
 }

@@ -27,6 +27,10 @@ export class Compilation {
   /** How many volatile calls have been resolved. */
   volatileCalls = 0;
   momentary = false;
+  /** This run is for a narrow attempt. */
+  narrow = false;
+  /** It has arithmetic that a narrow attempt would write otherwise. */
+  widens = false;
   /** It reads a file, or a table made in DuckDB's syntax. */
   readsDuckDbData = false;
   /** The highest number of a lambda's variable in the expression being resolved. */

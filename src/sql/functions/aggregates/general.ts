@@ -36,7 +36,7 @@ export function exactSum(call: Call, value: Expr = call.arg(0)): Expr {
   if (!decimal) return reduceAsText(call, "sum");
   const shape = { ...decimal.shape, width: MAX_WIDTH };
   const forms = call.distinct ? undefined : narrowProduct([value]);
-  if (!forms) return decimalExpr(castDecimal(call.aggregate("sum", value.sql), shape), shape);
+  if (!forms || call.staysNarrow()) return decimalExpr(castDecimal(call.aggregate("sum", value.sql), shape), shape);
   // Widening each product for the sum would cost several times as much as the sum.
   const narrow = call.aggregate("sum", `CASE WHEN ${forms.fits} THEN ${forms.narrow} END`);
   const wide = call.aggregate("sum", `CASE WHEN NOT ${forms.fits} THEN ${forms.wide} END`);

@@ -56,13 +56,16 @@ function sharedScale(a: Decimal, b: Decimal, digits: number): number | undefined
   return [a, b].every(({ shape }) => shape.scale <= ROOMY_SCALE || isRounded(shape)) ? ROOMY_SCALE : undefined;
 }
 
-export function sum(operator: "+" | "-", x: Expr, y: Expr): Expr {
+export function sum(operator: "+" | "-", call: Call): Expr {
+  const [x, y] = [call.arg(0), call.arg(1)];
   return binary(operator === "+" ? "add" : "subtract", x, y, (a, b, overflowsToText) => {
     const digits = Math.max(integerDigits(a.shape), integerDigits(b.shape)) + 1;
     const scale = sharedScale(a, b, digits);
     if (scale === undefined || (overflowsToText && digits + scale > MAX_WIDTH)) return undefined;
     const shape = resultShape(digits, scale, a, b);
-    if (shape.width <= NARROW_WIDTH) return decimalExpr(`(${a.sql} ${operator} ${b.sql})`, shape);
+    const isExact = digits + scale <= MAX_WIDTH && scale === Math.max(a.shape.scale, b.shape.scale);
+    if (shape.width <= NARROW_WIDTH || (isExact && call.staysNarrow()))
+      return decimalExpr(`(${a.sql} ${operator} ${b.sql})`, shape);
     // DuckDB would keep narrow operands in 64 bits, and overflow.
     const wide = `${castDecimal(a.sql, shape)} ${operator} ${castDecimal(b.sql, shape)}`;
     return decimalExpr(castDecimal(wide, shape), shape);
@@ -88,7 +91,7 @@ function roundedProduct(a: Decimal, b: Decimal): Expr {
   return decimalExpr(sql, { ...shape, floating: true });
 }
 
-export function product(x: Expr, y: Expr): Expr {
+export function product(x: Expr, y: Expr, call?: Call): Expr {
   return binary("multiply", x, y, (a, b, overflowsToText) => {
     const width = a.shape.width + b.shape.width;
     const scale = a.shape.scale + b.shape.scale;
@@ -97,7 +100,7 @@ export function product(x: Expr, y: Expr): Expr {
       return isRounded(a.shape) || isRounded(b.shape) ? roundedProduct(a, b) : undefined;
     }
     const shape = resultShape(width - scale, scale, a, b);
-    if (width <= NARROW_WIDTH) return decimalExpr(`(${a.sql} * ${b.sql})`, shape);
+    if (width <= NARROW_WIDTH || call?.staysNarrow()) return decimalExpr(`(${a.sql} * ${b.sql})`, shape);
     const forms = narrowProduct([x, y]);
     if (!forms) return decimalExpr(castDecimal(wideProduct([a, b]), shape), shape);
     const [narrow, wide] = [castDecimal(forms.narrow, shape), castDecimal(forms.wide, shape)];

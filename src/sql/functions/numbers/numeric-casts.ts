@@ -96,7 +96,10 @@ function fromInteger(conversion: Cast): Expr {
   const constant = numericConstant(conversion.value);
   if (constant !== undefined) return toNumeric(numericLiteral(constant), conversion);
   const shape = shapeOfType(conversion.value.type) ?? UNCONSTRAINED;
-  return toNumeric(decimalExpr(castDecimal(conversion.value.sql, shape), shape), conversion);
+  const isBigint = conversion.value.type.duckdb === T.int8.duckdb;
+  const held =
+    isBigint && keepsShape(conversion) && conversion.staysNarrow() ? { width: NARROW_WIDTH, scale: 0 } : shape;
+  return toNumeric(decimalExpr(castDecimal(conversion.value.sql, held), shape), conversion);
 }
 
 function fromFloat(float: Float): (conversion: Cast) => Expr {
