@@ -7,6 +7,7 @@ import type { BackendKey } from "../wire/index.js";
 import { Fleet } from "./fleet.js";
 import { ignore } from "./link.js";
 import type { Directory, FleetState, Signal, WorkerAddress } from "./protocol.js";
+import { Reaper } from "./reaper.js";
 import { Relay } from "./relay.js";
 import { RollingUpdate } from "./rolling-update.js";
 import { checkSocketFolder } from "./socket-folder.js";
@@ -15,6 +16,7 @@ import { checkSocketFolder } from "./socket-folder.js";
 export class ControlPlane implements Backend, Directory {
   readonly #config: Config;
   readonly #log: Log;
+  readonly #reaper: Reaper;
   #fleet: Fleet | undefined;
   #update: RollingUpdate | undefined;
   /** Undefined while a handover is undecided. */
@@ -24,12 +26,13 @@ export class ControlPlane implements Backend, Directory {
     checkSocketFolder(config.options.socket_dir);
     this.#config = config;
     this.#log = log;
+    this.#reaper = new Reaper(log);
   }
 
   /** Takes charge of the workers in `state`, as far as keeping them alive. `open` lets sessions at them. */
   async adopt(state: FleetState): Promise<void> {
     const previous = this.#fleet;
-    this.#fleet = new Fleet(this.#config, this.#log, state);
+    this.#fleet = new Fleet(this.#config, this.#log, this.#reaper, state);
     this.#update = new RollingUpdate(this.#fleet);
     await this.#fleet.refresh();
     previous?.disconnect();
@@ -38,6 +41,11 @@ export class ControlPlane implements Backend, Directory {
   open(): void {
     this.#directory = this.#fleet;
     void this.#update?.resume();
+  }
+
+  /** Another control plane has the workers too, so they outlive this one. Call the result once that is surely over. */
+  shareWorkers(): () => void {
+    return this.#reaper.spare();
   }
 
   /** For a control plane with no predecessor. */

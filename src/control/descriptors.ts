@@ -1,8 +1,10 @@
 /**
  * Passes listening sockets to a process that is not a child. Node.js offers that only over a child's IPC channel, so
- * this file, and no other, uses the binding that such a channel is made of.
+ * this file, and no other, uses the binding that such a channel is made of. Its `reusePort` is no substitute: it is not
+ * in Node.js 20, and closing such a socket resets the connections in its queue.
  */
 import { type Server, Socket, type SocketConstructorOpts } from "node:net";
+import { ConfigError } from "../config/index.js";
 import { note } from "./link.js";
 
 /** A listening socket, in the form that `Server.listen` takes. */
@@ -27,8 +29,12 @@ const handleOf = (owner: Socket | Server) => (owner as unknown as { _handle: { f
 const emptied: Socket[] = [];
 
 function ipcPipe(): Pipe {
-  const { Pipe, constants } = internals.binding("pipe_wrap");
-  return new Pipe(constants.IPC);
+  try {
+    const { Pipe, constants } = internals.binding("pipe_wrap");
+    return new Pipe(constants.IPC);
+  } catch {
+    throw new ConfigError(`cannot use handover_socket: Node.js ${process.version} does not let sockets be passed on`);
+  }
 }
 
 function socketOn(handle: Pipe): Socket {

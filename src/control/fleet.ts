@@ -7,6 +7,7 @@ import { type Log, metrics } from "../telemetry/index.js";
 import type { BackendKey } from "../wire/index.js";
 import { chooseWorker, hasRoom } from "./placement.js";
 import type { Directory, FleetState, Signal, WorkerAddress } from "./protocol.js";
+import type { Reaper } from "./reaper.js";
 import { removeSocket } from "./socket-folder.js";
 import { type WorkerContext, WorkerProcess } from "./worker-process.js";
 import { WorkerQueue } from "./worker-queue.js";
@@ -22,16 +23,18 @@ export class Fleet implements Directory {
   readonly config: Config;
   readonly log: Log;
   readonly #context: WorkerContext;
+  readonly #reaper: Reaper;
   readonly #workers = new Set<WorkerProcess>();
   readonly #queue: WorkerQueue<WorkerProcess>;
   readonly #ticker: NodeJS.Timeout;
   #phase: "running" | "stopping" | "handed over" = "running";
 
   /** Takes over the workers in `state`. */
-  constructor(config: Config, log: Log, state: FleetState) {
+  constructor(config: Config, log: Log, reaper: Reaper, state: FleetState) {
     const { options } = config;
     this.config = config;
     this.log = log;
+    this.#reaper = reaper;
     this.#context = {
       log,
       settings: {
@@ -135,6 +138,7 @@ export class Fleet implements Directory {
 
   #add(worker: WorkerProcess): WorkerProcess {
     this.#workers.add(worker);
+    this.#reaper.watch(worker);
     metrics.workersActive.set(this.#workers.size);
     void worker.ready.then(() => this.#shareMemory());
     void worker.exited.then(() => {

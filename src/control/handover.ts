@@ -11,6 +11,13 @@ import { announceMainProcess } from "./systemd.js";
 /** How long each side waits for the other. Logins wait too, so the new process is fully loaded before it asks. */
 const PATIENCE_MS = 10_000;
 
+/** What a successor was given, for taking it back. */
+interface Handed {
+  readonly pid: number;
+  readonly fleet: Promise<FleetState>;
+  stopSharing(): void;
+}
+
 /** One control plane's place in a line of them: it may take over from an older one, and give way to a newer. */
 export class Succession {
   /** Resolves when a newer control plane serves, and this one's clients have left or had their time. */
@@ -59,6 +66,7 @@ export class Succession {
       throw new ConfigError(`cannot connect to ${path} (handover_socket): ${messageOf(error)}`);
     }
     const api = openRpc<PredecessorApi>(socket, this.#plane);
+    const stopSharing = this.#plane.shareWorkers();
     const timer = setTimeout(() => socket.destroy(), 2 * PATIENCE_MS);
     try {
       const estate = await api.takeOver({
@@ -74,7 +82,7 @@ export class Succession {
       closeUnused(handles, estate.endpoints, ports);
       await api.confirm();
       this.#plane.open();
-      this.#predecessor = { api, gone: closed(socket) };
+      this.#predecessor = { api, gone: closed(socket).then(stopSharing) };
       log.info("took over from the previous control plane");
       return ports;
     } catch (error) {
@@ -95,7 +103,7 @@ export class Succession {
     const { config, gate, log } = this.#server.context;
     const { socket, send } = descriptorSender(accepted);
     const timer = setTimeout(() => socket.destroy(), PATIENCE_MS);
-    let handed: { readonly pid: number; readonly fleet: Promise<FleetState> } | undefined;
+    let handed: Handed | undefined;
     let isStopping = false;
     const successor: Remote<Directory> = openRpc(socket, {
       takeOver: async ({ version, pid, dataDir }) => {
@@ -104,7 +112,7 @@ export class Succession {
         if (this.#server.isStopping) throw new Error("it is shutting down");
         if (!this.#plane.isInCharge) throw new Error("it is already handing over");
         log.info({ successor: pid }, "handing over");
-        handed = { pid, fleet: this.#plane.handOver() };
+        handed = { pid, stopSharing: this.#plane.shareWorkers(), fleet: this.#plane.handOver() };
         const fleet = await handed.fleet;
         const servers = this.#ports?.servers ?? new Map();
         for (const server of servers.values()) send(server);
@@ -125,7 +133,7 @@ export class Succession {
     void closed(socket).then(async () => {
       clearTimeout(timer);
       if (isStopping) this.#onReplaced();
-      else if (handed) await this.#takeBack(await handed.fleet);
+      else if (handed) await this.#takeBack(handed);
     });
   }
 
@@ -144,15 +152,16 @@ export class Succession {
     if (!successor.destroyed) this.#onReplaced();
   }
 
-  async #takeBack(fleet: FleetState): Promise<void> {
+  async #takeBack({ fleet, stopSharing }: Handed): Promise<void> {
     const { log } = this.#server.context;
     try {
-      await this.#plane.adopt(fleet);
+      // The ports first: if a still newer process has them, the workers are its too, and must be left alone.
+      const isRetaking = this.#ports === undefined && !this.#server.isStopping;
+      if (isRetaking) this.#ports = await this.#server.listen();
+      await this.#plane.adopt(await fleet);
       this.#plane.open();
-      if (this.#ports === undefined && !this.#server.isStopping) {
-        this.#ports = await this.#server.listen();
-        await this.#awaitSuccessor();
-      }
+      stopSharing();
+      if (isRetaking) await this.#awaitSuccessor();
       log.warn("the new control plane is gone; this one goes on serving");
     } catch (error) {
       log.error(`the new control plane is gone, and this one cannot take its place: ${messageOf(error)}`);

@@ -1,7 +1,7 @@
 /** Notes: JSON, framed like PostgreSQL's messages under a type that its protocol does not use. */
 import { once } from "node:events";
 import { chmodSync, mkdirSync, rmSync, statSync } from "node:fs";
-import { createConnection, type Server, type Socket } from "node:net";
+import { createConnection, type OnReadOpts, type Server, type Socket } from "node:net";
 import { dirname } from "node:path";
 import { type BirpcReturn, createBirpc } from "birpc";
 import { ConfigError, messageOf } from "../config/index.js";
@@ -46,8 +46,8 @@ export function readNote<Value>(socket: Socket): Promise<Value | undefined> {
 }
 
 /** Failure shows as the socket's closing, like any other end. */
-export function connectTo(path: string): Socket {
-  return createConnection(path).on("error", () => {});
+export function connectTo(path: string, options: { onread?: OnReadOpts } = {}): Socket {
+  return createConnection({ path, ...options }).on("error", () => {});
 }
 
 export function closed(socket: Socket): Promise<void> {

@@ -2,9 +2,15 @@ import { NOTE_TYPE } from "./link.js";
 
 const HEADER = 5;
 
+interface Sink {
+  /** Together the pieces are whole messages. They are only lent, until this returns. */
+  messages(pieces: readonly Buffer[]): void;
+  note(body: Buffer): void;
+}
+
 /**
- * Passes a worker's output on in whole messages only, so that a FATAL can follow whenever the worker dies. It reads
- * lengths and copies nothing, since every byte of every result goes through it.
+ * Passes a worker's output on in whole messages only, so that a FATAL can follow whenever the worker dies. Every byte
+ * of every result goes through it, so it reads only lengths, and copies only a message that is not whole yet.
  */
 export class MessageCutter {
   /** The type of the last whole message. */
@@ -13,32 +19,47 @@ export class MessageCutter {
   /** How much of the held message is still to come; zero while its header is not whole. */
   #missing = 0;
 
-  /** `pieces` together are whole messages. `rest` is present, and begins with a note, when the messages are over. */
-  push(input: Buffer): { pieces: Buffer[]; rest?: Buffer } {
-    if (input.length < this.#missing) {
-      this.#held.push(input);
-      this.#missing -= input.length;
-      return { pieces: [] };
-    }
+  constructor(private readonly sink: Sink) {}
+
+  /** The caller may write over `input` afterwards. */
+  push(input: Buffer): void {
     const isHeaderCut = this.#missing === 0 && this.#held.length > 0;
-    const chunk = isHeaderCut ? Buffer.concat([...this.#held, input]) : input;
-    const pieces = isHeaderCut ? [] : this.#held;
-    let type = pieces[0]?.[0] ?? this.lastType;
+    const chunk = isHeaderCut ? Buffer.concat([...this.#held.splice(0), input]) : input;
+    if (chunk.length < this.#missing) {
+      this.#held.push(Buffer.from(chunk));
+      this.#missing -= chunk.length;
+      return;
+    }
+    const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+    let start = 0;
+    let type = this.#held[0]?.[0];
     let at = this.#missing;
-    let missing = 0;
-    while (at + HEADER <= chunk.length && chunk[at] !== NOTE_TYPE) {
-      const end = at + 1 + chunk.readUInt32BE(at + 1);
+    this.#missing = 0;
+    for (;;) {
+      if (type === NOTE_TYPE) {
+        this.sink.note(Buffer.concat([...this.#held.splice(0), chunk.subarray(start, at)]).subarray(HEADER));
+        start = at;
+      } else if (type !== undefined) {
+        this.lastType = type;
+      }
+      if (at + HEADER > chunk.length) break;
+      const end = at + 1 + view.getUint32(at + 1);
       if (end > chunk.length) {
-        missing = end - chunk.length;
+        this.#missing = end - chunk.length;
         break;
       }
-      type = chunk[at] ?? 0;
+      type = view.getUint8(at);
+      if (type === NOTE_TYPE) {
+        this.#pass(chunk.subarray(start, at));
+        start = at;
+      }
       at = end;
     }
-    this.lastType = type;
-    this.#missing = missing;
-    this.#held = at < chunk.length ? [chunk.subarray(at)] : [];
-    if (at > 0) pieces.push(chunk.subarray(0, at));
-    return chunk[at] === NOTE_TYPE ? { pieces, rest: chunk.subarray(at) } : { pieces };
+    this.#pass(chunk.subarray(start, at));
+    if (at < chunk.length) this.#held.push(Buffer.from(chunk.subarray(at)));
+  }
+
+  #pass(last: Buffer): void {
+    if (last.length > 0) this.sink.messages([...this.#held.splice(0), last]);
   }
 }

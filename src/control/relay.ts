@@ -3,16 +3,17 @@ import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PgError, SqlState } from "../errors.js";
 import { type Arrival, hangUp, type Served } from "../server/index.js";
-import { closed, connectTo, note, readNote } from "./link.js";
+import { closed, connectTo, note } from "./link.js";
 import { MessageCutter } from "./message-cutter.js";
-import { type Departure, type Directory, type Hello, PROTOCOL_VERSION } from "./protocol.js";
+import { type Departure, type Directory, type Hello, PROTOCOL_VERSION, type WorkerAddress } from "./protocol.js";
+import { lendReadsTo, writeCopy } from "./relay-buffers.js";
 
 /** A worker refuses sessions for a moment while it gives up a database or exits. */
 const RETRY_MS = 20;
 /** The request is repeated, because it can overtake a session on its way to a worker. */
 const DRAIN_REPEAT_MS = 250;
 /** How much may wait for a slow client before the worker is made to wait. */
-const CLIENT_BUFFER = 256 * 1024;
+const CLIENT_BUFFER = 512 * 1024;
 const PROBE_MS = 2000;
 const TERMINATE_MESSAGE = Buffer.from("X\0\0\0\x04");
 const ERROR_RESPONSE = "E".charCodeAt(0);
@@ -61,77 +62,74 @@ export class Relay implements Served {
   }
 
   async #run(): Promise<void> {
+    const { login, key } = this.#arrival;
     try {
       let departure: Departure | undefined;
-      do {
-        const link = await this.#attach(departure);
-        departure = link && (await this.#carry(link));
-      } while (departure);
+      while (!this.#isOver) {
+        const worker = await this.#directory.place(login.target.id, key.processId);
+        const outcome = worker && !this.#isOver ? await this.#visit(worker, departure) : "refused";
+        if (outcome === "refused") await sleep(RETRY_MS);
+        else departure = outcome;
+      }
     } catch (error) {
       this.#end(error instanceof PgError ? error : workerLost());
     }
-    if (this.#link) await closed(this.#link);
   }
 
-  /** A link on which a worker has taken the session; none if the session has ended meanwhile. */
-  async #attach(departure: Departure | undefined): Promise<Socket | undefined> {
-    const { login, key } = this.#arrival;
-    while (!this.#isOver) {
-      const worker = await this.#directory.place(login.target.id, key.processId);
-      if (worker && !this.#isOver) {
-        const link = connectTo(worker.socket);
-        this.#link = link;
-        const greeting = { version: PROTOCOL_VERSION, token: worker.token };
-        link.write(
-          note({ ...greeting, kind: "session", arrival: this.#arrival, restore: departure?.state } satisfies Hello),
-        );
-        if ((await readNote(link)) && !this.#isOver) {
-          if (departure) link.write(departure.unread, "base64");
-          return link;
-        }
+  /** Offers the session to a worker, and carries it until it ends or the worker lets it go. */
+  async #visit(worker: WorkerAddress, previous: Departure | undefined): Promise<Departure | "refused" | undefined> {
+    let outcome: Departure | "refused" | undefined = "refused";
+    // What each of the worker's notes means, in their order.
+    const steps = [
+      () => {
+        outcome = undefined;
+        this.#attach(link, previous);
+      },
+      () => {
+        this.#upstream = undefined;
+        link.end().resume();
+      },
+      (body: Buffer) => {
+        outcome = JSON.parse(body.toString());
         link.destroy();
-      }
-      await sleep(RETRY_MS);
-    }
-    return undefined;
+      },
+    ];
+    const cutter = new MessageCutter({
+      messages: (pieces) => this.#toClient(pieces),
+      note: (body) => this.#isOver || steps.shift()?.(body),
+    });
+    const link = connectTo(
+      worker.socket,
+      lendReadsTo((bytes) => cutter.push(bytes)),
+    );
+    this.#link = link;
+    const greeting = { version: PROTOCOL_VERSION, token: worker.token };
+    link.write(
+      note({ ...greeting, kind: "session", arrival: this.#arrival, restore: previous?.state } satisfies Hello),
+    );
+    await closed(link);
+    this.#upstream = undefined;
+    // A session that ends by itself was either told to, or has said why.
+    if (!outcome) this.#end(this.#saidGoodbye || cutter.lastType === ERROR_RESPONSE ? undefined : workerLost());
+    return outcome;
   }
 
-  /** Until the session ends, or the worker lets it go. */
-  async #carry(link: Socket): Promise<Departure | undefined> {
-    const client = this.#client;
-    const cutter = new MessageCutter();
+  #attach(link: Socket, previous: Departure | undefined): void {
+    if (previous) link.write(previous.unread, "base64");
     this.#hasStarted = true;
-    this.#upstream = link.on("drain", () => client.resume());
-    client.resume();
-    const isLeaving = await new Promise<boolean>((resolve) => {
-      const onData = (chunk: Buffer) => {
-        const { pieces, rest } = cutter.push(chunk);
-        client.cork();
-        for (const piece of pieces) client.write(piece);
-        client.uncork();
-        if (client.writableLength > CLIENT_BUFFER) this.#holdBack(link);
-        if (rest === undefined) return;
-        link.off("data", onData).pause().unshift(rest);
-        resolve(true);
-      };
-      link.on("data", onData).resume();
-      void closed(link).then(() => resolve(false));
-    });
-    this.#upstream = undefined;
-    const departure = isLeaving && (await readNote(link.end())) ? await readNote<Departure>(link) : undefined;
-    if (departure) {
-      link.destroy();
-      return departure;
-    }
-    // A session that ends by itself was either told to, or has said why.
-    const isOrderly = this.#saidGoodbye || cutter.lastType === ERROR_RESPONSE;
-    this.#end(isOrderly ? undefined : workerLost());
-    return undefined;
+    this.#upstream = link.on("drain", () => this.#client.resume());
+    this.#client.resume();
+  }
+
+  #toClient(pieces: readonly Buffer[]): void {
+    if (this.#isOver) return;
+    writeCopy(this.#client, pieces);
+    if (this.#client.writableLength > CLIENT_BUFFER) this.#holdBack();
   }
 
   /** A paused socket does not see its peer close, as when the session is terminated. An empty write does. */
-  #holdBack(link: Socket): void {
-    link.pause();
+  #holdBack(): void {
+    this.#upstream?.pause();
     this.#probing ??= setInterval(() => this.#upstream?.write(""), PROBE_MS);
   }
 

@@ -111,11 +111,13 @@ test("an idle worker is retired, and its memory goes to the others", async () =>
   await untilMemoryLimit(bob, "800.0 MiB");
 });
 
-test("workers do not outlive the control plane", async () => {
-  const [path] = sockets();
-  const link = connectTo(path).resume();
+test("workers do not outlive the control plane, whether busy or stopped", async () => {
+  alice = await server.connect("alice");
+  const links = sockets().map((path) => connectTo(path).resume());
+  assert.equal(links.length, 2);
   void bob.query("SELECT count(*) FROM range(1000000000000)");
+  process.kill(await workerOf(server, "alice"), "SIGSTOP");
   server.signal("SIGKILL");
-  await closed(link);
+  await Promise.all(links.map(closed));
   assert.deepEqual(sockets(), []);
 });
