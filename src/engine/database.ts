@@ -22,6 +22,9 @@ import { registerScripts, type Scripts } from "./scripts.js";
 /** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
 export const DATABASE_CATALOG = "duckgres_db";
 
+/** Of every connection, whatever the machine's. */
+export const INITIAL_TIME_ZONE = "UTC";
+
 /** DuckDB's default for new files is a format of 2024, without the newer types and compression. */
 const STORAGE_VERSION = "v1.5.0";
 
@@ -56,9 +59,11 @@ export class Instance<Context> implements Database {
   readonly kind: Database["kind"];
   readonly catalog: string;
   readonly #connections = new Map<number, Connection<Context>>();
-  readonly #sessions = new Set<Connection>();
+  /** With what to call when each closes. */
+  readonly #sessions = new Map<Connection, () => void>();
   readonly #beforeClose: (() => Promise<void>)[] = [];
   readonly #connecting = new Set<Promise<unknown>>();
+  #spare: Promise<Connection<Context> | undefined> | undefined;
   #closed = false;
   #sessionSetup = "SET errors_as_json = true";
 
@@ -95,20 +100,33 @@ export class Instance<Context> implements Database {
     }
   }
 
-  /** With `onClose`, a session's connection. */
-  connect(onClose?: () => void): Promise<Connection<Context>> {
+  /** A session's connection. The next one is set up at once, so that its login need not wait for that. */
+  async connectSession(onClose: () => void): Promise<Connection<Context>> {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    const connection = (await spare) ?? (await this.connect());
+    if (this.#closed) throw connectionClosed();
+    this.#sessions.set(connection, onClose);
+    setImmediate(() => {
+      this.#spare ??= this.connect().catch(() => undefined);
+    });
+    return connection;
+  }
+
+  connect(): Promise<Connection<Context>> {
     return this.#withNative(async (native) => {
       const id = native.clientContext.connectionId;
       const connection: Connection<Context> = new Connection(this, native, {
         scratchPath: join(this.spillFolder, randomUUID()),
         closed: () => {
           this.#connections.delete(id);
-          if (this.#sessions.delete(connection)) onClose?.();
+          const onClose = this.#sessions.get(connection);
+          this.#sessions.delete(connection);
+          onClose?.();
         },
         invalidated: this.options.onInvalidated,
       });
       this.#connections.set(id, connection);
-      if (onClose) this.#sessions.add(connection);
       if (this.target.lake) {
         connection.addGuard(guardRenames());
         connection.addGuard(guardPlaceholders);
@@ -137,7 +155,7 @@ export class Instance<Context> implements Database {
   /** Ends every connection, checkpoints and frees the file. */
   async close(): Promise<void> {
     try {
-      await Promise.all([...this.#sessions].map((connection) => connection.close()));
+      await Promise.all([...this.#sessions.keys()].map((connection) => connection.close()));
       for (const work of this.#beforeClose) await work();
     } finally {
       await this.#shutDown(true);
@@ -167,7 +185,7 @@ export class Instance<Context> implements Database {
     await lockDown(connection, this.target);
     if (lake?.s3) keepS3SecretFresh(this, lake.s3, this.options.warn);
     await connection.close();
-    this.#sessionSetup += `; USE ${this.catalog}`;
+    this.#sessionSetup += `; SET TimeZone = ${quoteText(INITIAL_TIME_ZONE)}; USE ${this.catalog}`;
   }
 
   /** The client library would use freed memory if the instance closed while it connects. */

@@ -1,5 +1,5 @@
 export type { Connection } from "./connection.js";
-export { DATABASE_CATALOG, type Database } from "./database.js";
+export { DATABASE_CATALOG, type Database, INITIAL_TIME_ZONE } from "./database.js";
 export type { Description } from "./description.js";
 export { type DuckDbFailure, EngineError, toPgError } from "./engine-error.js";
 export { installExtensions, prepareExtensions } from "./extensions.js";

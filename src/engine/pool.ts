@@ -56,7 +56,7 @@ export class DatabasePool<Context> {
     clearTimeout(entry.idleTimer);
     entry.sessions++;
     const instance = await entry.opening;
-    const connection = await instance.connect(() => this.#release(target, entry));
+    const connection = await instance.connectSession(() => this.#release(target, entry));
     connection.context = context;
     return connection;
   }

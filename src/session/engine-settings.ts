@@ -1,5 +1,5 @@
 import type { Snapshot } from "../catalog/model.js";
-import type { Connection } from "../engine/index.js";
+import { type Connection, INITIAL_TIME_ZONE } from "../engine/index.js";
 import { quoteName, quoteText } from "../quote.js";
 import { duckDbTimeZone } from "../types/index.js";
 import type { EffectiveSettings } from "./settings/settings.js";
@@ -10,7 +10,7 @@ const FOLLOWED = new Set(["timezone", "search_path", "schema"]);
 export class EngineSettings {
   /** USE has made another database the default, so unqualified names mean what DuckDB says. */
   elsewhere = false;
-  #timeZone: string | undefined;
+  #timeZone: string | undefined = INITIAL_TIME_ZONE;
   #searchPath: string;
   #applied: readonly [EffectiveSettings, Snapshot] | undefined;
   #values = new Map<string, string>();
