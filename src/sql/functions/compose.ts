@@ -10,18 +10,20 @@ export function overSql(build: (...args: string[]) => string): (call: Call) => s
   return ({ args }) => build(...args.map(({ sql }) => sql));
 }
 
-export function mapList(translator: Translator, list: string, body: (item: string) => string): string {
+type Namer = Pick<Translator, "variable">;
+
+export function mapList(translator: Namer, list: string, body: (item: string) => string): string {
   const item = translator.variable();
   return `list_transform(${list}, lambda ${item}: ${body(item)})`;
 }
 
-export function filterList(translator: Translator, list: string, test: (item: string) => string): string {
+export function filterList(translator: Namer, list: string, test: (item: string) => string): string {
   const item = translator.variable();
   return `list_filter(${list}, lambda ${item}: ${test(item)})`;
 }
 
 /** Names a value that `body` uses several times. DuckDB shares no common subexpression inside a CASE. */
-export function letValue(translator: Translator, value: string, body: (name: string) => string): string {
+export function letValue(translator: Namer, value: string, body: (name: string) => string): string {
   return `${mapList(translator, `[${value}]`, body)}[1]`;
 }
 

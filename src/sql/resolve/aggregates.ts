@@ -3,12 +3,13 @@
 import type { FuncCall } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { SortKey } from "../expr.js";
+import { letValue } from "../functions/compose.js";
 import type { Definition } from "../functions/table.js";
 import { sortable } from "./comparisons.js";
 import { resolveFilter } from "./conditionals.js";
 import type { Modifiers } from "./invoke.js";
 import { direction, printSortKeys } from "./ordering.js";
-import { type Clause, forgetUses, type Scope } from "./scope.js";
+import { type Clause, forgetUses, type Level, type Scope } from "./scope.js";
 import { resolveWindow } from "./windows.js";
 
 export const AGGREGATE_ARGUMENT: Clause = { name: "aggregate function calls", readsRows: true };
@@ -26,6 +27,7 @@ export function resolveModifiers(scope: Scope, call: FuncCall, order: readonly S
   const aggregate = (name: string, ...args: string[]): string => {
     if (distinct && ORDER_SENSITIVE.has(name) && order.length <= 1)
       return sortedDistinct(scope, name, args, order[0], suffix);
+    if (order.length === 0 && ORDER_SENSITIVE.has(name)) scope.level.showsOrder = true;
     // With DISTINCT, DuckDB sorts by nothing but the arguments themselves.
     const keys = distinct
       ? order.map((key) => `${key.value.sql} ${direction(key)}`).join(", ")
@@ -51,8 +53,19 @@ function sortedDistinct(
   const pair = `struct_pack(n := ${by} IS ${nullsFirst === descending ? "" : "NOT "}NULL, k := ${by}, v := ${value})`;
   const item = scope.variable();
   const sorted = `list_sort(list(DISTINCT ${pair})${suffix}, '${descending ? "DESC" : "ASC"}')`;
-  const list = `list_transform(${sorted}, lambda ${item}: struct_extract(${item}, 'v'))`;
+  const unique = key && by !== key.value.sql ? withoutRepeats(scope, sorted) : sorted;
+  const list = `list_transform(${unique}, lambda ${item}: struct_extract(${item}, 'v'))`;
   return name === "string_agg" ? `list_aggregate(${[list, "'string_agg'", ...rest].join(", ")})` : list;
+}
+
+/** Values that are held differently can have one sort key. */
+function withoutRepeats(scope: Scope, sorted: string): string {
+  const [item, place] = [scope.variable(), scope.variable()];
+  const keyOf = (pair: string): string => `struct_extract(${pair}, 'k')`;
+  return letValue(scope, sorted, (list) => {
+    const differs = `${keyOf(item)} IS DISTINCT FROM ${keyOf(`${list}[${place} - 1]`)}`;
+    return `list_filter(${list}, lambda ${item}, ${place}: ${place} = 1 OR ${differs})`;
+  });
 }
 
 /** Refuses a call whose syntax does not suit the kind of function. */
@@ -99,7 +112,7 @@ export function placeWindowCall({ clause, level }: Scope): void {
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads. `since` is the height of `uses` before it. */
-export function placeAggregate(scope: Scope, since: number, what = "aggregate functions"): void {
+export function placeAggregate(scope: Scope, since: number, what = "aggregate functions"): Level {
   const levels = scope.uses
     .slice(since)
     .map(({ level }) => level)
@@ -117,4 +130,5 @@ export function placeAggregate(scope: Scope, since: number, what = "aggregate fu
   }
   forgetUses(scope, since, level);
   level.aggregated = true;
+  return level;
 }

@@ -19,7 +19,8 @@ import {
 import { type Argument, askExpression, functionName, postgresHas } from "./binder.js";
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
-import { equatable } from "./comparisons.js";
+import { equatable, sortable } from "./comparisons.js";
+import { isStaged, readAggregate } from "./group-stage.js";
 import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
 import { dotted, findType, qualifiedName } from "./names.js";
 import { resolveSortKeys } from "./ordering.js";
@@ -111,9 +112,10 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
   // A count of distinct values needs only what tells them apart.
   const counted = call.agg_distinct && name.name === "count" && order.length === 0;
   const keyed = counted ? { ...bound, args: bound.args.map((arg) => equatable(scope, arg)) } : bound;
-  const result = translate(scope, keyed, resolveModifiers(scope, call, alignOrder(call, order, args, bound)));
-  if (call.over) placeWindowCall(scope);
-  else placeAggregate(scope, since);
+  const modifiers = resolveModifiers(scope, call, counted ? [] : aggregateOrder(scope, call, order, args, bound));
+  const result = translate(scope, keyed, modifiers);
+  if (!call.over) return readAggregate(scope, placeAggregate(scope, since), result);
+  placeWindowCall(scope);
   return result;
 }
 
@@ -131,7 +133,18 @@ function argumentClause({ clause }: Scope, call: FuncCall, entries: readonly Ent
 }
 
 /** Where a sort key is one of the arguments, it becomes that argument as it was cast. */
-function alignOrder(call: FuncCall, order: readonly SortKey[], given: readonly Argument[], { args }: Bound): SortKey[] {
+function aggregateOrder(
+  scope: Scope,
+  call: FuncCall,
+  order: readonly SortKey[],
+  given: readonly Argument[],
+  { args, entry }: Bound,
+): SortKey[] {
+  const [value] = args;
+  // DISTINCT sorts, and only a sort key tells which of such values are equal.
+  const collects = entry.name.endsWith("_agg") && args.length === 1;
+  if (call.agg_distinct && collects && order.length === 0 && value && sortable(scope, value) !== value)
+    return [{ value, descending: false, nullsFirst: false }];
   return order.map((key) => {
     const argument = args[given.findLastIndex(({ value }) => value.sql === key.value.sql)];
     if (call.agg_distinct && !argument) {
@@ -190,7 +203,13 @@ function callDuckDb(
     real ? modifiers.aggregate(written, ...given) : `${written}(${given.join(", ")})${call.over ? " OVER ()" : ""}`,
   );
   if (result instanceof Error) return result;
-  for (const use of scope.uses.slice(since)) use.excused = true;
+  if (!isStaged(scope)) for (const use of scope.uses.slice(since)) use.excused = true;
+  // No aggregate can be the argument of another.
+  else if (
+    !call.over &&
+    askExpression(scope, args, (given) => `count(${written}(${given.join(", ")}))`) instanceof Error
+  )
+    return readAggregate(scope, placeAggregate(scope, since), result);
   // DuckDB's functions of no arguments make up their results: uuid(), uuidv7().
   if (args.length === 0) scope.compilation.volatileCalls++;
   return result;

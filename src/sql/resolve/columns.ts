@@ -74,13 +74,15 @@ export function findColumn(scope: Scope, parts: readonly string[]): Found | unde
 
 export function readColumn(scope: Scope, { owner, source, column }: Found, location?: number): Expr {
   const { level } = owner;
-  if (!isGroupKey(scope, level, column.value)) {
+  const grouped = isGroupKey(scope, level, column.value);
+  if (!grouped || scope.clause.readsRows) {
     scope.uses.push({
       level,
       column,
       table: source.name ?? column.table?.relation.name,
       location,
       inSubquery: level !== scope.level,
+      grouped,
     });
   }
   if (column.table?.relation.oid)
@@ -132,8 +134,17 @@ function wholeRow(scope: Scope, { owner, source }: Omit<Found, "column">, locati
   const { sql, type, members } = recordValue(values, columns.map(fieldName));
   if (!source.optional) return { sql, type, members, wholeRow: true };
   // A row that an outer join left out is NULL, not a row of NULLs.
-  const present = values.map((value) => `${value.sql} IS NOT NULL`).join(" OR ");
-  return { sql: `(CASE WHEN ${present} THEN ${sql} END)`, type, wholeRow: true };
+  return { sql: `(CASE WHEN ${isPresent(scope, source, values)} THEN ${sql} END)`, type, wholeRow: true };
+}
+
+function isPresent(scope: Scope, source: Source, values: readonly Expr[]): string {
+  const columns = visibleColumns(source);
+  const table = columns[0]?.table;
+  const neverEmpty =
+    columns.every((column) => column.table === table) && table?.relation.columns.some(({ notNull }) => notNull);
+  if (!neverEmpty) scope.compilation.require("rowMarks");
+  const mark = neverEmpty ? undefined : source.columns.find(({ marksRow }) => marksRow);
+  return (mark ? [mark.value] : values).map(({ sql }) => `${sql} IS NOT NULL`).join(" OR ");
 }
 
 /** A table's row has the table's type, whatever its columns are called in this query. */

@@ -2,6 +2,7 @@
 
 import { PgError, SqlState } from "../../errors.js";
 import { MAX_DECIMAL_WIDTH, T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { registry } from "../functions/index.js";
@@ -14,7 +15,7 @@ import { evaluateOnce } from "./evaluate-once.js";
 import { type Bound, lookUp, run, translate } from "./invoke.js";
 import type { Scope } from "./scope.js";
 import { commonType, unify } from "./unify.js";
-import { fieldsOf, is, isNested, isRecord, isTextHeldNumber, isUnknown, predicate } from "./values.js";
+import { fieldsOf, is, isNested, isRecord, isTextHeldNumber, isUnknown, mapMembers, predicate } from "./values.js";
 
 /** `ROW(…)` or `(a, b)`, which is compared member by member. A stored or whole row is compared as one value. */
 export function isRowConstructor(value: Expr): boolean {
@@ -80,6 +81,7 @@ function needsOneShape([left, right]: readonly Expr[]): boolean {
 /** A stand-in whose order and equality in DuckDB are the value's in PostgreSQL. Most values are their own. */
 export function sortable(scope: Scope, value: Expr): Expr {
   if (isTextHeldNumber(value.type)) return numericSortKey(value);
+  if (isContainer(value.type)) return byMembers(scope, value, sortable);
   const keyed = registry
     .named("sort_key")
     .some(({ parameters: [only] }) => typeof only?.type === "object" && is(only.type, value.type));
@@ -88,7 +90,24 @@ export function sortable(scope: Scope, value: Expr): Expr {
 
 /** A stand-in for equality alone. */
 export function equatable(scope: Scope, value: Expr): Expr {
+  if (isContainer(value.type)) return byMembers(scope, value, equatable);
   return is(value.type, T.jsonb) ? jsonbEqualityKey(translator(scope), value) : sortable(scope, value);
+}
+
+function isContainer({ element, fields, native }: ValueType): boolean {
+  return !native && (element ?? fields) !== undefined;
+}
+
+function byMembers(scope: Scope, value: Expr, standIn: (scope: Scope, member: Expr) => Expr): Expr {
+  const { element } = value.type;
+  const members = element ? [{ sql: "NULL", type: element }] : fieldsOf(value);
+  const { variables } = scope.compilation;
+  const plain = members.every((member) => standIn(scope, member) === member);
+  scope.compilation.variables = variables;
+  if (plain) return value;
+  return evaluateOnce(scope, [value], ([held]) =>
+    mapMembers(scope, required(held), (member) => standIn(scope, member)),
+  );
 }
 
 /** Checks that values of this type can be told apart (`=`) or put in order (`<`). */

@@ -14,6 +14,20 @@ export class Unanswered {
   constructor(readonly sql: string) {}
 }
 
+/**
+ * What most statements do without, and what must be in the SQL before the resolver meets the need for it.
+ *
+ * - `groupStage`: grouped queries compute their keys and aggregates in a subquery.
+ * - `rowMarks`: the optional side of an outer join has a column that tells whether it matched.
+ * - `spellings`: subqueries pass on how their numerics are written.
+ */
+export type Provision = "groupStage" | "rowMarks" | "spellings";
+
+/** Thrown to have the resolver run again with that provision. */
+export class Unprovided {
+  constructor(readonly provision: Provision) {}
+}
+
 /** What one run of the resolver learns about a statement, beside its SQL. */
 export class Compilation {
   readonly parameters: (ValueType | undefined)[];
@@ -42,6 +56,7 @@ export class Compilation {
     readonly environment: Environment,
     parameters: readonly (ValueType | undefined)[],
     answers: Answers,
+    readonly provisions: ReadonlySet<Provision> = new Set(),
   ) {
     this.parameters = [...parameters];
     this.#answers = answers;
@@ -52,6 +67,10 @@ export class Compilation {
     const answer = this.#answers.get(sql);
     if (!answer) throw new Unanswered(sql);
     return answer;
+  }
+
+  require(provision: Provision): void {
+    if (!this.provisions.has(provision)) throw new Unprovided(provision);
   }
 
   /** Runs a query into a temporary table before the statement, and gives its name. One that is kept outlives the plan. */

@@ -37,6 +37,7 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
   return {
     sql: `${common.sql} AS ${alias}`,
     sources: [withAlias(querySource(common.columns, alias, range.relname), range.alias)],
+    appended: common.appended && { alias, reads: common.appended },
   };
 }
 

@@ -6,7 +6,8 @@ import { earlyFilter } from "./early-filter.js";
 import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
-import type { Scope } from "./scope.js";
+import { joinInParts, lateralJoin, markRows, type Rejoined } from "./outer-joins.js";
+import type { Clause, Scope } from "./scope.js";
 import { carry, type From, joinSources, querySource, type Source, type SourceColumn, withAlias } from "./source.js";
 import { unsupported } from "./values.js";
 
@@ -17,13 +18,19 @@ const JOIN_WORDS: Readonly<Record<string, string>> = {
   JOIN_FULL: "FULL",
 };
 
+const SUBQUERY_IN_FROM: Clause = { name: "FROM clause of their own query level" };
+
 /** Its `sql` is empty where there is no FROM clause. `where` is the condition that its rows will have to meet. */
 export function resolveFrom(scope: Scope, nodes: readonly Node[] = [], where?: Node): From {
+  const since = scope.uses.length;
   let from: From = { sql: "", sources: [] };
   for (const node of nodes) {
     const [left, right] = resolveBeside(scope, [], from, node, "cross", where);
-    const sql = [left.sql, right.sql].filter(Boolean).join(", ");
-    from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty };
+    // Of two sides of one size, DuckDB loops over the right one first, and PostgreSQL over the left.
+    const swaps = nodes.length === 2 && nodes.every((item) => "RangeFunction" in item) && scope.uses.length === since;
+    const sql = (swaps ? [right.sql, left.sql] : [left.sql, right.sql]).filter(Boolean).join(", ");
+    const appended = nodes.length === 1 ? right.appended : undefined;
+    from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty, appended };
   }
   return from;
 }
@@ -73,13 +80,18 @@ export function resolveItem(scope: Scope, visible: readonly Source[], node: Node
 }
 
 function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, subquery, alias }: RangeSubselect): From {
-  const clause = { name: "FROM clause of their own query level" };
+  const clause = SUBQUERY_IN_FROM;
   const outer = scope.with(
     lateral ? { sources: visible, clause } : { sources: [], outOfReach: [...scope.outOfReach, ...visible], clause },
   );
   const query = outer.query(required(unwrap(subquery, "SelectStmt")));
   const name = scope.level.newName("t");
-  return { sql: `(${query.sql}) AS ${name}`, sources: [withAlias(querySource(query.columns, name), alias)] };
+  const sources = [withAlias(querySource(query.columns, name), alias)];
+  return {
+    sql: `(${query.sql}) AS ${name}`,
+    sources,
+    appended: query.appended && { alias: name, reads: query.appended },
+  };
 }
 
 function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr, where: Node | undefined): From {
@@ -87,9 +99,10 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr, w
   const keepsLeft = kind === "INNER" || kind === "LEFT";
   // WHERE sees the left side's rows as they are, and under their own names.
   const ofLeft = keepsLeft && !join.alias && !join.usingClause && !join.isNatural ? where : undefined;
+  const { volatileCalls } = scope.compilation;
   const first = resolveItem(scope, visible, required(join.larg), ofLeft);
   const start = scope.uses.length;
-  const [left, right] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join), ofLeft);
+  const [before, after] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join), ofLeft);
   const lateral = scope.uses.slice(start).find(({ column }) => provides(first, column));
   if (lateral && !keepsLeft) {
     throw new PgError(
@@ -101,13 +114,25 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr, w
       },
     );
   }
+  const left = keepsLeft ? before : markRows(scope, before);
+  const right = kind === "LEFT" || kind === "FULL" ? markRows(scope, after) : after;
   const since = scope.uses.length;
   const { condition, sources } = joinCondition(scope.with({ outOfReach: visible }), join, left.sources, right.sources);
-  if (!right.sql) return { ...left, sources };
+  if (!right.sql) return { sql: left.sql, empty: left.empty, sources };
   const tested = join.quals && condition !== "true" ? join.quals : undefined;
-  const straddles = tested && findAll(tested, "SubLink").length > 0 && !readsOneSide(scope, since, left);
-  if (tested && (kind === "LEFT" || kind === "RIGHT") && (lateral || straddles)) {
-    return lateralOuterJoin(scope, join, left, right, required(condition));
+  const asks = tested && findAll(tested, "SubLink").length > 0;
+  const rejoin = ({ sql, ...sides }: Rejoined): From => ({
+    sql,
+    sources: joinCondition(scope, { ...join, quals: undefined }, sides.left, sides.right).sources,
+  });
+  if (asks && kind === "FULL") {
+    if (scope.compilation.volatileCalls > volatileCalls)
+      throw unsupported("a volatile function in a FULL JOIN whose condition has a subquery");
+    return rejoin(joinInParts(scope, left, right, required(condition)));
+  }
+  if (tested && (kind === "LEFT" || kind === "RIGHT")) {
+    const moves = lateral || (asks && !readsOneSide(scope, since, left)) || readsBeside(scope, since);
+    if (moves) return rejoin(lateralJoin(scope, kind, left, right, required(condition)));
   }
   const cross = condition === undefined && kind === "INNER";
   return {
@@ -128,18 +153,13 @@ function readsOneSide({ uses, level }: Scope, since: number, left: From): boolea
   return new Set(inner.map(({ column }) => provides(left, column))).size === 1;
 }
 
-/**
- * In an outer join's condition DuckDB takes only a subquery that belongs to one side, and beside a lateral item only
- * comparisons. So the condition moves into the optional side.
- */
-function lateralOuterJoin(scope: Scope, join: JoinExpr, left: From, right: From, condition: string): From {
-  const [kept, optional] = join.jointype === "JOIN_LEFT" ? [left, right] : [right, left];
-  const alias = scope.level.newName("t");
-  const carried = carry(optional.sources, alias);
-  const matches = `(SELECT ${carried.list.join(", ")} FROM ${optional.sql} WHERE ${condition}) AS ${alias}`;
-  const sideOf = (side: From): readonly Source[] => (side === optional ? carried : side).sources;
-  const { sources } = joinCondition(scope, { ...join, quals: undefined }, sideOf(left), sideOf(right));
-  return { sql: `(${kept.sql} LEFT JOIN ${matches} ON true)`, sources };
+/** Whether a column was read from the items beside a lateral subquery that this one is in. */
+function readsBeside(scope: Scope, since: number): boolean {
+  const levels = scope.uses.slice(since).map(({ level }) => level);
+  for (let outer = scope.parent; outer; outer = outer.parent) {
+    if (outer.clause === SUBQUERY_IN_FROM && levels.includes(outer.level)) return true;
+  }
+  return false;
 }
 
 function mergeKind({ jointype, quals, usingClause, isNatural }: JoinExpr): "cross" | "left" | undefined {

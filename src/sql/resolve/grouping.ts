@@ -2,12 +2,13 @@ import type { GroupingFunc, Node, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
-import { unwrap } from "../tree/nodes.js";
-import { placeAggregate } from "./aggregates.js";
+import { required, unwrap } from "../tree/nodes.js";
+import { AGGREGATE_ARGUMENT, placeAggregate } from "./aggregates.js";
 import { settle } from "./coerce.js";
-import { requireComparable } from "./comparisons.js";
+import { equatable, requireComparable } from "./comparisons.js";
+import { readAggregate } from "./group-stage.js";
 import { asKey } from "./ordering.js";
-import { type ColumnUse, forgetUses, type Scope } from "./scope.js";
+import { type ColumnUse, forgetUses, type GroupKey, type Scope } from "./scope.js";
 import type { Target } from "./stars.js";
 import { findTarget } from "./targets.js";
 
@@ -18,6 +19,8 @@ export interface Grouping {
   readonly plain: ReadonlySet<string>;
   /** DuckDB cannot group by `unnest`, so each set in a key becomes a column of one more FROM item, `sets`. */
   readonly sets: ReadonlyMap<string, string>;
+  /** The select list, in which an output may have become a key of its own. */
+  readonly targets: readonly Target[];
 }
 
 /** The SQL of its keys. */
@@ -53,8 +56,12 @@ function expand(kind: string | undefined, members: readonly GroupingSet[]): read
 export function resolveGrouping(
   outer: Scope,
   { groupClause = [], groupDistinct }: SelectStmt,
-  targets: readonly Target[],
+  written: readonly Target[],
 ): Grouping {
+  const targets = [...written];
+  /** The output that a key was first given as. */
+  const outputs = new Map<string, number>();
+  const hasSets = groupClause.some((node) => unwrap(node, "GroupingSet"));
   const keys = new Map<string, Expr>();
   const sets = new Map<string, string>();
   const expandSet = (list: string): string => {
@@ -63,13 +70,22 @@ export function resolveGrouping(
   };
   const scope = outer.with({ clause: { name: "GROUP BY", expandSet } });
 
+  const outputKey = (index: number): Expr => {
+    const value = settle(scope, required(targets[index]).resolve(scope));
+    const first = outputs.get(value.sql) ?? index;
+    outputs.set(value.sql, first);
+    if (first === index || !hasSets) return value;
+    targets[index] = setApart(required(targets[index]), index);
+    return outputKey(index);
+  };
+
   const setsOf = (node: Node): readonly GroupingSet[] => {
     const construct = unwrap(node, "GroupingSet");
     if (construct) return expand(construct.kind, (construct.content ?? []).flatMap(setsOf));
     const row = unwrap(node, "RowExpr");
     if (row?.row_format === "COERCE_IMPLICIT_CAST") return product((row.args ?? []).map(setsOf));
-    const target = targets[findTarget(scope, node, targets, "GROUP BY") ?? -1];
-    const value = settle(scope, target ? target.resolve(scope) : scope.expression(node));
+    const index = findTarget(scope, node, written, "GROUP BY");
+    const value = index === undefined ? settle(scope, scope.expression(node)) : outputKey(index);
     requireComparable(value, "=");
     keys.set(value.sql, value);
     return [[value.sql]];
@@ -78,13 +94,32 @@ export function resolveGrouping(
   const since = scope.uses.length;
   const all = product(groupClause.map(setsOf));
   forgetUses(scope, since);
-  if (groupClause.length === 0) return { elements: [], plain: new Set(), sets };
-  scope.level.groupKeys = new Set(keys.keys());
-  const lists = all.map((set) => [...keys].flatMap(([sql, key]) => (set.includes(sql) ? asKey(key) : [])).join(", "));
-  const written = (groupDistinct ? [...new Set(lists)] : lists).map((list) => `(${list})`);
+  if (groupClause.length === 0) return { elements: [], plain: new Set(), sets, targets };
+  const groupKeys = new Map([...keys].map(([sql, key]) => [sql, groupKey(scope, key)]));
+  scope.level.groupKeys = groupKeys;
+  const lists = all.map((set) => [...groupKeys].flatMap(([sql, { by }]) => (set.includes(sql) ? by : [])).join(", "));
+  const listed = (groupDistinct ? [...new Set(lists)] : lists).map((list) => `(${list})`);
   const plain = new Set([...keys.keys()].filter((key) => all.every((set) => set.includes(key))));
-  const isPlain = written.length === 1 && keys.size > 0;
-  return { elements: isPlain ? [...keys.values()].map(asKey) : [`GROUPING SETS (${written.join(", ")})`], plain, sets };
+  const isPlain = listed.length === 1 && keys.size > 0;
+  return { elements: isPlain ? lists.slice(0, 1) : [`GROUPING SETS (${listed.join(", ")})`], plain, sets, targets };
+}
+
+function groupKey(scope: Scope, key: Expr): GroupKey {
+  const constant = key.constant !== undefined || key.parameter !== undefined;
+  const standIn = constant || key.volatile ? key : equatable(scope, key);
+  if (standIn !== key) scope.compilation.require("groupStage");
+  return { by: asKey(standIn), standsIn: standIn !== key, constant };
+}
+
+/** One expression under two output names is two keys to PostgreSQL, so the second gets other SQL for the same value. */
+function setApart(target: Target, index: number): Target {
+  const resolve = (scope: Scope): Expr => {
+    const since = scope.uses.length;
+    const { sql, type } = settle(scope, target.resolve(scope));
+    forgetUses(scope, since);
+    return { sql: `struct_extract(struct_pack(k${index} := ${sql}), 'k${index}')`, type };
+  };
+  return { ...target, resolve };
 }
 
 export function setsAlias({ level }: Scope): string {
@@ -97,7 +132,7 @@ export function setsAlias({ level }: Scope): string {
  */
 export function dependentColumns(scope: Scope, uses: readonly ColumnUse[], { plain }: Grouping): string[] {
   const dependent = new Set<string>();
-  for (const use of uses) {
+  for (const use of uses.filter(({ grouped }) => !grouped)) {
     if (isKeyGrouped(scope, use, plain)) dependent.add(use.column.value.sql);
     else if (!use.excused) throw ungrouped(use);
   }
@@ -124,13 +159,15 @@ function ungrouped({ table, column, location, inSubquery }: ColumnUse): PgError 
 
 export function resolveGroupingCall(scope: Scope, { args = [] }: GroupingFunc): Expr {
   const since = scope.uses.length;
-  const keys = scope.expressions(args).map((value) => settle(scope, value));
-  placeAggregate(scope, since, "grouping operations");
-  if (keys.some(({ sql }) => !scope.level.groupKeys?.has(sql))) {
+  const inner = scope.with({ clause: AGGREGATE_ARGUMENT });
+  const values = inner.expressions(args).map((value) => settle(inner, value));
+  const level = placeAggregate(scope, since, "grouping operations");
+  const keys = values.flatMap(({ sql }) => level.groupKeys?.get(sql)?.by ?? []);
+  if (keys.length < values.length) {
     throw new PgError(
       SqlState.groupingError,
       "arguments to GROUPING must be grouping expressions of the associated query level",
     );
   }
-  return { sql: `CAST(GROUPING(${keys.map(asKey).join(", ")}) AS INTEGER)`, type: T.int4 };
+  return readAggregate(scope, level, { sql: `CAST(GROUPING(${keys.join(", ")}) AS INTEGER)`, type: T.int4 });
 }

@@ -1,32 +1,29 @@
 import type { Node, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState, type SqlStateCode } from "../../errors.js";
 import { T } from "../../types/index.js";
-import { type Expr, raise, type SortKey } from "../expr.js";
+import { type Expr, raise } from "../expr.js";
 import { at } from "../located.js";
 import { locationOf } from "../tree/nodes.js";
 import { coerceArgument } from "./coerce.js";
-import { printSortKeys } from "./ordering.js";
 import { forgetUses, type Scope } from "./scope.js";
-import { unsupported } from "./values.js";
 
 export interface Limit {
   /** ` LIMIT … OFFSET …`. */
   readonly sql: string;
-  /** ` QUALIFY …`, for what DuckDB's LIMIT cannot do: keep ties, or read the row of an outer query. */
-  readonly qualify: string;
+  /** What DuckDB's LIMIT cannot do (keep ties, or read the row of an outer query), as a condition on numbered rows. */
+  readonly keeps?: (window: string) => string;
+  readonly withTies?: boolean;
 }
 
 interface RowCount extends Expr {
   readonly correlated: boolean;
 }
 
-export function resolveLimit(scope: Scope, select: SelectStmt, order: readonly SortKey[]): Limit {
-  const { limitCount, limitOffset, limitOption, distinctClause } = select;
+export function resolveLimit(scope: Scope, { limitCount, limitOffset, limitOption }: SelectStmt): Limit {
   const offset = limitOffset && rowCount(scope, limitOffset, "OFFSET", SqlState.invalidRowCountInResultOffsetClause);
   const count = limitCount && rowCount(scope, limitCount, "LIMIT", SqlState.invalidRowCountInLimitClause);
   const skip = offset ? ` OFFSET ${offset.sql}` : "";
   const skipped = offset ? `coalesce(${offset.sql}, 0)` : "0";
-  const over = (): string => `OVER (${order.length > 0 ? `ORDER BY ${printSortKeys(scope, order)}` : ""})`;
 
   if (count && limitOption === "LIMIT_OPTION_WITH_TIES") {
     if (count.constant === null) {
@@ -35,17 +32,15 @@ export function resolveLimit(scope: Scope, select: SelectStmt, order: readonly S
         "row count cannot be null in FETCH FIRST ... WITH TIES clause",
       );
     }
-    if (distinctClause) throw unsupported("WITH TIES together with DISTINCT");
-    return { sql: skip, qualify: ` QUALIFY ${count.sql} <> 0 AND rank() ${over()} <= ${count.sql} + ${skipped}` };
+    const keeps = (window: string): string => `${count.sql} <> 0 AND rank() ${window} <= ${count.sql} + ${skipped}`;
+    return { sql: skip, keeps, withTies: true };
   }
-  if (!count?.correlated && !offset?.correlated)
-    return { sql: (count ? ` LIMIT ${count.sql}` : "") + skip, qualify: "" };
-  // Rows are numbered before they are made distinct, or expanded into sets.
-  if (distinctClause || scope.level.sets.size > 0) {
-    throw unsupported("a LIMIT or OFFSET from an outer query together with DISTINCT or a set-returning function");
-  }
-  const place = `row_number() ${over()} - ${skipped}`;
-  return { sql: "", qualify: ` QUALIFY ${place} > 0${count ? ` AND (${place} <= ${count.sql}) IS NOT FALSE` : ""}` };
+  if (!count?.correlated && !offset?.correlated) return { sql: (count ? ` LIMIT ${count.sql}` : "") + skip };
+  const keeps = (window: string): string => {
+    const place = `row_number() ${window} - ${skipped}`;
+    return `${place} > 0${count ? ` AND (${place} <= ${count.sql}) IS NOT FALSE` : ""}`;
+  };
+  return { sql: "", keeps };
 }
 
 function rowCount(outer: Scope, node: Node, word: string, code: SqlStateCode): RowCount {

@@ -4,10 +4,11 @@ import type { Node, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { bareName, items, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
+import { findAll } from "../tree/walk.js";
 import { columnName, type Query, type QueryOptions, selectList } from "./query.js";
 import type { Scope } from "./scope.js";
 import { resolveSelect } from "./select.js";
-import { combine } from "./set-operations.js";
+import { combine, operationWords } from "./set-operations.js";
 import { querySource } from "./source.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
@@ -81,11 +82,11 @@ function resolveSetOperation(scope: Scope, select: SelectStmt): Query {
     !left.limitOffset &&
     !left.withClause
   );
-  return combine(
-    scope,
-    select,
-    [left, ...arms].map((arm) => scope.query(arm, { keepUnknown: true })),
-  );
+  const queries = [left, ...arms].map((arm) => scope.query(arm, { keepUnknown: true }));
+  const query = combine(scope, select, queries);
+  if (operationWords(select) !== "UNION ALL") return query;
+  const readsTables = [left, ...arms].some((arm) => findAll({ SelectStmt: arm }, "RangeVar").length > 0);
+  return { ...query, appended: readsTables ? "tables" : "values" };
 }
 
 /** The rows of VALUES. `resolve` gives one cell. */

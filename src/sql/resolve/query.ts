@@ -8,6 +8,8 @@ export interface Query {
   /** It surely gives few rows. */
   readonly bounded?: boolean;
   readonly aggregated?: boolean;
+  /** Of a UNION ALL, whose arms DuckDB feeds to an aggregate or a window in any order: what they read. */
+  readonly appended?: "tables" | "values";
 }
 
 export interface QueryColumn extends Field {

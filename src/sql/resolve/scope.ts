@@ -30,14 +30,28 @@ export interface ColumnUse {
   readonly inSubquery: boolean;
   /** It is inside one of DuckDB's functions, which may be an aggregate: DuckDB's binder judges. */
   excused?: boolean;
+  /** It is a grouping key, inside an aggregate whose query is not known yet. */
+  readonly grouped?: boolean;
+}
+
+export interface GroupKey {
+  /** What DuckDB groups by. */
+  readonly by: string;
+  /** `by` is not the key's value, but the same for values that are equal in PostgreSQL. */
+  readonly standsIn: boolean;
+  readonly constant: boolean;
 }
 
 /** One SELECT, or one INSERT, UPDATE or DELETE. */
 export class Level {
   aggregated = false;
   windowed = false;
-  /** The SQL of the GROUP BY expressions. */
-  groupKeys: ReadonlySet<string> | undefined;
+  /** An aggregate shows the order in which the rows arrive. */
+  showsOrder = false;
+  /** By the SQL of each GROUP BY expression. */
+  groupKeys: ReadonlyMap<string, GroupKey> | undefined;
+  /** The SQL of its aggregates, where they are computed in a stage of their own. */
+  readonly staged: string[] = [];
   readonly windows = new Map<string, WindowDef>();
   /** The lists of its set-returning calls, and whether one is the argument of another. */
   readonly sets = new Set<string>();
@@ -66,6 +80,7 @@ export interface Resolver {
 export interface CommonTable {
   readonly sql: string;
   readonly columns: Query["columns"] | null;
+  readonly appended?: Query["appended"];
   /** Called at each reference. */
   readonly onUse?: (scope: Scope) => void;
 }

@@ -1,17 +1,17 @@
 /** One SELECT: its clauses in the order that PostgreSQL resolves them, put together. */
 
 import type { SelectStmt } from "@pgsql/types";
-import type { Expr } from "../expr.js";
 import { required } from "../tree/nodes.js";
 import { isBounded } from "./bounds.js";
 import { settle } from "./coerce.js";
 import { resolveFilter, resolveWhere } from "./conditionals.js";
 import { resolveFrom } from "./from.js";
+import { isStaged, keyReader, printStage } from "./group-stage.js";
 import { dependentColumns, type Grouping, resolveGrouping, setsAlias } from "./grouping.js";
 import { resolveLimit } from "./limit.js";
-import { asKey } from "./ordering.js";
 import { arrangeOutput } from "./output-list.js";
 import { type Query, type QueryOptions, selectList } from "./query.js";
+import { mapRows, printRows, type Rows } from "./rows.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import type { From } from "./source.js";
 import { listTargets, outputColumn } from "./targets.js";
@@ -29,8 +29,8 @@ export function resolveSelect(
   const input = base.with({ sources: from.sources, clause: outputClause(base, new Map()) });
   const where = resolveWhere(input, select.whereClause);
   defineWindows(input, select.windowClause);
-  const targets = listTargets(input, select.targetList);
-  const grouping = resolveGrouping(input, select, targets);
+  const grouping = resolveGrouping(input, select, listTargets(input, select.targetList));
+  const { targets } = grouping;
   forgetUses(base, since);
 
   const scope = input.with({ clause: outputClause(input, grouping.sets) });
@@ -39,12 +39,12 @@ export function resolveSelect(
     return options.keepUnknown ? value : settle(scope, value);
   });
   const having = select.havingClause && resolveFilter(scope.with({ clause: HAVING }), select.havingClause, "HAVING");
-  const { order, distinct, orderBy } = arrangeOutput(scope, select, targets, values);
-  const limit = resolveLimit(scope, select, order);
+  const arrangement = arrangeOutput(scope, select, targets, values);
+  const limit = resolveLimit(scope, select);
 
   const uses = forgetUses(base, since);
   const grouped = grouping.elements.length > 0 || scope.level.aggregated || having !== undefined;
-  const keys = grouped ? [...grouping.elements, ...dependentColumns(scope, uses, grouping)] : [];
+  const dependent = grouped ? dependentColumns(scope, uses, grouping) : [];
   const columns = targets.map((target, index) => outputColumn(target, required(values[index])));
   // Tools ask many long questions of catalogs that have no rows, and DuckDB would plan each in full.
   if (from.empty && !grouped)
@@ -53,18 +53,12 @@ export function resolveSelect(
       bounded: true,
       columns,
     };
-  const sql = [
-    `SELECT ${distinct}${selectList(values.map((value) => printOutput(scope, value)))}`,
-    printFrom(scope, from, grouping),
-    where,
-    // An aggregate can vanish from the SQL, and the query must still give one row.
-    grouped ? ` GROUP BY ${keys.join(", ") || "()"}` : "",
-    having ? ` HAVING ${having}` : "",
-    limit.qualify,
-    orderBy,
-    limit.sql,
-  ].join("");
-  const bounded = isBounded(scope, select, grouped && keys.length === 0);
+  const rows = { ...arrangement, values, body: printFrom(scope, from, grouping, where), sets: [...scope.level.sets] };
+  const typed = mapRows(rows, (value) =>
+    value.parameter !== undefined && isUnknown(value) ? { ...value, sql: "NULL" } : value,
+  );
+  const sql = printRows(scope, grouped ? groupRows(scope, typed, grouping, dependent, having) : typed, limit);
+  const bounded = isBounded(scope, select, grouped && grouping.elements.length + dependent.length === 0);
   // Grouping sets can make even a constant NULL.
   const known = columns.map((column, index) => ({
     ...column,
@@ -73,10 +67,29 @@ export function resolveSelect(
   return { sql, bounded, aggregated: scope.level.aggregated, columns: options.keepUnknown ? known : columns };
 }
 
-/** A constant that is a grouping key is written as in GROUP BY, or no grouping set would make it NULL. */
-function printOutput({ level }: Scope, value: Expr): string {
-  if (value.parameter !== undefined && isUnknown(value)) return "NULL";
-  return level.groupKeys?.has(value.sql) ? asKey(value) : value.sql;
+/** `dependent` are the columns that a grouped primary key decides. */
+function groupRows(
+  scope: Scope,
+  rows: Rows,
+  { elements }: Grouping,
+  dependent: readonly string[],
+  having?: string,
+): Rows {
+  const { level } = scope;
+  // An aggregate can vanish from the SQL, and the query must still give one row.
+  const body = `${rows.body} GROUP BY ${[...elements, ...dependent].join(", ") || "()"}`;
+  if (!isStaged(scope)) {
+    // A constant that is a key is written as in GROUP BY, or no grouping set would make it NULL.
+    const keyed = mapRows(rows, (value) => ({ ...value, sql: level.groupKeys?.get(value.sql)?.by ?? value.sql }));
+    return { ...keyed, body: body + (having ? ` HAVING ${having}` : "") };
+  }
+  const keys = [...(level.groupKeys?.keys() ?? []), ...dependent];
+  const read = keyReader(level, keys);
+  return {
+    ...mapRows(rows, (value) => ({ sql: read(value.sql), type: value.type, volatile: value.volatile })),
+    body: printStage(level, keys, body) + (having ? ` WHERE ${read(having)}` : ""),
+    sets: rows.sets.map(read),
+  };
 }
 
 const HAVING: Clause = { name: "HAVING", aggregates: true };
@@ -87,8 +100,14 @@ function outputClause(scope: Scope, groupedSets: Grouping["sets"]): Clause {
   return { name: "the select list", aggregates: true, windows: true, expandSet };
 }
 
-function printFrom(scope: Scope, from: From, { sets }: Grouping): string {
+/** FROM and WHERE. */
+function printFrom(scope: Scope, from: From, { sets }: Grouping, where: string): string {
+  const { appended } = from;
+  // Ties in a window are worth no loss of speed on tables. A LIMIT of any kind makes DuckDB keep the order of the arms.
+  const keepsOrder = scope.level.showsOrder || (scope.level.windowed && appended?.reads === "values");
+  if (appended && keepsOrder && sets.size === 0)
+    return ` FROM (SELECT * FROM ${from.sql}${where} OFFSET 0) AS ${appended.alias}`;
   const lists = [...sets].map(([list, name]) => `unnest(${list}) AS ${name}`);
   const items = [from.sql, lists.length > 0 && `(SELECT ${lists.join(", ")}) AS ${setsAlias(scope)}`].filter(Boolean);
-  return items.length > 0 ? ` FROM ${items.join(", ")}` : "";
+  return (items.length > 0 ? ` FROM ${items.join(", ")}` : "") + where;
 }

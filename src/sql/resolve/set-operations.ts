@@ -43,13 +43,23 @@ export function combine(scope: Scope, operation: Operation, arms: readonly Query
     sql: typed.map(({ sql }) => `(${sql})`).join(` ${operationWords(operation)} `),
     columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
   };
-  return operationWords(operation) === "UNION" ? withoutEquals(scope, result) : result;
+  if (operationWords(operation) === "UNION ALL") return result;
+  const values = outputs(result);
+  const keys = values.map((value) => equatable(scope, value));
+  if (keys.every((key, index) => key === values[index])) return result;
+  // DuckDB would keep two rows apart that differ only in how an equal value is held.
+  const key = keys.map(({ sql }) => sql);
+  const sql =
+    operation.op === "SETOP_UNION"
+      ? `SELECT DISTINCT ON (${key.join(", ")}) * FROM (${result.sql}) AS q`
+      : typed.map((arm) => arm.sql).reduce((left, right) => matchByKey(operation, key, left, right));
+  return { ...result, sql };
 }
 
-/** DuckDB keeps two rows apart that differ only in how an equal value is held. */
-function withoutEquals(scope: Scope, query: Query): Query {
-  const values = outputs(query);
-  const keys = values.map((value) => equatable(scope, value));
-  if (keys.every((key, index) => key === values[index])) return query;
-  return { ...query, sql: `SELECT DISTINCT ON (${keys.map(({ sql }) => sql).join(", ")}) * FROM (${query.sql}) AS q` };
+/** INTERSECT or EXCEPT as a join. Equal rows are numbered, so that each of the right side answers for one of the left. */
+function matchByKey({ op, all }: Operation, key: readonly string[], left: string, right: string): string {
+  const numbered = (query: string): string =>
+    `(SELECT *, row(${key.join(", ")}) AS key, row_number() OVER (PARTITION BY ${key.join(", ")}) AS n FROM (${query}) AS q)`;
+  const join = `${op === "SETOP_EXCEPT" ? "ANTI" : "SEMI"} JOIN ${numbered(right)} AS r ON l.key = r.key AND l.n = r.n`;
+  return `SELECT l.* EXCLUDE (key, n) FROM ${numbered(left)} AS l ${join}${all ? "" : " WHERE l.n = 1"}`;
 }

@@ -6,7 +6,7 @@ import type { Expr } from "../expr.js";
 import { rowLocation } from "../functions/row-locations.js";
 import type { Column, Relation } from "../schema.js";
 import { names } from "../tree/nodes.js";
-import { columnName, type Origin, type QueryColumn } from "./query.js";
+import { columnName, type Origin, type Query, type QueryColumn } from "./query.js";
 
 /** Something in FROM, as the names of a query see it. */
 export interface Source {
@@ -30,6 +30,8 @@ export interface SourceColumn {
   readonly caseless?: boolean;
   /** A system column. */
   readonly hidden?: boolean;
+  /** It has no name, and is NULL just where an outer join left the source out. */
+  readonly marksRow?: boolean;
   /** Set for a column read straight from a table. One object stands for one mention of the table. */
   readonly table?: { readonly relation: Relation };
 }
@@ -40,6 +42,8 @@ export interface From {
   readonly sources: readonly Source[];
   /** It is known to give no row. */
   readonly empty?: boolean;
+  /** Set where it is one UNION ALL. */
+  readonly appended?: { readonly alias: string; readonly reads: Query["appended"] };
 }
 
 export function storedName(column: Column): string {
@@ -124,10 +128,10 @@ export function withAlias(source: Source, alias: Alias | undefined): Source {
 }
 
 /** For a subquery that passes the sources' columns on: its select list, and the sources as seen from outside it. */
-export function carry(sources: readonly Source[], alias: string): { list: string[]; sources: Source[] } {
+export function carry(sources: readonly Source[], alias: string, prefix = "__"): { list: string[]; sources: Source[] } {
   const carried = new Map<string, string>();
   const move = (column: SourceColumn): SourceColumn => {
-    const name = carried.get(column.value.sql) ?? `__${columnName(carried.size)}`;
+    const name = carried.get(column.value.sql) ?? `${prefix}${columnName(carried.size)}`;
     carried.set(column.value.sql, name);
     return { ...column, value: { sql: `${alias}.${name}`, type: column.value.type } };
   };

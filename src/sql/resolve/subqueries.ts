@@ -59,6 +59,8 @@ function quantifyByExists(scope: Scope, link: SubLink, query: Query, test: Expr)
     const message = `row comparison operator must yield type boolean, not type ${test.type.pg.sqlName}`;
     throw new PgError(SqlState.datatypeMismatch, message);
   }
+  // The test goes inside the subquery, and any aggregate in it must not.
+  if (scope.clause.aggregates && scope.level.aggregated) scope.compilation.require("groupStage");
   const any = link.subLinkType === "ANY_SUBLINK";
   const exists = (condition: string): string => `EXISTS (SELECT 1 FROM (${query.sql}) AS q WHERE ${condition})`;
   if (any && scope.compilation.filters.has(link)) return predicate(exists(test.sql));

@@ -95,3 +95,13 @@ export function mapElements(scope: Scope, array: Expr, convert: (element: Expr) 
   const sql = result.sql === item.sql ? array.sql : `list_transform(${array.sql}, lambda ${item.sql}: ${result.sql})`;
   return { sql, type: outerType(result.type), volatile: array.volatile };
 }
+
+/** Converts each element of an array, or each field of a record. */
+export function mapMembers(scope: Scope, value: Expr, convert: (member: Expr) => Expr): Expr {
+  if (value.type.element) return mapElements(scope, value, convert);
+  const row = recordValue(
+    fieldsOf(value).map(convert),
+    value.type.fields?.map(({ name }) => name),
+  );
+  return value.members ? row : { sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN ${row.sql} END)`, type: row.type };
+}

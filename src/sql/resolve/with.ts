@@ -25,7 +25,7 @@ export function resolveWith(outer: Scope, clause: WithClause | undefined): With 
   let scope = outer;
   const definitions = orderedTables(clause).map((table) => {
     const { name, query } = resolveCommonQuery(scope, table, clause?.recursive);
-    scope = define(scope, table, { sql: name, columns: query.columns });
+    scope = define(scope, table, { sql: name, columns: query.columns, appended: query.appended });
     return `${name} AS ${MATERIALIZATIONS[table.ctematerialized ?? ""] ?? ""}(${query.sql})`;
   });
   return { scope, prefix: clause ? `WITH ${clause.recursive ? "RECURSIVE " : ""}${definitions.join(", ")} ` : "" };

@@ -1,7 +1,7 @@
 /** `->`, `->>`, `#>`, `#>>` and the functions that they stand for. */
 
 import type { DuckDBListValue } from "@duckdb/node-api";
-import { quoteText } from "../../../quote.js";
+import { escapeRegex, quoteText } from "../../../quote.js";
 import { parseText, T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
@@ -25,8 +25,6 @@ interface Route {
   /** What `->>` gives, where there is a faster way to it than through the slice. */
   readonly text?: string;
 }
-
-const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
 /** Matches up to the value of a member or element, or else everything. Of a json object's repeated keys the last counts. */
 function lead(step: string, repeatedKeys: boolean): string {
