@@ -1,20 +1,19 @@
 // Plays every SQL case and compares whole answers with PostgreSQL's. CASES=a,b plays only those.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { isDeepStrictEqual } from "node:util";
 import { caseNames, playCase, readRecording, userOf } from "../support/cases.js";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 import { knownDifferences } from "./known-differences.js";
 
 const names = process.env.CASES?.split(",") ?? caseNames();
 const squeezed = (sql) => sql.replace(/\s+/g, " ").trim();
 const shown = (answer) => JSON.stringify(answer).slice(0, 1500);
 
-let server;
-before(async () => {
-  server = await startServer({ config: { users: Object.fromEntries(names.map((name) => [userOf(name), "secret"])) } });
+const { server } = await useServer({
+  login: false,
+  config: { users: Object.fromEntries(names.map((name) => [userOf(name), "secret"])) },
 });
-after(() => server?.stop());
 
 function faultsOf(name, recorded, outcomes) {
   const excuses = new Map(

@@ -1,22 +1,18 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { relationSql } from "../../dist/catalog/relation-sql.js";
 import { systemRelations } from "../../dist/catalog/system/relations.js";
 import { runSetup } from "../support/cases.js";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 
 const config = {
   users: { postgres: { password: "postgres", superuser: true }, etl: "secret", bi: "secret", native: "secret" },
   databases: { shared: { users: { etl: "write", bi: "read" } } },
 };
 
-let server;
-before(async () => {
-  server = await startServer({ config });
-  await runSetup(await server.connect(), "shop");
-});
-after(() => server?.stop());
+const { server } = await useServer({ config });
+await runSetup(await server.connect(), "shop");
 
 const column = async (client, sql) => (await client.rows(sql)).flat();
 

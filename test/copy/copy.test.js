@@ -1,17 +1,14 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
 import { serialize } from "pg-protocol";
 import { builtinType } from "../../dist/types/index.js";
-import { startServer, waitFor } from "../support/index.js";
+import { useServer, waitFor } from "../support/index.js";
 import { decimal, inputOf, text } from "../types/arbitraries.js";
 import { play, SCENARIOS, SETUP } from "./scenarios.js";
 
-const server = await startServer();
-const client = await server.connect();
-after(() => server.stop());
-await client.rows(SETUP);
+const { server, client } = await useServer({ setup: SETUP });
 
 const seed = 15;
 const { copyData, copyDone, copyFail, query } = serialize;

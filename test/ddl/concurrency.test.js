@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
-import { after, afterEach, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { afterEach, test } from "node:test";
+import { useServer } from "../support/index.js";
 import { codeOf, column, isWaiting } from "./helpers.js";
 
-const server = await startServer();
-after(() => server.stop());
+const { server } = await useServer({ login: false });
 const [one, two, observer] = await Promise.all([1, 2, 3].map(() => server.connect()));
 afterEach(() => Promise.all([one, two].map((client) => client.query("ROLLBACK"))));
 

@@ -1,17 +1,17 @@
 // DuckDB's own DDL and writes, beside tables that were made in PostgreSQL's syntax.
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { test } from "node:test";
+import { useServer } from "../support/index.js";
 import { codeOf, column } from "./helpers.js";
 
-const server = await startServer({
+const { server } = await useServer({
+  login: false,
   config: {
     users: { ann: "secret", raw: "secret" },
     passthrough_users: ["raw"],
     databases: { both: { users: { ann: "write", raw: "write" } } },
   },
 });
-after(() => server.stop());
 const [ann, raw] = await Promise.all(["ann", "raw"].map((user) => server.connect(user, { database: "both" })));
 
 test("DuckDB's types and generated columns work, and PostgreSQL's ALTER keeps them", async () => {

@@ -1,12 +1,13 @@
 // Two users on one lake have a DuckDB instance each, as two servers would.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { extensionDirectory, startServer, temporaryFolder } from "../support/index.js";
+import { test } from "node:test";
+import { extensionDirectory, temporaryFolder, useServer } from "../support/index.js";
 import { codeOf, column, describeSchema } from "./helpers.js";
 
 const dir = temporaryFolder();
-const server = await startServer({
+const { server } = await useServer({
+  login: false,
   dir,
   config: {
     extension_directory: await extensionDirectory("ducklake", "sqlite_scanner"),
@@ -14,7 +15,6 @@ const server = await startServer({
     users: { one: "secret", two: "secret" },
   },
 });
-after(() => server.stop());
 const [one, two] = await Promise.all(["one", "two"].map((user) => server.connect(user)));
 
 test("each sees the other's DDL at once, with the same OIDs", async () => {

@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { extensionDirectory, runCommand, startServer, temporaryFolder } from "../support/index.js";
+import { extensionDirectory, runCommand, temporaryFolder, useServer } from "../support/index.js";
 
 const source = await extensionDirectory("ducklake");
 const installedIn = (folder) => readdirSync(folder, { recursive: true }).filter((file) => file.endsWith("_extension"));
@@ -18,8 +18,7 @@ const signedFile = readFileSync(
 const LOADED = "FROM duckdb_extensions() SELECT loaded WHERE extension_name = 'ducklake'";
 
 test("the unused default is one line in the log", async (t) => {
-  const server = await startServer({ config: { extension_directory: temporaryFolder() } });
-  t.after(() => server.stop());
+  const { server } = await useServer({ login: false, config: { extension_directory: temporaryFolder() } }, t);
   assert.equal(server.logs.filter(({ extension }) => extension === "ducklake").length, 1);
   assert.equal(await (await server.connect()).value(LOADED), "f");
 });
@@ -39,11 +38,14 @@ test("one that is needed comes from the repository at start-up, and is loaded", 
   }).listen(0, "127.0.0.1");
   t.after(() => repository.close());
   await once(repository, "listening");
-  const server = await startServer({
-    config: { extensions: ["ducklake"], extension_directory: temporaryFolder(), users: { ann: "secret" } },
-    env: { DUCKGRES_EXTENSION_REPOSITORY: `http://127.0.0.1:${repository.address().port}` },
-  });
-  t.after(() => server.stop());
+  const { server } = await useServer(
+    {
+      login: false,
+      config: { extensions: ["ducklake"], extension_directory: temporaryFolder(), users: { ann: "secret" } },
+      env: { DUCKGRES_EXTENSION_REPOSITORY: `http://127.0.0.1:${repository.address().port}` },
+    },
+    t,
+  );
   assert.equal(await (await server.connect("ann")).value(LOADED), "t");
   assert.match(requests.join(), /^\/v[\d.]+\/\w+\/ducklake\.duckdb_extension\.gz$/);
 });

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { FORMAT_VERSION } from "../../dist/engine/format.js";
-import { startServer, temporaryFolder } from "../support/index.js";
+import { temporaryFolder, useServer } from "../support/index.js";
 import { storedConfig } from "./stored/config.js";
 
 function unpacked(name) {
@@ -53,8 +53,10 @@ const CONSTRAINT_ERRORS = {
 
 for (let format = 1; format <= FORMAT_VERSION; format++) {
   test(`a data folder of format ${format}`, async (t) => {
-    const server = await startServer({ dir: unpacked(`format-${format}`), config: await storedConfig() });
-    t.after(() => server.stop());
+    const { server } = await useServer(
+      { login: false, dir: unpacked(`format-${format}`), config: await storedConfig() },
+      t,
+    );
     for (const user of Object.keys(server.config.users)) {
       await t.test(user, async () => {
         const client = await server.connect(user);

@@ -2,17 +2,13 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { Int32, makeData, makeVector, Null, Table, tableFromArrays, Utf8, vectorFromArray } from "apache-arrow";
 import { encode, wrap } from "../../dist/flight/messages.js";
-import { freePort, startServer, waitFor } from "../support/index.js";
+import { freePort, useServer, waitFor } from "../support/index.js";
 import { FlightClient, failure } from "./client.js";
 
 const port = await freePort();
-const server = await startServer({ config: { flight_port: port } });
+const { client: observer } = await useServer({ config: { flight_port: port } });
 const client = await new FlightClient(port).handshake();
-const observer = await server.connect();
-after(() => {
-  client.close();
-  return server.stop();
-});
+after(() => client.close());
 
 const COMMIT = 1;
 const ROLLBACK = 2;

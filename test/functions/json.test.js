@@ -1,19 +1,11 @@
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 
 const SEED = 7;
 
-let server;
-let client;
-
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-});
-
-after(() => server.stop());
+const { client } = await useServer();
 
 const quote = (text) => `'${text.replaceAll("'", "''")}'`;
 

@@ -1,22 +1,14 @@
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 
 const SEED = 11;
 
-let server;
-let client;
-
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-  await client.rows(
+const { client } = await useServer({
+  setup:
     "create table stamps as select generate_series(timestamp '0001-01-01', '9999-12-31', '18131 days 05:17:23.456789') as ts",
-  );
 });
-
-after(() => server.stop());
 
 /** The rows on which `call` gives another answer for a constant pattern, which is compiled, than for a column. */
 function disagreements(call, pattern) {

@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../support/index.js";
+import { test } from "node:test";
+import { extensionDirectory, plainDuckDb, startServer, temporaryFolder, useServer } from "../support/index.js";
 
 const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
 const dir = temporaryFolder();
 const password = "secret";
 const shared = { metadata_store: `sqlite:${join(dir, "shared.sqlite")}`, data_path: join(dir, "shared") };
-const server = await startServer({
+const { server } = await useServer({
+  login: false,
   dir,
   config: {
     extension_directory: extensions,
@@ -21,7 +22,6 @@ const server = await startServer({
     },
   },
 });
-after(() => server.stop());
 const [ann, etl, bi] = await Promise.all(["ann", "etl", "bi"].map((user) => server.connect(user)));
 
 const codeOf = async (client, sql) => (await client.query(sql)).error?.code;

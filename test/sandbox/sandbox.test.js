@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { extensionDirectory, startServer, temporaryFolder } from "../support/index.js";
+import { test } from "node:test";
+import { extensionDirectory, temporaryFolder, useServer } from "../support/index.js";
 
 const dir = temporaryFolder();
 const drop = join(dir, "drop");
@@ -12,7 +12,8 @@ for (const file of ["drop/in.csv", "private.csv", "dropped.csv"]) writeFileSync(
 symlinkSync(join(dir, "private.csv"), join(drop, "link.csv"));
 
 const password = "secret";
-const server = await startServer({
+const { server } = await useServer({
+  login: false,
   dir,
   config: {
     extension_directory: await extensionDirectory("ducklake"),
@@ -33,7 +34,6 @@ const server = await startServer({
     databases: { shop: { users: { etl: "write", raw: "write", bi: "write", raw_bi: "read" } } },
   },
 });
-after(() => server.stop());
 
 // A superuser can enter shop, so DuckDB's own limits are off there and only the gate refuses.
 const inShop = (user) => server.connect(user, { database: "shop" });

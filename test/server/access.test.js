@@ -1,22 +1,18 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { describe, test } from "node:test";
 import pg from "pg";
 import { generate } from "selfsigned";
-import { runCommand, startServer, temporaryFolder } from "../support/index.js";
+import { runCommand, temporaryFolder, useServer } from "../support/index.js";
 import { fatalCode, reconfigure } from "./helpers.js";
 
 const users = { etl: "e", bi: "b", outsider: "o", admin: { password: "a", superuser: true } };
 const databases = { analytics: { users: { etl: "write", bi: "read" } } };
 const analytics = { database: "analytics" };
 
-let server;
-before(async () => {
-  server = await startServer({ config: { users, databases } });
-  await (await server.connect("etl", analytics)).rows("CREATE TABLE facts AS SELECT 42 AS n");
-});
-after(() => server.stop());
+const { server } = await useServer({ login: false, config: { users, databases } });
+await (await server.connect("etl", analytics)).rows("CREATE TABLE facts AS SELECT 42 AS n");
 
 describe("databases", () => {
   test("a read grant reads what a write grant wrote, and no more", async () => {

@@ -1,16 +1,15 @@
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { Bans } from "../../dist/server/bans.js";
 import { Slots } from "../../dist/server/slots.js";
-import { freePort, RawClient, startServer } from "../support/index.js";
+import { freePort, RawClient, useServer } from "../support/index.js";
 import { connectWhenFree, fatalCode, scrape } from "./helpers.js";
 
-let server;
-before(async () => {
-  const rate_limit = { max_connections_per_ip: 2, max_failed_attempts: 3 };
-  server = await startServer({ config: { rate_limit, login_timeout: "3s", metrics_port: await freePort() } });
+const rate_limit = { max_connections_per_ip: 2, max_failed_attempts: 3 };
+const { server } = await useServer({
+  login: false,
+  config: { rate_limit, login_timeout: "3s", metrics_port: await freePort() },
 });
-after(() => server.stop());
 
 test("clients that never log in take no session's place, and are sent away", async () => {
   const address = { host: server.host, port: server.port };

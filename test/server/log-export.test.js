@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
-import { startServer, waitFor } from "../support/index.js";
+import { useServer, waitFor } from "../support/index.js";
 
 test("logs reach stderr and every collector, and one that never answers holds nothing up", async (t) => {
   const received = new Map();
@@ -19,18 +19,21 @@ test("logs reach stderr and every collector, and one that never answers holds no
   t.after(() => collector.close().closeAllConnections());
   const url = `http://127.0.0.1:${collector.address().port}`;
 
-  const server = await startServer({
-    env: {
-      POSTHOG_HOST: url,
-      POSTHOG_API_KEY: "main",
-      ADDITIONAL_POSTHOG_API_KEYS: "extra, stuck",
-      OTEL_EXPORTER_OTLP_ENDPOINT: url,
-      OTEL_EXPORTER_OTLP_HEADERS: "x-api-key=standard",
-      OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
-      DUCKGRES_IDENTIFIER: "acme",
+  const { server } = await useServer(
+    {
+      login: false,
+      env: {
+        POSTHOG_HOST: url,
+        POSTHOG_API_KEY: "main",
+        ADDITIONAL_POSTHOG_API_KEYS: "extra, stuck",
+        OTEL_EXPORTER_OTLP_ENDPOINT: url,
+        OTEL_EXPORTER_OTLP_HEADERS: "x-api-key=standard",
+        OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
+        DUCKGRES_IDENTIFIER: "acme",
+      },
     },
-  });
-  t.after(() => server.stop());
+    t,
+  );
   await assert.rejects(server.connect("mallory", { password: "hunter2" }), { code: "28P01" });
   await server.waitForLog(({ user }) => user === "mallory");
   await waitFor(() => [...received.values()].filter((body) => body.includes("mallory")).length === 3, "the export");

@@ -5,22 +5,18 @@ import { readFileSync, statSync } from "node:fs";
 import { createConnection } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { describe, test } from "node:test";
 import pg from "pg";
 import { serialize } from "pg-protocol";
 import { hashPassword } from "../../dist/server/scram-keys.js";
-import { RawClient, startServer } from "../support/index.js";
+import { RawClient, useServer } from "../support/index.js";
 import { reconfigure } from "./helpers.js";
 
 const config = {
   users: { alice: "alice123", hashed: await hashPassword("secret"), wide: "ｐaß\u00adword" },
   rate_limit: { max_failed_attempts: 0 },
 };
-let server;
-before(async () => {
-  server = await startServer({ config });
-});
-after(() => server.stop());
+const { server } = await useServer({ login: false, config });
 
 const open = (ssl = { rejectUnauthorized: false }) => RawClient.open({ host: server.host, port: server.port, ssl });
 const certificateFile = () => join(server.dir, "certs/server.crt");

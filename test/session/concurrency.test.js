@@ -1,15 +1,11 @@
 // What one session's transactions and locks mean for another's.
 import assert from "node:assert/strict";
-import { after, afterEach, before, test } from "node:test";
-import { startServer, waitFor } from "../support/index.js";
+import { afterEach, test } from "node:test";
+import { useServer, waitFor } from "../support/index.js";
 import { run, sync } from "../wire/messages.js";
 
-let server;
-before(async () => {
-  server = await startServer();
-});
+const { server } = await useServer({ login: false });
 afterEach(() => server.closeClients());
-after(() => server?.stop());
 
 const connect = (count) => Promise.all(Array.from({ length: count }, () => server.connect()));
 const codeOf = async (answer) => (await answer).error?.code;

@@ -1,16 +1,12 @@
 // node-postgres and postgres.js, used as applications use them.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import pg from "pg";
 import postgres from "postgres";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 import { bind, execute, parse, sync } from "../wire/messages.js";
 
-let server;
-before(async () => {
-  server = await startServer();
-});
-after(() => server?.stop());
+const { server } = await useServer();
 
 test("node-postgres", async (context) => {
   const client = new pg.Client(server.clientOptions());

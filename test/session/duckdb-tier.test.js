@@ -1,17 +1,14 @@
 // DuckDB's own syntax through the session: parameters, tags, wrappers, settings and passthrough.
 import assert from "node:assert/strict";
-import { after, afterEach, before, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { afterEach, test } from "node:test";
+import { useServer } from "../support/index.js";
 
-let server;
-before(async () => {
-  const users = { postgres: { password: "postgres", superuser: true }, raw: "secret" };
-  server = await startServer({ config: { users, passthrough_users: ["raw"] } });
-  const client = await server.connect();
-  await client.rows("CREATE TABLE birds (id int, name text); INSERT INTO birds VALUES (1, 'auk'), (2, 'eider')");
+const users = { postgres: { password: "postgres", superuser: true }, raw: "secret" };
+const { server } = await useServer({
+  config: { users, passthrough_users: ["raw"] },
+  setup: "CREATE TABLE birds (id int, name text); INSERT INTO birds VALUES (1, 'auk'), (2, 'eider')",
 });
 afterEach(() => server.closeClients());
-after(() => server?.stop());
 
 test("parameters are bound, whether or not DuckDB infers their types", async () => {
   const client = await server.connect();

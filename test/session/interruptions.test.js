@@ -1,22 +1,18 @@
 // Cancel, timeouts, disconnects and failures part-way through a result.
 import assert from "node:assert/strict";
-import { after, afterEach, before, test } from "node:test";
-import { startServer, waitFor } from "../support/index.js";
+import { afterEach, test } from "node:test";
+import { useServer, waitFor } from "../support/index.js";
 import { bind, copyData, execute, int32, parse, query, sync } from "../wire/messages.js";
 
 const ENDLESS = "SELECT count(*) FROM range(1000000000000)";
 
-let server;
-before(async () => {
-  const users = {
-    postgres: { password: "postgres", superuser: true },
-    ann: "secret",
-    reader: { password: "secret", read_only: true },
-  };
-  server = await startServer({ config: { users } });
-});
+const users = {
+  postgres: { password: "postgres", superuser: true },
+  ann: "secret",
+  reader: { password: "secret", read_only: true },
+};
+const { server } = await useServer({ login: false, config: { users } });
 afterEach(() => server.closeClients());
-after(() => server?.stop());
 
 const stateOf = (observer, client) =>
   observer.value(`SELECT state FROM pg_stat_activity WHERE pid = ${client.key.processID}`);

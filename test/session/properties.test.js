@@ -1,17 +1,13 @@
 // Seeded random use of savepoints, against a model, and of the protocol, which must never fault or hang.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 import * as messages from "../wire/messages.js";
 
 const check = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 15, numRuns });
 
-let server;
-before(async () => {
-  server = await startServer();
-});
-after(() => server?.stop());
+const { server } = await useServer();
 
 const key = fc.integer({ min: 1, max: 4 });
 const transactionStep = fc.oneof(

@@ -1,19 +1,11 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { describe, test } from "node:test";
+import { useServer } from "../support/index.js";
 
-let server;
-let client;
-
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-  await client.rows(
-    `create table d as from (values (1, 'a', {'x': 1, 'y': 's'}, [1, 2]), (2, 'b', {'x': 2, 'y': 't'}, [3])) v(id, name, s, l)`,
-  );
+const { server, client } = await useServer({
+  setup: `create table d as from (values (1, 'a', {'x': 1, 'y': 's'}, [1, 2]), (2, 'b', {'x': 2, 'y': 't'}, [3])) v(id, name, s, l)`,
 });
-after(() => server.stop());
 
 const lines = async (sql) => (await client.rows(sql)).map((row) => row.join("|"));
 

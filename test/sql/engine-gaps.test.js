@@ -1,16 +1,8 @@
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { test } from "node:test";
+import { useServer } from "../support/index.js";
 
-let server;
-let client;
-
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-});
-
-after(() => server.stop());
+const { client } = await useServer();
 
 test("a table with one of DuckDB's virtual columns can be written", async () => {
   await client.rows("create table doubled (a int primary key, b int as (a * 2))");

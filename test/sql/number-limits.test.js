@@ -1,18 +1,13 @@
 // Where PostgreSQL has an answer that DuckDB cannot hold, there is an error and never another answer.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { test } from "node:test";
+import { useServer } from "../support/index.js";
 
-let server;
-let client;
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-  await client.rows(`
+const { client } = await useServer({
+  setup: `
     create table limits (wide numeric(38,0), free numeric, tiny float8, word text);
-    insert into limits values (${"9".repeat(38)}, 0.000000001234, 1e-30, 'NaN'), (${"9".repeat(38)}, 1, 1, '1e-30')`);
+    insert into limits values (${"9".repeat(38)}, 0.000000001234, 1e-30, 'NaN'), (${"9".repeat(38)}, 1, 1, '1e-30')`,
 });
-after(() => server?.stop());
 
 const REFUSED = {
   "select wide + 1 from limits": "22003",

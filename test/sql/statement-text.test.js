@@ -1,17 +1,10 @@
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
 import { split } from "../../dist/sql/parse/split.js";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 
-let server;
-let client;
-
-before(async () => {
-  server = await startServer();
-  client = await server.connect();
-});
-after(() => server.stop());
+const { client } = await useServer();
 
 const failure = async (sql) => {
   const { code, position } = (await client.query(sql)).error;

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { serialize } from "pg-protocol";
 import { builtinTypeByOid, DEFAULT_FORMAT_SETTINGS, formatText, parseBinary } from "../../dist/types/index.js";
-import { startServer } from "../support/index.js";
+import { useServer } from "../support/index.js";
 
-const server = await startServer();
-const client = await server.connect();
-after(() => server.stop());
+const { client } = await useServer();
 
 /** FROM first puts a statement in DuckDB's own dialect. */
 const inDuckDb = (expression) => `FROM (VALUES (1)) SELECT ${expression}`;

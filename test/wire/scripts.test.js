@@ -1,17 +1,13 @@
 // Plays every wire script and compares each message of the answer with PostgreSQL's.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
-import { startServer } from "../support/index.js";
+import { test } from "node:test";
+import { useServer } from "../support/index.js";
 import { play, readRecording, USER } from "./play.js";
 import { scripts } from "./scripts/index.js";
 
 const recorded = readRecording();
 
-let server;
-before(async () => {
-  server = await startServer({ config: { users: { [USER]: "secret" } } });
-});
-after(() => server?.stop());
+const { server } = await useServer({ login: false, config: { users: { [USER]: "secret" } } });
 
 for (const [name, script] of Object.entries(scripts)) {
   test(name, { timeout: 60_000 }, async () => {

@@ -1,14 +1,13 @@
 import assert from "node:assert/strict";
-import { after, describe, test } from "node:test";
+import { describe, test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { freePort, startServer } from "../../support/index.js";
+import { freePort, useServer } from "../../support/index.js";
 import { Program } from "../../support/processes.js";
 import { pythonEnvironment } from "../install.js";
 
 const port = await freePort();
 const users = { postgres: { password: "postgres", superuser: true }, reader: { password: "secret", read_only: true } };
-const server = await startServer({ config: { flight_port: port, users } });
-after(() => server.stop());
+await useServer({ login: false, config: { flight_port: port, users } });
 
 const packages = await pythonEnvironment("adbc", ["adbc-driver-flightsql==1.13.0", "pyarrow==26.0.1"]);
 const script = fileURLToPath(new URL("checks.py", import.meta.url));

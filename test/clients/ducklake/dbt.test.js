@@ -1,14 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { runSetup } from "../../support/cases.js";
-import { extensionDirectory, startServer } from "../../support/index.js";
+import { extensionDirectory, useServer } from "../../support/index.js";
 import { dbtProject } from "../dbt/project.js";
 
 test("dbt builds a project on a lake, and builds it again", async (t) => {
   const config = { extension_directory: await extensionDirectory("ducklake"), users: { ann: "secret" } };
-  const server = await startServer({ config: { ...config, ducklake: { metadata_store: "local" } } });
-  t.after(() => server.stop());
-  const client = await server.connect("ann");
+  const { server, client } = await useServer({ config: { ...config, ducklake: { metadata_store: "local" } } }, t);
   await runSetup(client, "shop");
   const login = { PGHOST: server.host, PGPORT: String(server.port), PGUSER: "ann", PGPASSWORD: "secret" };
   const dbt = await dbtProject({ ...process.env, ...login, PGDATABASE: "ann", PGSSLMODE: "require" });

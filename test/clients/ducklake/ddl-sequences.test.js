@@ -3,11 +3,12 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import fc from "fast-check";
-import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../../support/index.js";
+import { extensionDirectory, plainDuckDb, temporaryFolder, useServer } from "../../support/index.js";
 
 const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
 const metadata = `sqlite:${join(temporaryFolder(), "lake.sqlite")}`;
-const server = await startServer({
+const { server } = await useServer({
+  login: false,
   config: {
     extension_directory: extensions,
     ducklake: { metadata_store: metadata },
@@ -16,10 +17,7 @@ const server = await startServer({
   },
 });
 const duckdb = await plainDuckDb(extensions);
-after(() => {
-  duckdb.close();
-  return server.stop();
-});
+after(() => duckdb.close());
 const clients = { ann: await server.connect("ann"), raw: await server.connect("raw") };
 
 const STEPS = {
