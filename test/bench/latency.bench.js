@@ -48,12 +48,13 @@ async function batch(bench) {
 async function fairness({ server, scale }) {
   const [busy, other] = [await server.connect(), await server.connect()];
   const count = Math.round(20_000_000 * scale);
-  const label = "x".repeat(990);
-  const list = Array.from({ length: Math.round(10_000 * scale) }, (_, n) => `(${n}, '${label}')`);
+  const list = Array.from({ length: Math.round(250_000 * scale) }, (_, n) => `(${n}, 'the label of row ${n}', 0.25)`);
+  await busy.rows("CREATE TABLE bench_listed (id int, label text, share numeric(5,2))");
+  const insert = `INSERT INTO bench_listed VALUES ${list.join(", ")}`;
   const works = {
     "streams 20 M rows": () =>
       drain(busy, extendedQuery(`SELECT n, n::text FROM generate_series(1, ${count}) n`), `SELECT ${count}`),
-    "sends 10 MB of SQL": () => busy.rows(`SELECT count(*) FROM (VALUES ${list.join(", ")}) v`),
+    "sends 10 MB of SQL": () => busy.rows(insert),
   };
   console.log("\nA trivial query while another session works (target: 99th percentile under 50 ms)");
   const ask = await prepareRepeated(other, TRIVIAL, 1);

@@ -2,6 +2,7 @@
 
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import type { Node } from "@pgsql/types";
+import { loadModule } from "libpg-query";
 import { split } from "../parse/split.js";
 import { parsePiece, parseStored } from "../parse/statements.js";
 import type { Plan } from "../plan.js";
@@ -40,11 +41,11 @@ function remoteSchema(): Schema {
   };
 }
 
-async function outline(message: string): Promise<Outline[]> {
+function outline(message: string): Outline[] {
   const outlines: Outline[] = [];
   for (const piece of split(message)) {
     const { text, start, offset } = piece;
-    const statement = await parsePiece(piece);
+    const statement = parsePiece(piece);
     const place = { start, end: start + text.length, offset };
     if (statement.tier === "duckdb") {
       outlines.push({ ...place, syntaxError: toFailure(statement.syntaxError) });
@@ -66,6 +67,7 @@ function compile({ text, parameterTypes, environment }: Extract<Job, { kind: "co
   });
 }
 
+await loadModule();
 parentPort?.on("message", async (job: Job) => {
   parentPort?.postMessage(await attempt(() => (job.kind === "outline" ? outline(job.message) : compile(job))));
 });

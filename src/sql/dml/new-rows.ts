@@ -2,8 +2,10 @@
 
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import type { Expr } from "../expr.js";
+import { constantColumn } from "../resolve/constant-columns.js";
 import { valueRows, valuesQuery } from "../resolve/queries.js";
-import { columnName, outputs } from "../resolve/query.js";
+import { columnName, outputs, type Query, selectList } from "../resolve/query.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
 import { unsupported } from "../resolve/values.js";
@@ -78,16 +80,16 @@ function defaulted({ compilation }: Scope, relation: Relation, given: readonly C
 export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectStmt, override }: InsertStmt): NewRows {
   const destination = { relation, listed: cols, override };
   const select = unwrap(selectStmt, "SelectStmt");
-  if (select && !isPlainValues(select)) {
-    const query = scope.query(select, { keepUnknown: true });
-    return fromValues(relation, rowValues(scope, destination, outputs(query)), ` FROM (${query.sql}) AS q`);
-  }
+  if (select && !isPlainValues(select))
+    return fromQuery(scope, destination, scope.query(select, { keepUnknown: true }));
   const cells = select ? valueRows(scope, required(select.valuesLists), resolveCell, true) : [[]];
   const [first = [], second] = cells;
   if (!second)
     return { ...fromValues(relation, rowValues(scope, destination, first), ""), single: scope.level.sets.size === 0 };
 
   const given = destinationColumns(destination, first.length);
+  const packed = constantRows(scope, cells, given);
+  if (packed) return fromQuery(scope, destination, packed);
   const rest = defaulted(scope, relation, given);
   const defaults = rest.map(defaultOf);
   const rows = cells.map((row) => [
@@ -97,6 +99,22 @@ export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectS
   const columns = [...given, ...rest];
   const values = new Map(columns.map((column, index) => [column, `q.${columnName(index)}`]));
   return fromValues(relation, values, ` FROM (${valuesQuery(rows)}) AS q`);
+}
+
+function fromQuery(scope: Scope, destination: Destination, query: Query): NewRows {
+  return fromValues(destination.relation, rowValues(scope, destination, outputs(query)), ` FROM (${query.sql}) AS q`);
+}
+
+function constantRows(scope: Scope, rows: readonly (readonly Cell[])[], given: readonly Column[]): Query | undefined {
+  const columns: Expr[] = [];
+  for (const [index, { type }] of given.entries()) {
+    const cells = rows.map((row) => required(row[index])).filter((cell) => cell !== "default");
+    const column = cells.length === rows.length ? constantColumn(scope, cells, type) : undefined;
+    if (!column) return undefined;
+    columns.push(column);
+  }
+  const sql = `SELECT ${selectList(columns.map((column) => column.sql))}`;
+  return { sql, columns: columns.map(({ type }, index) => ({ name: columnName(index), type })) };
 }
 
 /** VALUES alone is read cell by cell, for each column's type, and may hold DEFAULT. */

@@ -3,8 +3,8 @@ import { LRUCache } from "lru-cache";
 import { PgError } from "../../errors.js";
 import { LONG_TEXT, parseInBackground } from "../background/index.js";
 import type { Statement } from "../plan.js";
-import { characterCount } from "./split.js";
-import { parseStatements } from "./statements.js";
+import { characterCount, split } from "./split.js";
+import { parsePiece } from "./statements.js";
 
 /** Plans are cached by tree, so a text that comes again must give the same tree. Sized in characters of SQL. */
 const parsed = new LRUCache<string, readonly Statement[]>({
@@ -22,7 +22,8 @@ export async function parse(message: string): Promise<readonly Statement[]> {
   if (message.length > LONG_TEXT) return parseInBackground(message);
   const known = parsed.get(message);
   if (known) return known;
-  const statements = await parseStatements(message);
+  await loadParser();
+  const statements = split(message).map(parsePiece);
   parsed.set(message, statements);
   return statements;
 }

@@ -1,10 +1,11 @@
 import type { Node } from "@pgsql/types";
-import { hasSqlDetails, parse, parseSync, type SqlErrorDetails } from "libpg-query";
+import { hasSqlDetails, parseSync, type SqlErrorDetails } from "libpg-query";
 import { PgError, SqlState, type SqlStateCode } from "../../errors.js";
 import type { Statement } from "../plan.js";
 import { required } from "../tree/nodes.js";
 import { tooDeep } from "./limits.js";
-import { type Piece, split } from "./split.js";
+import { parseWithLiteralRows } from "./literal-rows.js";
+import type { Piece } from "./split.js";
 
 /** The parser reports no SQLSTATE. These are its errors that are not 42601. */
 const CODES: readonly (readonly [RegExp, SqlStateCode])[] = [
@@ -15,16 +16,9 @@ const CODES: readonly (readonly [RegExp, SqlStateCode])[] = [
   [/not (yet )?(implemented|supported)|no longer supported|cannot be marked/, SqlState.featureNotSupported],
 ];
 
-export async function parseStatements(message: string): Promise<Statement[]> {
-  const statements: Statement[] = [];
-  for (const piece of split(message)) statements.push(await parsePiece(piece));
-  return statements;
-}
-
-export async function parsePiece({ text, offset, terminated }: Piece): Promise<Statement> {
+export function parsePiece({ text, offset, terminated }: Piece): Statement {
   try {
-    const { stmts } = await parse(terminated ? `${text};` : text);
-    return { tier: "postgres", node: required(stmts?.[0]?.stmt), text, offset };
+    return { tier: "postgres", node: parseStored(terminated ? `${text};` : text), text, offset };
   } catch (error) {
     // Anything but a reported error is the parser running out of stack.
     if (!hasSqlDetails(error) || /stack depth|memory exhausted/.test(error.message)) throw tooDeep();
@@ -37,7 +31,11 @@ function syntaxError({ message, cursorPosition }: SqlErrorDetails, offset: numbe
   return new PgError(code, message, { position: offset + cursorPosition + 1 });
 }
 
-/** Parses a statement that the server stored, having parsed it once before. */
+/** For a statement that is known to parse, such as one that the server stored. */
 export function parseStored(text: string): Node {
+  return parseWithLiteralRows(text, parseWhole) ?? parseWhole(text);
+}
+
+function parseWhole(text: string): Node {
   return required(parseSync(text).stmts?.[0]?.stmt);
 }

@@ -5,6 +5,7 @@ import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { bareName, items, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
+import { constantColumn } from "./constant-columns.js";
 import { columnName, type Query, type QueryOptions, selectList } from "./query.js";
 import type { Scope } from "./scope.js";
 import { resolveSelect } from "./select.js";
@@ -12,6 +13,7 @@ import { combine, operationWords } from "./set-operations.js";
 import { querySource } from "./source.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
+import { conform } from "./values.js";
 import { resolveWith } from "./with.js";
 
 const STAR: Node = { ResTarget: { val: { ColumnRef: { fields: [{ A_Star: {} }] } } } };
@@ -126,15 +128,17 @@ export function valuesQuery(rows: readonly (readonly string[])[]): string {
 
 function resolveValues(scope: Scope, lists: readonly Node[]): Query {
   const rows = valueRows(scope, lists, (inner, node) => inner.expression(node));
-  const columns = (rows[0] ?? []).map((_, index) =>
-    unify(
-      scope,
-      rows.map((row) => required(row[index])),
-      "VALUES",
-    ),
-  );
+  const cells = (rows[0] ?? []).map((_, index) => rows.map((row) => required(row[index])));
+  const columns = cells.map((column) => unify(scope, column, "VALUES"));
+  const packed = columns.flatMap(({ type }, index) => {
+    const column = constantColumn(scope, required(cells[index]), type);
+    return column ? conform(column, type).sql : [];
+  });
   return {
-    sql: valuesQuery(rows.map((_, row) => columns.map(({ values }) => required(values[row]).sql))),
+    sql:
+      packed.length === columns.length && packed.length > 0
+        ? `SELECT ${selectList(packed)}`
+        : valuesQuery(rows.map((_, row) => columns.map(({ values }) => required(values[row]).sql))),
     columns: columns.map(({ type }, index) => ({ name: `column${index + 1}`, type })),
   };
 }
