@@ -1,12 +1,12 @@
 // Damaged values of every type, arrays among them, sent to a running server. The readers alone are fuzzed beside their
 // other tests, in test/wire, test/types and test/copy, and runs of messages in test/session.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import fc from "fast-check";
 import { DEFAULT_FORMAT_SETTINGS, formatBinary, parseText } from "../../dist/types/index.js";
+import { useServer } from "../support/index.js";
 import { inputOf, TYPES } from "../types/arbitraries.js";
 import { bind, execute, int16, int32, parse, sync } from "../wire/messages.js";
-import { inBothModes } from "./modes.js";
 
 const RUNS = Number(process.env.RUNS ?? 150);
 /** COPY has readers of its own for these. */
@@ -39,39 +39,33 @@ const binaryCopy = (field) =>
 
 /** Class 22 is bad data; the others are a value that is too large, is not supported, or breaks the protocol. */
 function assertTakenOrRefused(error) {
-  if (error) assert.match(`${error.severity} ${error.code}`, /^ERROR (22...|54000|0A000|08P01|42...)$/, error.message);
+  // PostgreSQL too gives XX000 for this.
+  if (!error || /^unsupported json(b|path) version number/.test(error.message)) return;
+  assert.match(`${error.severity} ${error.code}`, /^ERROR (22...|54000|0A000|08P01|42...)$/, error.message);
 }
 
-inBothModes((start) => {
-  let server;
-  let client;
-  before(async () => {
-    server = await start({});
-    client = await server.connect();
+const { client } = await useServer();
+
+const check = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 9, numRuns: RUNS });
+
+test("a damaged parameter is taken or refused, and the session goes on", () =>
+  check(damagedValue(TYPES), async ({ oid, isBinary, bytes }) => {
+    client.send(parse("SELECT $1", "", [oid]), bind([bytes], { formats: [Number(isBinary)] }), execute(), sync);
+    const answers = await client.until();
+    assertTakenOrRefused(answers.find(({ type }) => type === "E"));
+    assert.equal(answers.at(-1).status, "I");
+  }));
+
+test("damaged COPY data is loaded or refused, and a refusal loads nothing", async () => {
+  await client.rows(`CREATE TABLE every (${COPIED.map((name) => `"${name}" ${name}`)})`);
+  const types = TYPES.filter(({ pg }) => COPIED.includes(pg.name));
+  let loaded = 0;
+  await check(damagedValue(types), fc.constantFrom("text", "csv"), async ({ name, isBinary, bytes }, textFormat) => {
+    const sql = `COPY every ("${name}") FROM STDIN (FORMAT ${isBinary ? "binary" : textFormat})`;
+    const { error, tag } = await client.query(sql, isBinary ? binaryCopy(bytes) : bytes);
+    assertTakenOrRefused(error);
+    if (!error) loaded += Number(tag.split(" ")[1]);
   });
-  after(() => server.stop());
-
-  const check = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 9, numRuns: RUNS });
-
-  test("a damaged parameter is taken or refused, and the session goes on", () =>
-    check(damagedValue(TYPES), async ({ oid, isBinary, bytes }) => {
-      client.send(parse("SELECT $1", "", [oid]), bind([bytes], { formats: [Number(isBinary)] }), execute(), sync);
-      const answers = await client.until();
-      assertTakenOrRefused(answers.find(({ type }) => type === "E"));
-      assert.equal(answers.at(-1).status, "I");
-    }));
-
-  test("damaged COPY data is loaded or refused, and a refusal loads nothing", async () => {
-    await client.rows(`CREATE TABLE every (${COPIED.map((name) => `"${name}" ${name}`)})`);
-    const types = TYPES.filter(({ pg }) => COPIED.includes(pg.name));
-    let loaded = 0;
-    await check(damagedValue(types), fc.constantFrom("text", "csv"), async ({ name, isBinary, bytes }, textFormat) => {
-      const sql = `COPY every ("${name}") FROM STDIN (FORMAT ${isBinary ? "binary" : textFormat})`;
-      const { error, tag } = await client.query(sql, isBinary ? binaryCopy(bytes) : bytes);
-      assertTakenOrRefused(error);
-      if (!error) loaded += Number(tag.split(" ")[1]);
-    });
-    assert.ok(loaded > 0);
-    assert.equal((await client.rows("TABLE every")).length, loaded);
-  });
+  assert.ok(loaded > 0);
+  assert.equal((await client.rows("TABLE every")).length, loaded);
 });
