@@ -1,9 +1,13 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
-import { useServer, waitFor } from "../support/index.js";
+import { promisify } from "node:util";
+import grpc from "@grpc/grpc-js";
+import { temporaryFolder, useServer, waitFor } from "../support/index.js";
 
 test("logs reach stderr and every collector, and one that never answers holds nothing up", async (t) => {
   const received = new Map();
@@ -49,4 +53,34 @@ test("logs reach stderr and every collector, and one that never answers holds no
       assert.ok(body.includes(text), text);
     assert.ok(!body.includes("hunter2"));
   }
+});
+
+test("a collector that speaks gRPC gets the logs of a control plane and of its workers", async (t) => {
+  let received = "";
+  const collector = new grpc.Server();
+  const asIs = (bytes) => bytes;
+  const take = ({ request, metadata }, answer) => {
+    received += `${metadata.get("x-api-key")} ${request}`;
+    answer(null, Buffer.alloc(0));
+  };
+  collector.register("/opentelemetry.proto.collector.logs.v1.LogsService/Export", take, asIs, asIs, "unary");
+  const port = await promisify(collector.bindAsync).call(
+    collector,
+    "127.0.0.1:0",
+    grpc.ServerCredentials.createInsecure(),
+  );
+  t.after(() => collector.forceShutdown());
+
+  const dir = temporaryFolder();
+  mkdirSync(join(dir, "data"));
+  writeFileSync(join(dir, "data/postgres.duckdb"), "not a database");
+  const env = {
+    OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${port}`,
+    OTEL_EXPORTER_OTLP_HEADERS: "x-api-key=standard",
+    OTEL_EXPORTER_OTLP_PROTOCOL: "grpc",
+  };
+  const { server } = await useServer({ login: false, dir, env, args: ["--mode", "control-plane"] }, t);
+  await assert.rejects(server.connect());
+  await waitFor(() => ["worker started", "cannot open the database"].every((text) => received.includes(text)), "both");
+  assert.match(received, /^standard /);
 });

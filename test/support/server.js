@@ -5,7 +5,7 @@ import { stringify } from "yaml";
 import { Endpoint } from "./endpoint.js";
 import { Program, temporaryFolder } from "./processes.js";
 
-const LAUNCHER = fileURLToPath(new URL("../../bin/duckgres.cjs", import.meta.url));
+export const LAUNCHER = fileURLToPath(new URL("../../bin/duckgres.cjs", import.meta.url));
 
 const DEFAULT_CONFIG = {
   host: "127.0.0.1",
@@ -32,10 +32,11 @@ export async function runCommand(args, { dir = temporaryFolder(), env, input } =
 
 /**
  * Starts the built server on a free port, with `dir` as its working folder and `dir/data` for its data.
- * `config` holds keys of the YAML file, over the defaults above. `wrapper` is a command to run it under.
+ * `config` holds keys of the YAML file, over the defaults above. The other options are `args`, `env`, the `node` to run it
+ * with, and a `wrapper` command to run that under.
  */
-export async function startServer({ config = {}, args = [], env, dir = temporaryFolder(), wrapper = [] } = {}) {
-  const server = new Server({ args, env, dir, wrapper });
+export async function startServer({ config = {}, dir = temporaryFolder(), ...options } = {}) {
+  const server = new Server({ args: [], wrapper: [], node: process.execPath, ...options, dir });
   server.configure(config);
   await server.start();
   return server;
@@ -77,7 +78,7 @@ class Server extends Endpoint {
   }
 
   async start() {
-    const [command, ...args] = [...this.options.wrapper, process.execPath, LAUNCHER, ...this.options.args];
+    const [command, ...args] = [...this.options.wrapper, this.options.node, LAUNCHER, ...this.options.args];
     this.program = new Program(command, args, { cwd: this.dir, env: environment(this.options.env) });
     this.listening = await this.waitForLog((record) => record.msg === "listening");
     this.port = this.listening.port;
