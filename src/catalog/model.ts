@@ -149,6 +149,8 @@ export interface StoredQuery {
   readonly text: SqlText;
   /** By OID: the names that relations had when the text was written, which may qualify columns in it. */
   readonly knownAs?: Readonly<Record<number, string>>;
+  /** The relations whose lists of column aliases the server wrote, to keep the names that the text uses. */
+  readonly aliased?: readonly number[];
   readonly dependencies: readonly Dependency[];
 }
 

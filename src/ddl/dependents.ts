@@ -5,7 +5,7 @@ import { identifier } from "../catalog/names/identifiers.js";
 import { enumOidOf, indexColumns, indexExpressions } from "../catalog/store/index.js";
 import type { DdlContext } from "./context.js";
 import { search, wordFor } from "./lookup.js";
-import { dependentsOf } from "./recompile.js";
+import { dependentsOf, readersOf } from "./recompile.js";
 
 /** An object, or a part of a table. */
 export type Item =
@@ -44,7 +44,14 @@ export function directDependents(context: DdlContext, item: Item): Dependent[] {
     case "constraint": {
       const { table, constraint } = item;
       const indexes = table.indexes.filter(({ oid }) => "indexOid" in constraint && oid === constraint.indexOid);
-      return indexes.map((index) => ({ item: { kind: "index", table, index }, automatic: true }));
+      const readers = constraint.kind === "primaryKey" ? readersOf(context, table.oid) : [];
+      const grouping = readers.filter(({ query }) =>
+        query?.dependencies.some((used) => used.oid === table.oid && used.onPrimaryKey),
+      );
+      return [
+        ...grouping.map((reader) => whole(reader)),
+        ...indexes.map((index): Dependent => ({ item: { kind: "index", table, index }, automatic: true })),
+      ];
     }
     case "index":
       return context.snapshot

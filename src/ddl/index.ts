@@ -1,3 +1,4 @@
 export { isDdl } from "./handlers.js";
+export { concurrentUpdate } from "./integrity/history.js";
 export { openSchemaSession, type SchemaSession, type Tape } from "./schema-session.js";
 export type { Host as SchemaHost } from "./transaction.js";

@@ -1,3 +1,4 @@
+import type { Row } from "../catalog/live.js";
 import { PgError, SqlState } from "../errors.js";
 
 /** In the order of PostgreSQL's numbers for them, which begin at 1. */
@@ -27,7 +28,7 @@ const CONFLICTS: Readonly<Record<LockMode, string>> = {
 };
 
 export interface LockRequest {
-  readonly owner: object;
+  readonly owner: { readonly processId?: number };
   readonly oid: number;
   readonly mode: LockMode;
 }
@@ -62,18 +63,16 @@ export class Locks {
     if (this.#waitsFor(request, request.owner, new Set())) {
       throw new PgError(SqlState.deadlockDetected, "deadlock detected");
     }
-    const { promise, resolve, reject } = deferred();
-    const abort = () => reject(signal?.reason);
-    const expire = () => reject(new PgError(SqlState.lockNotAvailable, "canceling statement due to lock timeout"));
-    const timer = timeout > 0 ? setTimeout(expire, timeout) : undefined;
-    signal?.addEventListener("abort", abort);
-    if (signal?.aborted) abort();
-    this.#waiting.set(request, resolve);
+    let timer: NodeJS.Timeout | undefined;
+    const granted = new Promise<void>((resolve, reject) => {
+      const expire = () => reject(new PgError(SqlState.lockNotAvailable, "canceling statement due to lock timeout"));
+      if (timeout > 0) timer = setTimeout(expire, timeout);
+      this.#waiting.set(request, resolve);
+    });
     try {
-      await promise;
+      await unlessAborted(granted, signal);
     } finally {
       clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
       if (this.#waiting.delete(request)) this.#wake();
     }
   }
@@ -91,12 +90,14 @@ export class Locks {
   }
 
   /** For `pg_locks`. */
-  of(owner: object): { readonly oid: number; readonly mode: string; readonly granted: boolean }[] {
-    const waiting = [...this.#waiting.keys()].filter((request) => request.owner === owner);
-    return [...(this.#byOwner.get(owner) ?? []), ...waiting].map((request) => ({
-      oid: request.oid,
+  rows(): Row[] {
+    return [...[...this.#held.values()].flat(), ...this.#waiting.keys()].map((request) => ({
+      locktype: "relation",
+      relation: request.oid,
+      pid: request.owner.processId,
       mode: `${request.mode}Lock`,
       granted: !this.#waiting.has(request),
+      fastpath: false,
     }));
   }
 
@@ -132,12 +133,12 @@ export class Locks {
   }
 }
 
-function deferred() {
-  let resolve = () => {};
-  let reject = (_reason: unknown) => {};
-  const promise = new Promise<void>((onResolve, onReject) => {
-    resolve = onResolve;
-    reject = onReject;
+/** Waits for the promise, or rejects with the signal's reason. */
+export function unlessAborted(promise: Promise<unknown>, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort);
+    promise.then(() => resolve(), reject).finally(() => signal?.removeEventListener("abort", abort));
   });
-  return { promise, resolve, reject };
 }

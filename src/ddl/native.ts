@@ -1,23 +1,13 @@
 /** Statements in DuckDB's own syntax: they run untouched, and the model and the constraints catch up afterwards. */
 
 import { StatementType } from "@duckdb/node-api";
-import type { TableDef } from "../catalog/model.js";
-import {
-  ALL_KINDS,
-  expressionsOf,
-  foldCase,
-  isTemporary,
-  listEntries,
-  reconcile,
-  storedName,
-} from "../catalog/store/index.js";
+import { ALL_KINDS, expressionsOf, foldCase, isTemporary, listEntries, reconcile } from "../catalog/store/index.js";
+import { keywordOf } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
-import { keywordOf, nameOf, type Token, tokens } from "../sql/index.js";
 import type { DdlContext } from "./context.js";
 import { followRename } from "./following.js";
-import { explainError } from "./integrity/explain.js";
-import { lockForWriting, requireCurrentRules, type TableWrite, Writing } from "./integrity/writes.js";
-import { search } from "./lookup.js";
+import { NativeStatement, tablesNamed } from "./native-statement.js";
+import { writeRows } from "./native-writes.js";
 import { recompiledTable } from "./recompile.js";
 import { canRename } from "./table/storage.js";
 
@@ -40,101 +30,12 @@ const WRITES_ROWS = new Set([
 /** These carry another statement, which can be any. */
 const WRAPPERS = new Set([StatementType.EXPLAIN, StatementType.EXECUTE, StatementType.PRAGMA]);
 
-class NativeStatement {
-  readonly tokens: readonly Token[];
-  readonly #words: ReadonlySet<string>;
-
-  constructor(text: string) {
-    this.tokens = [...tokens(text)];
-    this.#words = new Set(this.tokens.flatMap((token) => keywordOf(token) ?? []));
-  }
-
-  says(...keywords: string[]): boolean {
-    return keywords.some((keyword) => this.#words.has(keyword));
-  }
-
-  /** The dotted names that follow any of the keywords. */
-  namesAfter(...keywords: string[]): string[][] {
-    return this.tokens.flatMap((token, index) => {
-      if (!keywords.includes(keywordOf(token) ?? "")) return [];
-      let at = index + 1;
-      while (["from", "table", "only", "if", "not", "exists"].includes(keywordOf(this.tokens[at]) ?? "")) at++;
-      const parts = [nameOf(this.tokens[at]) ?? ""];
-      for (; this.tokens[at + 1]?.text === "."; at += 2) parts.push(nameOf(this.tokens[at + 2]) ?? "");
-      return [parts];
-    });
-  }
-}
-
-/** The tables that the names can mean. Too many only costs time. */
-function tablesNamed(context: DdlContext, names: readonly string[][]): TableDef[] {
-  const found = names.flatMap((parts) => {
-    const [name = "", schema] = parts.toReversed();
-    const alike = context.snapshot.alike(name).filter((object) => object.kind === "table");
-    const inSchema = (wanted: string) => alike.find((table) => foldCase(table.schema) === foldCase(wanted));
-    return search(context, { schema, name }, inSchema) ?? alike;
-  });
-  return [...new Set(found)];
-}
-
-function writesOf(context: DdlContext, statement: NativeStatement): TableWrite[] {
-  const copiesOut = keywordOf(statement.tokens[0]) === "copy" && statement.says("to");
-  const tables = tablesNamed(
-    context,
-    statement.namesAfter("into", "update", "delete", "truncate", ...(copiesOut ? [] : ["copy"])),
-  );
-  const replaces = statement.tokens.some(
-    (token, index) => keywordOf(token) === "replace" && keywordOf(statement.tokens[index - 1]) === "or",
-  );
-  const updates = replaces || statement.says("update");
-  const deletes = statement.says("delete", "truncate");
-  const named = new Set(statement.tokens.map((token) => foldCase(nameOf(token) ?? "")));
-  const assignsAll = replaces || !statement.says("set") || statement.says("merge");
-  return tables.flatMap((table): TableWrite[] => {
-    const columns = table.columns.filter(
-      (column) => updates && (assignsAll || named.has(foldCase(storedName(column)))),
-    );
-    if (updates)
-      return [
-        { table, operation: deletes ? "either" : "update", columns: deletes ? table.columns : columns, native: true },
-      ];
-    const inserts = !deletes || statement.says("insert");
-    return [
-      ...(deletes ? [{ table, operation: "delete", columns } as const] : []),
-      ...(inserts ? [{ table, operation: "insert", columns, native: true } as const] : []),
-    ];
-  });
-}
-
-async function writeRows<Result>(context: DdlContext, statement: NativeStatement, run: () => Promise<Result>) {
-  const { transaction } = context;
-  for (const { table } of writesOf(context, statement)) await lockForWriting(transaction, table);
-  await transaction.refresh();
-  const writes = writesOf(context, statement);
-  for (const { table } of writes) requireCurrentRules(transaction, table);
-  const writing = await Writing.begin(transaction, writes);
-  try {
-    const result = await run();
-    await writing.after();
-    return result;
-  } catch (error) {
-    throw explainError(
-      error,
-      writes.map(({ table }) => table),
-      context.snapshot,
-      context.environment.settings,
-    );
-  }
-}
-
 function guardRename(context: DdlContext, statement: NativeStatement): void {
   const { transaction, snapshot } = context;
   if (statement.says("index")) {
     for (const { oid } of tablesNamed(context, statement.namesAfter("on"))) transaction.reshaped.add(oid);
   }
-  const renames = statement.tokens.some(
-    (token, at) => keywordOf(token) === "rename" && keywordOf(statement.tokens[at + 1]) === "to",
-  );
+  const renames = statement.saysTogether("rename", "to");
   const tables = renames ? tablesNamed(context, statement.namesAfter("table")) : [];
   const table = tables.find((each) => !isTemporary(each) && !snapshot.lake && !canRename(transaction, each));
   if (!table) return;
@@ -186,7 +87,7 @@ async function changeSchema<Result>(
   const result = await run();
   const entries = await listEntries(connection, location, kinds);
 
-  const commented = statement.says("comment", "alter") ? statement.tokens.map((token) => nameOf(token) ?? "") : [];
+  const commented = statement.says("comment", "alter") ? statement.tokens.map(({ text }) => text) : [];
   const redefined =
     keywordOf(statement.tokens[2]) === "replace"
       ? statement.namesAfter("table", "view", "type", "macro", "function", "sequence").slice(0, 1)

@@ -123,7 +123,7 @@ export async function recompileView(context: DdlContext, view: ViewDef, relabeli
   const [tree, query] = await relabeled(
     node,
     relabeling,
-    async (tree) => [tree, await compileQuery(context, tree, text)] as const,
+    async (tree) => [tree, await compileQuery(context, tree, text, { stored: view.query })] as const,
   );
   const same = ({ type }: ViewDef["columns"][number], index: number) =>
     type.pg.oid === query.fields[index]?.type.pg.oid;
@@ -135,7 +135,7 @@ export async function recompileView(context: DdlContext, view: ViewDef, relabeli
   }
   const columns = view.columns.map((column, index) => ({ ...column, type: query.fields[index]?.type ?? column.type }));
   const stored = storeQuery(context, tree, query.plan.dependencies, view.query.ruleOid);
-  await storeView(context, { ...view, columns, query: stored }, query.sql);
+  await storeView(context, { ...view, columns, query: { ...stored, aliased: view.query.aliased } }, query.sql);
   return columns.some(({ type }, index) => type.duckdb !== view.columns[index]?.type.duckdb);
 }
 

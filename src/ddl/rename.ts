@@ -11,10 +11,10 @@ import {
   TEMP_SCHEMA,
   type ViewDef,
 } from "../catalog/model.js";
-import { foldCase, storedName } from "../catalog/store/index.js";
+import { storedName } from "../catalog/store/index.js";
+import { tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { quoteName } from "../quote.js";
-import { nameOf, tokens } from "../sql/index.js";
 import { type DdlContext, type Handlers, unsupported } from "./context.js";
 import { dropObject } from "./drop.js";
 import { moveEnum } from "./enums.js";
@@ -138,11 +138,8 @@ async function renameColumn(context: DdlContext, relation: Target, from: string,
 function withNativeSql(table: TableDef, number: number, from: string, to: string): TableDef {
   const follow = <Old extends Expression | undefined>(old: Old): Old => {
     if (!old || old.source || !old.columns.includes(number)) return old;
-    const named = [...tokens(old.sql)].filter((token) => foldCase(nameOf(token) ?? "") === foldCase(from));
-    const sql = named.reduceRight(
-      (text, { start, text: { length } }) => text.slice(0, start) + to + text.slice(start + length),
-      old.sql,
-    );
+    const named = tokenize(old.sql).filter(({ key }) => key === from.toLowerCase());
+    const sql = named.reduceRight((text, { start, end }) => text.slice(0, start) + to + text.slice(end), old.sql);
     return { ...old, sql, text: [sql], pretty: [sql] };
   };
   return {

@@ -3,7 +3,7 @@ import type { Row } from "../catalog/live.js";
 import type { SchemaObject, Snapshot } from "../catalog/model.js";
 import { type Claim, Draft, storeOf } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
-import type { PostgresStatement, Write } from "../sql/index.js";
+import type { PostgresStatement, QueryPlan, Write } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
 import type { TypedDatum } from "../types/index.js";
 import { DdlContext, StartOver } from "./context.js";
@@ -11,7 +11,16 @@ import { dropItems } from "./drop.js";
 import { followAfterCommit, unfollowedRenames } from "./following.js";
 import { handle } from "./handlers.js";
 import { explainError } from "./integrity/explain.js";
-import { checkPostponed, lockForWriting, requireCurrentRules, tableWrites, Writing } from "./integrity/writes.js";
+import { changeRows, isContested, type RowChange } from "./integrity/row-conflicts.js";
+import {
+  applyStaged,
+  checkPostponed,
+  lockForWriting,
+  requireCurrentRules,
+  rowChanges,
+  tableWrites,
+  Writing,
+} from "./integrity/writes.js";
 import { emptyTable } from "./maintenance.js";
 import { runNative } from "./native.js";
 import { SessionSequences } from "./session-sequences.js";
@@ -74,8 +83,13 @@ export class SchemaSession {
   }
 
   /** For a statement in DuckDB's syntax that is not a query. */
-  runNative<Result>(text: string, type: StatementType, run: () => Promise<Result>): Promise<Result> {
-    return this.#claiming(runNative(this.#context(), text, type, run));
+  runNative<Result>(
+    text: string,
+    type: StatementType,
+    run: () => Promise<Result>,
+    values: readonly TypedDatum[],
+  ): Promise<Result> {
+    return this.#claiming(runNative(this.#context(undefined, values), text, type, run));
   }
 
   /** False if the schema changed during the wait for the locks, so that the statement must be compiled again. */
@@ -90,6 +104,18 @@ export class SchemaSession {
     await this.sequences.prepare(writes.flatMap(({ table, operation }) => (operation === "insert" ? table : [])));
     this.#writing = await Writing.begin(transaction, writes);
     return true;
+  }
+
+  /** Whether the plan's writes overlap another transaction's in a way that needs their rows to be staged. */
+  isContested(plan: QueryPlan): boolean {
+    return this.#directChanges(plan).some((change) => isContested(this.#transaction, change));
+  }
+
+  /** Runs the plan's own statement, and then with `step` those that follow it. */
+  async changeRows<Result>(plan: QueryPlan, run: () => Promise<Result>, step: (sql: string) => Promise<unknown>) {
+    const result = await changeRows(this.#transaction, this.#directChanges(plan), run);
+    await applyStaged(this.#transaction, plan, step);
+    return result;
   }
 
   /** Enforces checks and foreign keys, and carries out the keys' actions. */
@@ -132,6 +158,7 @@ export class SchemaSession {
   restart(): void {
     this.draft.rollback();
     this.sequences.rewind(false);
+    this.#current?.end();
     this.#current = new Transaction(this.host, this.draft);
   }
 
@@ -142,14 +169,7 @@ export class SchemaSession {
 
   /** For `pg_locks`. */
   locks(): Row[] {
-    const held = sharedBy(this.draft.store).locks.of(this.host);
-    return held.map(({ oid, mode, granted }) => ({
-      locktype: "relation",
-      relation: oid,
-      mode,
-      granted,
-      fastpath: false,
-    }));
+    return sharedBy(this.draft.store).locks.rows();
   }
 
   close(): void {
@@ -159,6 +179,14 @@ export class SchemaSession {
   get #transaction(): Transaction {
     this.#current ??= new Transaction(this.host, this.draft);
     return this.#current;
+  }
+
+  #directChanges({ writes, columns }: QueryPlan): RowChange[] {
+    return rowChanges(
+      this.draft.snapshot,
+      writes.filter(({ staged }) => !staged),
+      columns !== null,
+    );
   }
 
   #context(statement?: PostgresStatement, parameters?: readonly TypedDatum[]): DdlContext {
@@ -208,6 +236,7 @@ export class SchemaSession {
   }
 
   #end(): void {
+    this.#current?.end();
     this.#current = undefined;
     this.sequences.rewind(true);
     sharedBy(this.draft.store).locks.release(this.host);

@@ -11,11 +11,12 @@ import type { Connection } from "../engine/index.js";
 import { type Notice, PgError, SqlState } from "../errors.js";
 import type { Environment } from "../sql/plan.js";
 import { Footprint, History } from "./integrity/history.js";
-import { type LockMode, Locks } from "./locks.js";
+import { type LockMode, Locks, unlessAborted } from "./locks.js";
 
 /** What the session lends to DDL and to the checks of its writes. */
 export interface Host {
   readonly connection: Connection;
+  readonly processId?: number;
   environment(): Environment;
   notice(notice: Notice): void;
   /** Aborted, with a `PgError` as its reason, when the running statement is canceled. */
@@ -34,12 +35,14 @@ export interface Host {
 interface Shared {
   readonly locks: Locks;
   readonly history: History;
+  /** The statements that are changing rows just now. */
+  readonly underWay: Set<{ readonly tables: readonly number[]; readonly done: Promise<unknown> }>;
 }
 
 const shared = new WeakMap<Store, Shared>();
 
 export function sharedBy(store: Store): Shared {
-  const state = shared.get(store) ?? { locks: new Locks(), history: new History() };
+  const state: Shared = shared.get(store) ?? { locks: new Locks(), history: new History(), underWay: new Set() };
   shared.set(store, state);
   return state;
 }
@@ -106,6 +109,33 @@ export class Transaction {
   /** For DDL that copies or checks a locked table's rows, and would miss those committed after its snapshot. */
   requireCurrentRows(table: TableDef): void {
     if (this.#shared.history.writtenAfter(table.oid, this.beganAt)) throw concurrentChange(table.name);
+  }
+
+  /** Tells other transactions of a way in which this one changes rows. */
+  announce(way: string): void {
+    this.footprint.ways.add(way);
+    this.#shared.history.open.add(this.footprint);
+  }
+
+  overlaps(way: string): boolean {
+    return this.#shared.history.overlaps(this.footprint, this.beganAt, way);
+  }
+
+  /** Runs a statement that changes rows. It can wait for the earlier ones on its tables that are still running. */
+  inOrder<Result>(tables: readonly number[], change: (earlier: () => Promise<void>) => Promise<Result>) {
+    const { underWay } = this.#shared;
+    const earlier = [...underWay].filter((other) => other.tables.some((oid) => tables.includes(oid)));
+    const done = change(() =>
+      unlessAborted(Promise.allSettled(earlier.map((other) => other.done)), this.host.signal?.()),
+    );
+    const entry = { tables, done };
+    underWay.add(entry);
+    return done.finally(() => underWay.delete(entry));
+  }
+
+  /** After DuckDB has committed or rolled back. */
+  end(): void {
+    this.#shared.history.open.delete(this.footprint);
   }
 
   /** A temporary table with the query's rows, until `dropScratchTables`. */

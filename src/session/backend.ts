@@ -81,6 +81,7 @@ export class Backend {
       const backend = new Backend(start, client, settings, connection);
       backend.#schema = await openSchemaSession({
         connection,
+        processId: start.key.processId,
         environment: () => backend.environment,
         notice: (notice) => backend.notice(notice),
         signal: () => backend.running.signal,

@@ -53,6 +53,8 @@ export interface Write {
    * for each of `relation.referencedColumns`. The checks drop it.
    */
   readonly transition?: string;
+  /** Where the rows were staged: the statement of `after` that writes them, and a query for their rowids. */
+  readonly staged?: { readonly sql: string; readonly rowids: string };
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, ready for DuckDB. */
@@ -87,6 +89,8 @@ export interface Dependency {
   readonly kind: "relation" | "routine" | "type";
   readonly oid: number;
   readonly columns: readonly number[];
+  /** It groups by the table's primary key, and reads other columns of the table on the strength of that. */
+  readonly onPrimaryKey?: boolean;
 }
 
 /** PostgreSQL's parser took the statement, but it is written in DuckDB's syntax: `ASOF JOIN`, `x -> x + 1`. */

@@ -1,26 +1,26 @@
 /** A whole SELECT, INSERT, UPDATE, DELETE or MERGE, with the writes in its WITH. */
 
-import type { Node, ReturningClause, WithClause } from "@pgsql/types";
+import type { CommonTableExpr, Node, ReturningClause, WithClause } from "@pgsql/types";
 import { heldAsText, REG_SEPARATOR, T } from "../types/index.js";
 import type { ValueType } from "../types/model.js";
 import type { Change } from "./dml/change.js";
 import { resolveInsert } from "./dml/insert.js";
 import { resolveMerge } from "./dml/merge.js";
-import { listWrites, stage, touchesReferences } from "./dml/staging.js";
+import { isStaged, listWrites, stage, touchesReferences } from "./dml/staging.js";
 import { resolveDelete, resolveUpdate } from "./dml/update-delete.js";
 import { DuckDbSyntax } from "./duckdb-syntax.js";
 import type { Expr } from "./expr.js";
 import type { QueryPlan } from "./plan.js";
 import { coerce, isObjectName, settle } from "./resolve/coerce.js";
-import { define } from "./resolve/common-table.js";
+import { define, mentions } from "./resolve/common-table.js";
 import { hasSubquery } from "./resolve/evaluate-once.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
-import type { Scope } from "./resolve/scope.js";
+import type { CommonTable, Scope } from "./resolve/scope.js";
 import { type Source, tableSource, withAlias } from "./resolve/source.js";
 import { listTargets, outputColumn } from "./resolve/targets.js";
 import { fieldsOf, mapElements, recordValue } from "./resolve/values.js";
 import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
-import { bodyOf, required, unwrap } from "./tree/nodes.js";
+import { bodyOf, required, tagOf, unwrap } from "./tree/nodes.js";
 
 export interface Resolved {
   readonly command: QueryPlan["command"];
@@ -37,9 +37,31 @@ interface Clauses {
 export function resolveStatement(root: Scope, node: Node): Resolved {
   const { withClause }: Clauses = bodyOf(node);
   const writes = orderedTables(withClause).some(({ ctequery }) => !unwrap(ctequery, "SelectStmt"));
-  const { scope, prefix } = withClause && writes ? stageWith(root, withClause) : resolveWith(root, withClause);
+  if (!withClause || !writes) return resolveMain(resolveWith(root, withClause), node, isStaged(node));
+  // PostgreSQL runs a write that nothing reads last, which decides who gets a row that two parts change.
+  const tables = orderedTables(withClause);
+  const results = new Map<CommonTableExpr, CommonTable>();
+  const scope = stageWith(root, withClause, tablesRead(node, tables), results);
+  const resolved = resolveMain({ scope, prefix: "" }, node, true);
+  stageWith(root, withClause, tables, results);
+  return resolved;
+}
+
+/** Those that the statement names, itself or through others. */
+function tablesRead(node: Node, tables: readonly CommonTableExpr[]): CommonTableExpr[] {
+  const readers = [{ [tagOf(node)]: { ...bodyOf(node), withClause: undefined } } as unknown as Node];
+  const read: CommonTableExpr[] = [];
+  for (const table of tables.toReversed()) {
+    if (!readers.some((reader) => mentions(reader, table.ctename))) continue;
+    read.unshift(table);
+    readers.push(required(table.ctequery));
+  }
+  return read;
+}
+
+function resolveMain({ scope, prefix }: With, node: Node, mustStage: boolean): Resolved {
   const select = unwrap(node, "SelectStmt");
-  if (!select) return resolveWrite({ scope, prefix }, node, writes, forClient);
+  if (!select) return resolveWrite({ scope, prefix }, node, mustStage, forClient);
   const query = scope.query({ ...select, withClause: undefined });
   const { sql, columns, bounded } = project(
     query,
@@ -70,22 +92,31 @@ function holdsObjectName(type: ValueType): boolean {
 }
 
 /** Where a WITH writes, each of its queries is run once, into a temporary table. */
-function stageWith(root: Scope, clause: WithClause): With {
+function stageWith(
+  root: Scope,
+  { recursive }: WithClause,
+  tables: readonly CommonTableExpr[],
+  results: Map<CommonTableExpr, CommonTable>,
+): Scope {
   let scope = root;
-  for (const table of orderedTables(clause)) {
-    const node = required(table.ctequery);
-    let result: Pick<Resolved, "sql" | "columns">;
-    if (unwrap(node, "SelectStmt")) {
-      const { name, query } = resolveCommonQuery(scope, table, clause.recursive);
-      result = { sql: `WITH RECURSIVE ${name} AS (${query.sql}) SELECT * FROM ${name}`, columns: query.columns };
-    } else {
-      const { withClause }: Clauses = bodyOf(node);
-      result = resolveWrite(resolveWith(scope.nested(), withClause), node, true, (_, value) => value);
-    }
-    const sql = result.columns ? scope.compilation.temporaryTable(result.sql) : "";
-    scope = define(scope, table, { sql, columns: result.columns });
+  for (const table of tables) {
+    const result = results.get(table) ?? stageTable(scope, table, recursive);
+    results.set(table, result);
+    scope = define(scope, table, result);
   }
-  return { scope, prefix: "" };
+  return scope;
+}
+
+function stageTable(scope: Scope, table: CommonTableExpr, recursive: boolean | undefined): CommonTable {
+  const node = required(table.ctequery);
+  if (unwrap(node, "SelectStmt")) {
+    const { name, query } = resolveCommonQuery(scope, table, recursive);
+    const sql = scope.compilation.temporaryTable(`WITH RECURSIVE ${name} AS (${query.sql}) SELECT * FROM ${name}`);
+    return { sql, columns: query.columns };
+  }
+  const { withClause }: Clauses = bodyOf(node);
+  const { sql, columns } = resolveWrite(resolveWith(scope.nested(), withClause), node, true, (_, value) => value);
+  return { sql: columns ? scope.compilation.temporaryTable(sql) : "", columns };
 }
 
 function resolveChange(scope: Scope, node: Node): Change {

@@ -39,3 +39,13 @@ select a from dup where l > '{1}' and l <= '{1,9}';
 create unique index on dup ((a * 2)) where a > 5;
 insert into dup (a) values (6), (20), (1) on conflict ((a * 2)) where a > 5 do update set l = '{0}' returning a, l;
 insert into dup (a) values (6), (21), (21), (1) on conflict do nothing returning a;
+
+-- Two parts of one statement that change one row.
+create table twice (id int primary key, n int);
+insert into twice values (1, 0), (2, 0), (3, 0);
+with early as (update twice set n = 1 where id < 3 returning id) update twice set n = 2 where id > 1 and (select count(*) from early) > 0 returning id;
+with late as (update twice set n = n + 10) update twice set n = n + 100 where id = 1 returning *;
+with gone as (delete from twice where id = 3 returning id), kept as (update twice set n = -1 where id > 1 returning id) select id from gone union all select -id from kept;
+with changed as (update twice set n = 5 where id = 1 returning id) insert into twice select id, 6 from changed on conflict (id) do update set n = 7;
+with late as (insert into twice values (2, 9)) delete from twice where id = 2;
+select * from twice order by id;

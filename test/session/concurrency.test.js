@@ -53,38 +53,53 @@ test("eight sessions upsert the same new keys", async () => {
 
 test("any two writes to one row conflict, and none to different rows", async () => {
   const [first, second] = await connect(2);
-  await first.rows("CREATE TABLE pairs (id int PRIMARY KEY, a int, b int, u int UNIQUE)");
-  await first.rows("INSERT INTO pairs VALUES (1, 0, 0, 1), (2, 0, 0, 2)");
-  const writes = [
-    "UPDATE pairs SET a = a + 1 WHERE id = $1",
-    "UPDATE pairs AS p SET b = b + 1 WHERE p.id = $1",
+  await first.rows(`CREATE TABLE owners (id int PRIMARY KEY); INSERT INTO owners VALUES (1), (2), (11), (12);
+    CREATE TABLE pairs (id int PRIMARY KEY, a int, b int, u int UNIQUE,
+      owner int REFERENCES owners ON DELETE CASCADE, friend int REFERENCES owners ON DELETE SET NULL);
+    INSERT INTO pairs VALUES (1, 0, 0, 1, 1, 11), (2, 0, 0, 2, 2, 12)`);
+  const [inPlace, deleting] = ["UPDATE pairs SET a = a + 1 WHERE id = $1", "DELETE FROM pairs WHERE id = $1"];
+  const others = [
+    "UPDATE pairs AS p SET b = b + 1 WHERE p.id = $1 AND random() < 2",
     "UPDATE pairs SET a = a + 1 WHERE id = $1 RETURNING a",
     "UPDATE pairs SET u = -u WHERE id = $1",
-    "DELETE FROM pairs WHERE id = $1",
+    "INSERT INTO pairs (id) VALUES ($1) ON CONFLICT (id) DO UPDATE SET b = 5",
+    "INSERT INTO pairs (id) VALUES ($1) ON CONFLICT (id) DO UPDATE SET b = 5 RETURNING b",
+    "MERGE INTO pairs USING (VALUES ($1::int)) v(k) ON id = k WHEN MATCHED THEN UPDATE SET b = 5",
+    "DELETE FROM owners WHERE id = $1",
+    "DELETE FROM owners WHERE id = $1 + 10",
+    "UPDATE pairs p SET b = [7, 8][1] WHERE p.id = $1",
+    "DELETE FROM pairs WHERE id IN [$1::int]",
   ];
-  for (const earlier of writes) {
-    await first.rows("BEGIN");
+  const pairs = [inPlace, deleting].flatMap((plain) => [
+    [plain, plain],
+    [plain, plain === inPlace ? deleting : inPlace],
+    ...others.flatMap((other) => [
+      [plain, other],
+      [other, plain],
+    ]),
+  ]);
+  for (const [earlier, later] of pairs) {
+    await Promise.all([first.rows("BEGIN"), second.rows("BEGIN")]);
     await first.rows(earlier, [1]);
-    for (const later of writes) {
-      await second.rows("ROLLBACK; BEGIN");
-      assert.match((await second.execute(later, [2])).tag, / 1$/);
-      assert.equal(await codeOf(second.execute(later, [1])), "40001", `${earlier}; ${later}`);
-    }
+    assert.match((await second.execute(later, [2])).tag ?? "", / 1$/, `${earlier}; ${later}`);
+    assert.equal(await codeOf(second.execute(later, [1])), "40001", `${earlier}; ${later}`);
     await Promise.all([first.rows("ROLLBACK"), second.rows("ROLLBACK")]);
   }
 });
 
-test("a MERGE or an upsert of a row that another session has deleted is a conflict", async () => {
+test("an upsert in DuckDB's syntax conflicts with a delete from its table", async () => {
   const [first, second] = await connect(2);
   await counter(first, "merged");
   await first.rows("BEGIN; DELETE FROM merged WHERE id = 1");
-  for (const write of [
-    "INSERT INTO merged VALUES (1, 5) ON CONFLICT (id) DO UPDATE SET n = 5",
-    "MERGE INTO merged USING (VALUES (1)) v(k) ON id = k WHEN MATCHED THEN UPDATE SET n = 5",
-    "UPDATE merged SET n = 5 WHERE id = 1 AND random() < 2",
-  ]) {
-    assert.equal(await codeOf(second.query(`ROLLBACK; BEGIN; ${write}`)), "40001", write);
-  }
+  assert.equal(await codeOf(second.query("BEGIN; INSERT OR REPLACE INTO merged VALUES (1, 5)")), "40001");
+});
+
+test("pg_locks shows the table locks of every session", async () => {
+  const [holder, observer] = await connect(2);
+  await counter(holder, "locked");
+  await holder.rows("BEGIN; LOCK locked IN SHARE MODE");
+  const sql = "SELECT pid || ' ' || mode FROM pg_locks WHERE relation = 'locked'::regclass AND granted";
+  assert.equal(await observer.value(sql), `${holder.key.processID} ShareLock`);
 });
 
 test("a conflict waits outside a block, and is 40001 inside one", async () => {

@@ -1,4 +1,4 @@
-/** The text of `pg_get_indexdef`, `pg_get_constraintdef` and `pg_get_viewdef`, which clients parse. */
+/** The text of `pg_get_indexdef` and `pg_get_constraintdef`, which clients parse. */
 
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
@@ -20,7 +20,7 @@ import { qualified, relations } from "../names/objects.js";
 import { operatorClassOf } from "../rows/constraints.js";
 import type { Scope } from "../scope.js";
 import { systemRelationByOid } from "../system/relations.js";
-import { columnName, printExpression, printSql } from "./sql-text.js";
+import { columnName, printExpression } from "./sql-text.js";
 
 const ACTIONS = { a: "", r: "RESTRICT", c: "CASCADE", n: "SET NULL", d: "SET DEFAULT" } as const;
 
@@ -139,18 +139,6 @@ function foreignKeyBody(scope: Scope, table: TableDef, key: ForeignKeyDef): stri
     key.onDelete !== "a" && `ON DELETE ${ACTIONS[key.onDelete]}`,
     key.onDeleteColumns?.length ? columnList(table, key.onDeleteColumns) : undefined,
   );
-}
-
-export function viewDefinition(scope: Scope, oid: number): string | undefined {
-  const query = entryOf(scope.snapshot, oid, "view", "table")?.query;
-  return query && ` ${printSql(scope, query.text).trim()};`;
-}
-
-export function ruleDefinition(scope: Scope, oid: number, pretty: boolean): string | undefined {
-  const view = entryOf(scope.snapshot, oid, "rule")?.view;
-  if (!view) return undefined;
-  const name = pretty ? aliasText(scope, "regclass", view.oid) : qualified(view);
-  return `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${name} DO INSTEAD ${viewDefinition(scope, view.oid)}`;
 }
 
 /** The number of a relation's column. `name` is taken as it is, without folding its case. */

@@ -6,12 +6,11 @@ import {
   constraintDefinition,
   indexColumnProperty,
   indexDefinition,
-  ruleDefinition,
   serialSequence,
-  viewDefinition,
 } from "../definitions/relations.js";
 import { argumentDefault, functionText } from "../definitions/routines.js";
 import { printNodeTree } from "../definitions/sql-text.js";
+import { ruleDefinition, viewDefinition } from "../definitions/views.js";
 import { entryOf } from "../members.js";
 import { identifier } from "../names/identifiers.js";
 import { relations } from "../names/objects.js";
@@ -24,8 +23,13 @@ export const definitionScripts: readonly CatalogScript[] = [
   define("indexdef", [oid, int4, bool], text, indexDefinition),
   define("index_column_property", [oid, int4, text], bool, indexColumnProperty),
   define("constraintdef", [oid, bool], text, constraintDefinition),
-  define("viewdef", [oid], text, viewDefinition),
-  define("ruledef", [oid, bool], text, ruleDefinition),
+  define("viewdef", [oid], text, ({ context }, id) =>
+    viewDefinition(context.environment, id, { pretty: false, wrap: 0 }),
+  ),
+  define("styled_viewdef", [oid, bool, int4], text, ({ context }, id, pretty, wrap) =>
+    viewDefinition(context.environment, id, { pretty, wrap }),
+  ),
+  define("ruledef", [oid, bool], text, ({ context }, id, pretty) => ruleDefinition(context.environment, id, pretty)),
   define("function_text", [oid, text], text, functionText),
   define("function_arg_default", [oid, int4], text, argumentDefault),
   define("serial_sequence", [text, text], text, serialSequence),

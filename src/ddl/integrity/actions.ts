@@ -6,6 +6,7 @@ import { unsupported } from "../context.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { equalities, hashesOf, isDeferred, keyHashesSql, type Link, linkOf, stillReferenced } from "./foreign-keys.js";
+import { BY_DELETING, changeRows } from "./row-conflicts.js";
 import { columnsAt, qualified } from "./rows.js";
 
 /** The rows that a statement took from a parent, or changed in it. */
@@ -128,7 +129,8 @@ async function changeChildren(
   const target = `${snapshot.sqlName(child)} AS c`;
   const joined = `(${vacancy.keys}) AS g WHERE ${equalities(qualified("c", from), departed(vacancy.link))}`;
   if (!(await firstHeld(transaction, vacancy))) return;
-  await out.writing(child, [...(values?.keys() ?? [])]);
+  const columns = [...(values?.keys() ?? [])];
+  await out.writing(child, columns);
 
   const held = referencedColumns(snapshot, child);
   if (held.some((column) => !values || values.has(column))) {
@@ -145,8 +147,12 @@ async function changeChildren(
     });
   }
   const assignments = values && [...values].map(([column, value]) => `${columnName(column)} = ${value}`).join(", ");
-  await connection.run(
-    assignments ? `UPDATE ${target} SET ${assignments} FROM ${joined}` : `DELETE FROM ${target} USING ${joined}`,
+  const sql = assignments
+    ? `UPDATE ${target} SET ${assignments} FROM ${joined}`
+    : `DELETE FROM ${target} USING ${joined}`;
+  const change = { table: child, columns, rows: { sql: `SELECT c.rowid FROM ${target}, ${joined}` } };
+  await changeRows(transaction, [change], (byDeleting) =>
+    connection.run(byDeleting.length > 0 ? sql + BY_DELETING : sql),
   );
 }
 

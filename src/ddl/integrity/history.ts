@@ -8,11 +8,20 @@ const MAX_LOGGED_KEYS = 10 * MAX_KEYS;
 /** Hashes of key values. */
 export type Keys = Set<bigint> | "all";
 
+export function concurrentUpdate(fields: PgError["fields"] = {}): PgError {
+  return new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update", {
+    hint: "The transaction might succeed if retried.",
+    ...fields,
+  });
+}
+
 type Side = "referenced" | "removed";
 
 /** What one transaction did that another, which cannot see it, could contradict. */
 export class Footprint {
   readonly written = new Set<number>();
+  /** How it has changed the rows of each table: see row-conflicts.ts. */
+  readonly ways = new Set<string>();
   /** By side, then by the foreign key's OID. */
   readonly keys: Record<Side, Map<number, Keys>> = { referenced: new Map(), removed: new Map() };
   readonly names = new Map<number, string>();
@@ -67,6 +76,16 @@ export class History {
   readonly #lastWrite = new Map<number, number>();
   readonly #logs: Record<Side, Map<number, KeyLog>> = { referenced: new Map(), removed: new Map() };
   readonly #committing = new Set<Footprint>();
+  readonly #lastUse = new Map<string, number>();
+  /** The transactions that have changed rows and not yet ended. */
+  readonly open = new Set<Footprint>();
+
+  /** Whether a transaction other than `own` has changed rows in that way, uncommitted or since `time`. */
+  overlaps(own: Footprint, time: number, way: string): boolean {
+    if ((this.#lastUse.get(way) ?? 0) > time) return true;
+    for (const other of this.open) if (other !== own && other.ways.has(way)) return true;
+    return false;
+  }
 
   writtenAfter(tableOid: number, time: number): boolean {
     return (this.#lastWrite.get(tableOid) ?? 0) > time;
@@ -89,17 +108,15 @@ export class History {
         const racing = [...this.#committing].some((other) => overlap(keys, other.keys[opposite].get(oid)));
         if (!racing && !this.#logs[opposite].get(oid)?.touchedAfter(keys, beganAt)) continue;
         const constraint = footprint.names.get(oid);
-        throw new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update", {
-          detail: `Another transaction has ${opposite} a key that this one ${side}, under constraint "${constraint}".`,
-          hint: "The transaction might succeed if retried.",
-          constraint,
-        });
+        const detail = `Another transaction has ${opposite} a key that this one ${side}, under constraint "${constraint}".`;
+        throw concurrentUpdate({ detail, constraint });
       }
     }
   }
 
   #record(footprint: Footprint, time: number): void {
     for (const oid of footprint.written) this.#lastWrite.set(oid, time);
+    for (const way of footprint.ways) this.#lastUse.set(way, time);
     for (const [side] of OPPOSITE) {
       for (const [oid, keys] of footprint.keys[side]) {
         const log = this.#logs[side].get(oid) ?? new KeyLog();

@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ColumnDef, ForeignKeyDef, Snapshot, TableDef } from "../../catalog/model.js";
 import { concurrentChange, referencedColumns } from "../../catalog/store/index.js";
-import type { Write } from "../../sql/index.js";
+import type { QueryPlan, Write } from "../../sql/index.js";
 import { findColumn } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
@@ -12,6 +12,7 @@ import { checkRows, checksOf, foreignKeysOf, type Touched } from "./checks.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
 import { computeGenerated, requireDeclaredLengths, requireNotNull } from "./repairs.js";
+import { BY_DELETING, changeRows, type RowChange } from "./row-conflicts.js";
 import { uncheckedRows } from "./rows.js";
 
 export interface TableWrite {
@@ -35,6 +36,26 @@ export function tableWrites({ objects }: Snapshot, writes: readonly Write[]): Ta
       transition === undefined ? undefined : { table: transition, columns: named(relation.referencedColumns) };
     return { table, operation, columns: named(columns), transition: watched };
   });
+}
+
+export function rowChanges(snapshot: Snapshot, writes: readonly Write[], returning: boolean): RowChange[] {
+  return writes.flatMap((write) => {
+    if (write.operation === "insert") return [];
+    const rows = write.staged && { sql: write.staged.rowids };
+    return tableWrites(snapshot, [write]).map(({ table, columns }) => ({ table, columns, returning, rows }));
+  });
+}
+
+/** Runs the statements that follow a plan's own, which write the rows that it has staged. */
+export async function applyStaged(transaction: Transaction, plan: QueryPlan, run: (sql: string) => Promise<unknown>) {
+  for (const sql of plan.after) {
+    const changes = rowChanges(
+      transaction.snapshot,
+      plan.writes.filter(({ staged }) => staged?.sql === sql),
+      false,
+    );
+    await changeRows(transaction, changes, (byDeleting) => run(byDeleting.length > 0 ? sql + BY_DELETING : sql));
+  }
 }
 
 export async function lockForWriting(transaction: Transaction, table: TableDef): Promise<void> {

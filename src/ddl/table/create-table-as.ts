@@ -8,7 +8,7 @@ import { isQuery } from "../../sql/index.js";
 import { required } from "../../sql/tree/nodes.js";
 import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { explainError } from "../integrity/explain.js";
-import { lockForWriting, tableWrites, Writing } from "../integrity/writes.js";
+import { applyStaged, lockForWriting, tableWrites, Writing } from "../integrity/writes.js";
 import { getTarget, nameOfRange, notA } from "../lookup.js";
 import { withoutLocation } from "../text/expressions.js";
 import {
@@ -32,7 +32,7 @@ async function fill(context: DdlContext, table: TableDef, { plan, sql }: Compile
   try {
     for (const step of plan.before) await connection.run(step, parameters);
     const count = await connection.run(`INSERT INTO ${context.snapshot.sqlName(table)} ${sql}`, parameters);
-    for (const step of plan.after) await connection.run(step, parameters);
+    await applyStaged(transaction, plan, (step) => connection.run(step, parameters));
     await writing.after();
     return count;
   } catch (error) {
@@ -62,7 +62,7 @@ async function createFromQuery(
 ) {
   const tag = materialized ? "CREATE MATERIALIZED VIEW" : "CREATE TABLE AS";
   if (!isQuery(node)) throw unsupported("CREATE TABLE AS EXECUTE is", "Write the query in the statement.");
-  const query = await compileQuery(context, node, context.statement?.text ?? "", !into.skipData);
+  const query = await compileQuery(context, node, context.statement?.text ?? "", { toRun: !into.skipData });
   let table = await beginTable(context, into.rel, into, optional);
   if (!table) return tag;
   for (const { name, type } of withAliases(query.fields, into.colNames, "too many column names were specified")) {
@@ -102,7 +102,7 @@ export const createTableAsHandlers: Handlers = {
     await context.run(`DELETE FROM ${context.snapshot.sqlName(view)}`);
     if (!skipData) {
       const { node, text } = parseQuery(context, view.query);
-      const query = await compileQuery(context, node, text, true).catch((error) =>
+      const query = await compileQuery(context, node, text, { toRun: true, stored: view.query }).catch((error) =>
         Promise.reject(withoutLocation(error)),
       );
       await fill(context, view, query);

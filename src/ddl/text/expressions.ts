@@ -1,5 +1,6 @@
 import type { Node } from "@pgsql/types";
-import type { ColumnDef, Expression, TableDef } from "../../catalog/model.js";
+import { expressionText } from "../../catalog/definitions/deparse/index.js";
+import type { ColumnDef, Expression, NameRef, TableDef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
 import { type CompiledExpression, compileExpression, findAll, type Rule, rewrite } from "../../sql/index.js";
 import { lastName } from "../../sql/tree/nodes.js";
@@ -8,7 +9,6 @@ import type { DdlContext } from "../context.js";
 import { findColumn } from "../lookup.js";
 import { deparse, parseExpression, requirePrintable } from "./deparse.js";
 import { changesOverTime } from "./immutability.js";
-import { printExpression } from "./printer.js";
 import { Names, render, stringNode } from "./sql-text.js";
 
 /** Where in a table's definition an expression stands. */
@@ -50,14 +50,19 @@ export async function defineExpression(
       );
     },
   };
-  const frozen = (part: Node) => deparse(rewrite(part, [columnRule, names.rule]));
-  const resolve = (part: Node) => compileExpression(part, { environment, columns: table.columns, table: table.name });
+  const source = deparse(rewrite(node, [columnRule, names.rule]));
+  const columns = table.columns.map(({ name, type, number }) => ({
+    name,
+    type,
+    text: () => names.standIn({ kind: "column", number }),
+  }));
   const target = "column" in place ? place.column.type : undefined;
-  const printed = await printExpression(node, target, { resolve, frozen, names });
+  const definition = { environment, spell: (name: NameRef) => names.standIn(name) };
+  const printed = expressionText(definition, node, { table: table.name, columns, target });
   const expression: Expression = {
-    text: names.text(printed.plain),
-    pretty: names.text(printed.pretty),
-    source: names.text(frozen(node)),
+    text: names.text(printed?.plain ?? source),
+    pretty: names.text(printed?.pretty ?? source),
+    source: names.text(source),
     sql: compiled.sql,
     columns: compiled.columnNumbers.toSorted((a, b) => a - b),
     dependencies: names.dependencies,

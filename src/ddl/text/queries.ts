@@ -3,15 +3,15 @@
 import type { Node } from "@pgsql/types";
 import { schemaOf } from "../../catalog/index.js";
 import type { StoredQuery } from "../../catalog/model.js";
-import { VIEW_MARK } from "../../catalog/store/index.js";
+import { type SchemaSnapshot, VIEW_MARK } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { compile, parseStored, type QueryPlan, rewrite } from "../../sql/index.js";
-import type { Dependency, Environment } from "../../sql/plan.js";
+import type { Dependency } from "../../sql/plan.js";
 import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
 import { deparse, requirePrintable } from "./deparse.js";
-import { keepRelationNames, normalize, type Ranges, rangesOf } from "./query-text.js";
+import { aliasCounts, followRelationRenames, normalize, type Ranges, rangesOf } from "./query-text.js";
 import { Names, render } from "./sql-text.js";
 
 export interface CompiledQuery {
@@ -22,10 +22,25 @@ export interface CompiledQuery {
 }
 
 /** A materialized view that has no rows yet cannot be read, but other queries can be defined over it. */
-function forDefining({ snapshot, environment }: DdlContext): Environment {
+function asIfPopulated(snapshot: SchemaSnapshot): SchemaSnapshot {
   const empty = [...snapshot.objects.values()].filter((object) => object.kind === "table" && object.unpopulated);
-  const populated = snapshot.with(new Map(empty.map((view) => [view.oid, { ...view, unpopulated: undefined }])));
-  return { ...environment, schema: schemaOf(populated) };
+  return snapshot.with(new Map(empty.map((view) => [view.oid, { ...view, unpopulated: undefined }])));
+}
+
+/** A column that was added after a query was stored must not catch one of its names, nor join in a NATURAL JOIN. */
+function withoutLaterColumns(
+  snapshot: SchemaSnapshot,
+  { dependencies }: StoredQuery,
+  aliases: ReadonlyMap<number, number>,
+) {
+  const narrowed = dependencies.flatMap(({ oid, columns: used }) => {
+    const relation = snapshot.objects.get(oid);
+    if (relation?.kind !== "table" && relation?.kind !== "view") return [];
+    const known = relation.columns.findLastIndex(({ number }) => used.includes(number)) + 1;
+    const columns = relation.columns.slice(0, Math.max(known, aliases.get(oid) ?? 1));
+    return [[oid, { ...relation, columns }] as const];
+  });
+  return snapshot.with(new Map(narrowed));
 }
 
 /** `text` is what the locations in `node` point into. */
@@ -33,10 +48,14 @@ export async function compileQuery(
   context: DdlContext,
   node: Node,
   text: string,
-  toRun = false,
+  { toRun = false, stored }: { readonly toRun?: boolean; readonly stored?: StoredQuery } = {},
 ): Promise<CompiledQuery> {
   const types = context.parameters.map(({ type }) => type);
-  const plan = await compile({ node, text }, types, toRun ? context.environment : forDefining(context));
+  const current = toRun ? context.snapshot : asIfPopulated(context.snapshot);
+  const snapshot = stored
+    ? withoutLaterColumns(current, stored, aliasCounts(node, rangesOf(node, context.environment)))
+    : current;
+  const plan = await compile({ node, text }, types, { ...context.environment, schema: schemaOf(snapshot) });
   if (plan.kind === "duckdb") throw new ForDuckDb();
   const columns = (plan.columns ?? []).map(({ name, type }, index) => ({ name, ...storable(`c${index}`, type) }));
   const list = columns.map(({ sql }) => sql).join(", ") || "NULL";
@@ -105,7 +124,7 @@ export function parseQuery(context: DdlContext, stored: StoredQuery) {
   const text = render(stored.text, context.snapshot);
   const node = parseStored(text);
   const ranges = rangesOf(node, context.environment);
-  return { node: keepRelationNames(node, ranges, stored.knownAs ?? {}), text, ranges };
+  return { node: followRelationRenames(node, ranges, stored.knownAs ?? {}), text, ranges };
 }
 
 export type Revision = (node: Node, ranges: Ranges) => Node;
@@ -113,7 +132,11 @@ export type Revision = (node: Node, ranges: Ranges) => Node;
 /** Changes a stored query's text. Its names are read in the schema as it is now. */
 export function reviseQuery(context: DdlContext, query: StoredQuery, revision: Revision): StoredQuery {
   const { node, ranges } = parseQuery(context, query);
-  return { ...query, ...freeze(context, revision(node, ranges), ranges, query.dependencies) };
+  const revised = revision(node, ranges);
+  const listed = aliasCounts(node, ranges);
+  const added = [...aliasCounts(revised, ranges).keys()].filter((oid) => !listed.has(oid));
+  const aliased = added.length > 0 ? [...(query.aliased ?? []), ...added] : query.aliased;
+  return { ...query, ...freeze(context, revised, ranges, query.dependencies), aliased };
 }
 
 /** The SELECT … INTO that a statement is, as CREATE TABLE AS would have it. */

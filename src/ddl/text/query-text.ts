@@ -4,7 +4,7 @@
  */
 
 import type { ColumnRef, Node, RangeVar, SelectStmt } from "@pgsql/types";
-import type { Environment, Relation } from "../../sql/index.js";
+import type { Environment, Relation, Rule } from "../../sql/index.js";
 import { findAll, outputName, qualifiedName, rewrite } from "../../sql/index.js";
 import { bareName, items, lastName, names, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { stringNode } from "./sql-text.js";
@@ -222,18 +222,58 @@ function mapRanges(
   ]);
 }
 
-/** The query goes on calling a renamed relation by its old name. */
-export function keepRelationNames(query: Node, ranges: Ranges, knownAs: Readonly<Record<number, string>>): Node {
-  return rewrite(query, [
-    {
-      RangeVar(range) {
-        const aliasname = knownAs[ranges.get(range.location)?.oid ?? 0] ?? range.relname;
-        return range.alias || aliasname === range.relname
-          ? undefined
-          : { RangeVar: { ...range, alias: { aliasname } } };
-      },
-    },
-  ]);
+/** Where the query qualifies columns by a relation's old name, it uses the new one, or else keeps the old as an alias. */
+export function followRelationRenames(query: Node, ranges: Ranges, knownAs: Readonly<Record<number, string>>): Node {
+  let tree = query;
+  for (const { oid, name } of new Set(ranges.values())) {
+    const old = knownAs[oid] ?? name;
+    if (old === name) continue;
+    const renamed = mapRanges(tree, ranges, oid, (range) =>
+      range.alias ? range : { ...range, alias: { aliasname: old } },
+    );
+    tree = canRequalify(tree, ranges, oid, old, name) ? requalify(tree, old, name) : renamed;
+  }
+  return tree;
+}
+
+/** Neither name means anything else in the query. */
+function canRequalify(query: Node, ranges: Ranges, oid: number, from: string, to: string): boolean {
+  const others = findAll(query, "RangeVar").filter((range) => range.alias || ranges.get(range.location)?.oid !== oid);
+  const aliased = [
+    ...findAll(query, "RangeSubselect"),
+    ...findAll(query, "RangeFunction"),
+    ...findAll(query, "JoinExpr"),
+  ];
+  const references = findAll(query, "ColumnRef").map(({ fields = [] }) => ({
+    first: names(fields)[0],
+    bare: fields.length === 1,
+  }));
+  const taken = [
+    ...others.map(({ alias, relname }) => alias?.aliasname ?? relname),
+    ...aliased.map(({ alias }) => alias?.aliasname),
+    ...findAll(query, "JoinExpr").map((join) => join.join_using_alias?.aliasname),
+    ...findAll(query, "FuncCall").map(({ funcname }) => lastName(funcname)),
+    ...references.flatMap(({ first, bare }) => (bare || first === to ? first : [])),
+  ];
+  return !taken.includes(from) && !taken.includes(to) && findAll(query, "LockingClause").length === 0;
+}
+
+function requalify(query: Node, from: string, to: string): Node {
+  const rule: Rule = {
+    ColumnRef: ({ fields = [] }) =>
+      names(fields)[0] === from ? { ColumnRef: { fields: fields.with(0, stringNode(to)) } } : undefined,
+  };
+  return rewrite(query, [rule]);
+}
+
+/** By relation: the most of its columns that the query gives aliases to, where it gives any. */
+export function aliasCounts(query: Node, ranges: Ranges): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const { alias, location } of findAll(query, "RangeVar")) {
+    const oid = ranges.get(location)?.oid;
+    if (oid !== undefined && alias?.colnames) counts.set(oid, Math.max(counts.get(oid) ?? 0, alias.colnames.length));
+  }
+  return counts;
 }
 
 /** Before a column is dropped: it leaves the lists of aliases, which go by position. */

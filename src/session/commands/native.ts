@@ -163,7 +163,7 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
     kind: STANDALONE.has(type) ? "standalone" : undefined,
     size: sql.length,
     values,
-    run: () => backend.schema.runNative(sql, type, run),
+    run: () => backend.schema.runNative(sql, type, run, values),
   });
   // Only CREATE TABLE AS has a count, and PostgreSQL tags that as a query.
   return type === StatementType.CREATE ? { tag: result.tag.replace(/^CREATE TABLE(?= \d)/, "SELECT") } : result;

@@ -1,11 +1,11 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
-import type { Node } from "@pgsql/types";
+import { concurrentUpdate } from "../../ddl/index.js";
 import { PgError, SqlState } from "../../errors.js";
-import { compile, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
+import { staged } from "../../sql/dml/staging.js";
+import { compile, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
 import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
-import { conflictProbes, inOrder, refuseUnseenConflict } from "../transaction/row-conflicts.js";
 import { recordingChance } from "../transaction/shadows.js";
 import { readWhole, type Written } from "./execution.js";
 
@@ -16,34 +16,31 @@ export async function runPlan(
   first: QueryPlan,
   values: readonly TypedDatum[],
 ): Promise<Written> {
-  const { schema, connection, transaction, running } = backend;
-  const plan = await lockTargets(backend, statement, first);
-  const probes = conflictProbes(statement.node, plan, schema.snapshot(), transaction.engine);
-  const refuse = () => refuseUnseenConflict(plan, schema.snapshot(), transaction.engine);
-  if (!probes) refuse();
-  const probe = async (node: Node) => {
-    const compiled = await compile({ ...statement, node }, plan.parameters, backend.environment);
-    const harmless = compiled.kind === "query" && !compiled.volatile && compiled.before.length === 0;
-    if (harmless) await connection.run(compiled.sql, values);
-    else refuse();
-  };
-  const written = await inOrder(connection.database, plan, async (earlier) => {
-    if (probes?.length) await running.wait("conflict", earlier());
-    for (const node of probes ?? []) await probe(node);
-    return runStatements(backend, plan, values);
-  }).catch((error) => Promise.reject(schema.explain(error, plan.writes)));
+  const { schema } = backend;
+  const locked = await lockTargets(backend, statement, first);
+  const stages = !isLongQuery(statement.node) && schema.isContested(locked);
+  const plan = stages
+    ? await compile({ ...statement, node: staged(statement.node) }, first.parameters, backend.environment)
+    : locked;
+  if (plan.kind !== "query") throw concurrentUpdate();
+  const written = await runStatements(backend, plan, values).catch((error) =>
+    Promise.reject(schema.explain(error, plan.writes)),
+  );
   await schema.afterWrites(plan.writes);
   return written;
 }
 
 async function runStatements(backend: Backend, plan: QueryPlan, values: readonly TypedDatum[]): Promise<Written> {
-  const { connection, transaction } = backend;
+  const { connection, transaction, schema } = backend;
   const recorded = transaction.state === "implicit" ? (sql: string) => sql : recordingChance;
-  for (const sql of plan.before) await connection.run(recorded(sql), values);
-  const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
-  const chunks = await readWhole(stream);
-  for (const sql of plan.after) await connection.run(recorded(sql), values);
-  return plan.columns ? { chunks, columns: plan.columns, types: stream.types } : { count: countIn(chunks) };
+  const step = (sql: string) => connection.run(recorded(sql), values);
+  const run = async (): Promise<Written> => {
+    const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
+    const chunks = await readWhole(stream);
+    return plan.columns ? { chunks, columns: plan.columns, types: stream.types } : { count: countIn(chunks) };
+  };
+  for (const sql of plan.before) await step(sql);
+  return schema.changeRows(plan, run, step);
 }
 
 /** Waiting for the locks can let another session's DDL through, and then the plan is made again. */

@@ -1,6 +1,6 @@
 import type { Database } from "../../engine/index.js";
 
-/** A table (`oid`), one of its columns (`oid.name`), a way of changing its rows, the `schema`, or `ANYTHING`. */
+/** A table (`oid`), one of its columns (`oid.name`), the `schema`, or `ANYTHING`. */
 export type DataKey = string;
 
 export const ANYTHING: DataKey = "*";
@@ -12,9 +12,6 @@ export class CommitLog {
   now = 0;
   readonly #changedAt = new Map<DataKey, number>();
   readonly #committing = new Set<ReadonlySet<DataKey>>();
-
-  /** What each session's open transaction has changed so far. */
-  readonly open = new Set<ReadonlySet<DataKey>>();
 
   static of(database: Database): CommitLog {
     const log = logs.get(database) ?? new CommitLog();
@@ -32,11 +29,6 @@ export class CommitLog {
     } finally {
       this.#committing.delete(changes);
     }
-  }
-
-  /** Whether a transaction other than `own` has changed exactly that, uncommitted or since `time`. */
-  overlaps(own: ReadonlySet<DataKey>, time: number, key: DataKey): boolean {
-    return (this.#changedAt.get(key) ?? 0) > time || [...this.open].some((other) => other !== own && other.has(key));
   }
 
   changedSince(time: number, keys: Iterable<DataKey>): boolean {

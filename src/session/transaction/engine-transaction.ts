@@ -1,5 +1,5 @@
 import { timestampTZValue } from "@duckdb/node-api";
-import type { SchemaSession } from "../../ddl/index.js";
+import { concurrentUpdate, type SchemaSession } from "../../ddl/index.js";
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
@@ -10,7 +10,6 @@ import { ANYTHING, CommitLog, type DataKey } from "./commit-log.js";
 import { insertedRowsCheck } from "./inserted-rows.js";
 import { JOURNAL_LIMIT_BYTES, Journal, type Step, type Work } from "./journal.js";
 import { Recording, ReplayError } from "./recording.js";
-import type { Overlap } from "./row-conflicts.js";
 import { chanceShadow, clockShadow, type Shadow } from "./shadows.js";
 
 /** How long a write outside a block keeps trying, unless `lock_timeout` says. */
@@ -40,7 +39,7 @@ export interface WriteMode {
  * DuckDB's side of a session's transaction. It opens only when needed, so that reads before the first write each see
  * the latest commits. DuckDB has no savepoints: an earlier state is reached by rolling back and replaying the journal.
  */
-export class EngineTransaction implements Overlap {
+export class EngineTransaction {
   /** Set while a write runs. */
   recording: Recording | undefined;
   #open = false;
@@ -48,6 +47,7 @@ export class EngineTransaction implements Overlap {
   #spoiled = false;
   #snapshotNeeded = false;
   #clockStopped = false;
+  /** ON CONFLICT cannot see a key that was inserted after its snapshot, and fails on it. Run again, it can. */
   #upserted = false;
   #journal = new Journal();
   readonly #log: CommitLog;
@@ -116,20 +116,12 @@ export class EngineTransaction implements Overlap {
       const { settings, schema } = this.parts;
       const step = { work, settings: settings.state, recording: new Recording(), tape: schema.beginStatement() };
       const run = async () => this.#journal.add({ ...step, outcome: await this.#run(step) });
-      for (const key of work.footprint.changes) this.announce(key);
+      for (const key of work.footprint.changes) this.#changes.add(key);
       this.#upserted ||= work.footprint.upserts === true;
       for (const oid of work.footprint.fills ?? []) this.#filled.add(oid);
       await (standalone ? this.#log.record(this.#changes, run) : run());
       if (last) await this.#commit(alone);
     });
-  }
-
-  announce(key: DataKey): void {
-    this.#log.open.add(this.#changes.add(key));
-  }
-
-  withOther(key: DataKey): boolean {
-    return this.#log.overlaps(this.#changes, this.#snapshotAt ?? this.#log.now, key);
   }
 
   /** For a session that ends, whose connection rolls back by itself. */
@@ -193,7 +185,9 @@ export class EngineTransaction implements Overlap {
     } catch (error) {
       this.#spoiled = true;
       const { upserts, changes } = work.footprint;
-      throw upserts && isDuplicate(error) && this.#log.changedSince(this.#snapshotAt ?? 0, changes) ? keyRace() : error;
+      throw upserts && isDuplicate(error) && this.#log.changedSince(this.#snapshotAt ?? 0, changes)
+        ? concurrentUpdate()
+        : error;
     } finally {
       this.recording = undefined;
     }
@@ -210,7 +204,7 @@ export class EngineTransaction implements Overlap {
       await running
         .shielded(() => this.#log.record(this.#changes, commit))
         .catch((error) => {
-          throw isDuplicate(error) && this.#upserted ? keyRace() : error;
+          throw isDuplicate(error) && this.#upserted ? concurrentUpdate() : error;
         });
       if (this.mark > 0) running.pastCanceling();
     });
@@ -228,7 +222,7 @@ export class EngineTransaction implements Overlap {
     this.#open = this.#spoiled = this.#snapshotNeeded = this.#clockStopped = false;
     this.#startedAt = this.#clock = this.#snapshotAt = undefined;
     if (this.mark > 0) this.#journal = new Journal();
-    if (this.#log.open.delete(this.#changes)) this.#changes = new Set();
+    if (this.#changes.size > 0) this.#changes = new Set();
     this.#upserted = false;
     this.#repeatableReads.clear();
     this.#filled.clear();
@@ -313,13 +307,6 @@ export class EngineTransaction implements Overlap {
 
 function isDuplicate(error: unknown): boolean {
   return error instanceof PgError && error.code === SqlState.uniqueViolation;
-}
-
-/** ON CONFLICT cannot see a key that was inserted after its snapshot, and fails on it. Run again, it can. */
-function keyRace(): PgError {
-  return new PgError(SqlState.serializationFailure, "could not serialize access due to concurrent update", {
-    hint: "The transaction might succeed if retried.",
-  });
 }
 
 function isConflict(error: unknown): boolean {

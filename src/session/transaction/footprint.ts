@@ -3,7 +3,6 @@ import type { Snapshot } from "../../catalog/model.js";
 import { type Dependency, findAll, isLongQuery, type QueryPlan, type Write } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import { ANYTHING, type DataKey } from "./commit-log.js";
-import { rowChangeKeys } from "./row-conflicts.js";
 
 /** What a statement depends on and what it changes, to tell whether running it again can give the same. */
 export interface Footprint {
@@ -24,7 +23,7 @@ export const NO_FOOTPRINT: Footprint = { reads: [], holds: [], changes: [] };
 export const UNKNOWN_FOOTPRINT: Footprint = { reads: [ANYTHING], holds: [], changes: [ANYTHING] };
 
 export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot): Footprint {
-  const changes = [...plan.writes.flatMap((write) => writeKeys(write, snapshot)), ...rowChangeKeys(plan, snapshot)];
+  const changes = plan.writes.flatMap((write) => writeKeys(write, snapshot));
   // The tree of a long statement is on another thread, and reading it here would parse it again.
   const long = isLongQuery(node);
   const upserts = !long && unwrap(node, "InsertStmt")?.onConflictClause !== undefined;

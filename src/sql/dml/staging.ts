@@ -4,6 +4,7 @@
  * database as it was before, as in PostgreSQL.
  */
 
+import type { Node } from "@pgsql/types";
 import { SqlState } from "../../errors.js";
 import { raise } from "../expr.js";
 import type { Write } from "../plan.js";
@@ -11,6 +12,7 @@ import type { Scope } from "../resolve/scope.js";
 import { carry, type From, storedName, tableSource, withAlias } from "../resolve/source.js";
 import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
+import { bodyOf, tagOf } from "../tree/nodes.js";
 import { defaultOf, findTargetColumn } from "./assignments.js";
 import {
   type Action,
@@ -21,6 +23,19 @@ import {
   tableColumns,
   withGenerated,
 } from "./change.js";
+
+const stagedForms = new WeakMap<Node, Node>();
+
+/** The same statement, marked to be staged. It is the same tree each time, so its plan is cached. */
+export function staged(node: Node): Node {
+  const form = stagedForms.get(node) ?? ({ [tagOf(node)]: { ...bodyOf(node), staged: true } } as unknown as Node);
+  stagedForms.set(node, form);
+  return form;
+}
+
+export function isStaged(node: Node): boolean {
+  return "staged" in bodyOf(node);
+}
 
 /** The columns that an update assigns, or computes anew. */
 function updatedColumns({ target, actions }: Change): Column[] {
@@ -54,15 +69,16 @@ export function stage(scope: Scope, change: Change, prefix: string): From {
   const { relation, range } = change.target;
   const alias = scope.level.newName("t");
   const others = carry(change.others, alias);
-  const table = compilation.temporaryTable(prefix + stagedRows(change, others.list));
+  const table = compilation.temporaryTable(prefix + stagedRows(change, others.list, compilation.writes));
   for (const write of listWrites(change)) {
     const numbers = change.actions.flatMap(({ kind }, index) => (kind === write.operation ? index : []));
     const rows = `(SELECT * FROM ${table} WHERE __action IN (${numbers.join(", ")})) AS q`;
-    compilation.after.push(applyWrite(change, write, rows));
+    const sql = applyWrite(change, write, rows);
+    compilation.after.push(sql);
     const transition = touchesReferences(write)
       ? compilation.temporaryTable(transitionRows(relation, rows), "kept")
       : undefined;
-    compilation.writes.push({ ...write, transition });
+    compilation.writes.push({ ...write, transition, staged: { sql, rowids: `SELECT __row FROM ${rows}` } });
   }
   return {
     sql: `${table} AS ${alias}`,
@@ -74,11 +90,11 @@ function referenced(relation: Relation): Column[] {
   return (relation.referencedColumns ?? []).map((name) => findTargetColumn(relation, { name }));
 }
 
-function stagedRows(change: Change, carried: readonly string[]): string {
+function stagedRows(change: Change, carried: readonly string[], earlier: readonly Write[]): string {
   const { target, actions, order } = change;
   const { relation, alias } = target;
   const readsTarget = change.command !== "INSERT" || actions.length > 1;
-  if (readsTarget && relation.columns.some(({ name }) => name.toLowerCase() === "rowid")) {
+  if (readsTarget && relation.columns.some((column) => (column.storedName ?? column.name).toLowerCase() === "rowid")) {
     throw unsupported(`this form of ${change.command} on a table with a column named rowid`);
   }
   const current = (column: Column): string => `CAST(${alias}.${storedName(column)} AS ${column.type.duckdb})`;
@@ -102,7 +118,7 @@ function stagedRows(change: Change, carried: readonly string[]): string {
   ];
   const rows = withGenerated(
     relation,
-    `SELECT * FROM (SELECT ${list.join(", ")} ${change.rows}) WHERE __action IS NOT NULL`,
+    `SELECT * FROM (SELECT ${list.join(", ")} ${change.rows}) WHERE __action IS NOT NULL${readsTarget ? notChangedBy(earlier, change) : ""}`,
   );
   return `SELECT * FROM (${rows})${oncePerRow(change)}${order ? " ORDER BY __order" : ""}`;
 }
@@ -113,11 +129,28 @@ function choose(actions: readonly Action[], value: (action: Action, index: numbe
   return `CASE ${actions.map((action, index) => `WHEN ${action.condition} THEN ${value(action, index)}`).join(" ")} END`;
 }
 
+function secondTime(command: Change["command"]): string {
+  const name = command === "INSERT" ? "ON CONFLICT DO UPDATE" : command;
+  return raise(SqlState.cardinalityViolation, `${name} command cannot affect row a second time`);
+}
+
+/** A row that an earlier part of the statement has changed is passed over by UPDATE and DELETE, and fails the others. */
+function notChangedBy(earlier: readonly Write[], { target, command }: Change): string {
+  const changed = earlier.flatMap(({ relation, operation, staged }) =>
+    relation.oid === target.relation.oid && operation !== "insert" && staged ? staged.rowids : [],
+  );
+  if (changed.length === 0) return "";
+  const taken =
+    command === "UPDATE" || command === "DELETE"
+      ? "false"
+      : `CASE WHEN __action IS NOT NULL THEN ${secondTime(command)} END`;
+  return ` AND CASE WHEN __row IN (${changed.join(" UNION ALL ")}) THEN ${taken} ELSE true END`;
+}
+
 /** A join can give one target row many times. UPDATE and DELETE then take any one, and MERGE fails. */
 function oncePerRow({ command, others }: Change): string {
   if (command !== "MERGE") return others.length > 0 ? " QUALIFY row_number() OVER (PARTITION BY __row) = 1" : "";
-  const twice = raise(SqlState.cardinalityViolation, "MERGE command cannot affect row a second time");
-  return ` QUALIFY CASE WHEN __row IS NULL OR count(*) OVER (PARTITION BY __row) = 1 THEN true ELSE ${twice} END`;
+  return ` QUALIFY CASE WHEN __row IS NULL OR count(*) OVER (PARTITION BY __row) = 1 THEN true ELSE ${secondTime(command)} END`;
 }
 
 function applyWrite(change: Change, { relation, operation }: Write, rows: string): string {

@@ -1,7 +1,7 @@
 import { builtinType, recordOf } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 
-const POLYMORPHIC = [
+export const POLYMORPHIC = [
   "any",
   "anyelement",
   "anyarray",

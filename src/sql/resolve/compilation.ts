@@ -88,6 +88,11 @@ export class Compilation {
     this.#dependencies.set(key, dependency);
   }
 
+  dependOnPrimaryKey(oid: number): void {
+    const dependency = this.#dependencies.get(`relation ${oid}`);
+    if (dependency) this.#dependencies.set(`relation ${oid}`, { ...dependency, onPrimaryKey: true });
+  }
+
   get dependencies(): readonly Dependency[] {
     return [...this.#dependencies.values()];
   }

@@ -133,8 +133,10 @@ export function setsAlias({ level }: Scope): string {
 export function dependentColumns(scope: Scope, uses: readonly ColumnUse[], { plain }: Grouping): string[] {
   const dependent = new Set<string>();
   for (const use of uses.filter(({ grouped }) => !grouped)) {
-    if (isKeyGrouped(scope, use, plain)) dependent.add(use.column.value.sql);
-    else if (!use.excused) throw ungrouped(use);
+    if (isKeyGrouped(scope, use, plain)) {
+      dependent.add(use.column.value.sql);
+      scope.compilation.dependOnPrimaryKey(use.column.table?.relation.oid ?? 0);
+    } else if (!use.excused) throw ungrouped(use);
   }
   return [...dependent];
 }

@@ -3,26 +3,26 @@
 import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Entry } from "../functions/registry.js";
-import type { Declared } from "../functions/signature.js";
+import type { Declared, Signature } from "../functions/signature.js";
 import { canCoerce } from "./coerce.js";
 import { polymorphismFits } from "./polymorphism.js";
 import { is } from "./values.js";
 
-export interface Candidate {
-  readonly entry: Entry;
+export interface Candidate<Of extends Signature = Entry> {
+  readonly entry: Of;
   /** For each argument of the call: its declared type, and which of the entry's parameters it fills. */
   readonly declared: readonly Declared[];
   readonly slots: readonly number[];
 }
 
-export type Choice = Candidate | "none" | "ambiguous";
+export type Choice<Of extends Signature = Entry> = Candidate<Of> | "none" | "ambiguous";
 
 /** `names` has a name for each argument given as `name => value`. */
-export function chooseOverload(
-  entries: readonly Entry[],
+export function chooseOverload<Of extends Signature>(
+  entries: readonly Of[],
   types: readonly ValueType[],
   names: readonly (string | undefined)[] = [],
-): Choice {
+): Choice<Of> {
   const all = entries.flatMap((entry) => arrange(entry, types.length, names) ?? []);
   const exact = findExact(all, types);
   if (exact) return exact;
@@ -39,7 +39,7 @@ export function chooseOverload(
 }
 
 /** An untyped operand is first taken to be of the other operand's type. */
-export function chooseOperator(entries: readonly Entry[], types: readonly ValueType[]): Choice {
+export function chooseOperator<Of extends Signature>(entries: readonly Of[], types: readonly ValueType[]): Choice<Of> {
   const known = types.find((type) => !is(type, T.unknown));
   const assumed = types.map((type) => (known && is(type, T.unknown) ? known : type));
   const entry = entries.find(
@@ -49,7 +49,11 @@ export function chooseOperator(entries: readonly Entry[], types: readonly ValueT
   return (entry && arrange(entry, types.length, [])) ?? chooseOverload(entries, types);
 }
 
-function arrange(entry: Entry, given: number, names: readonly (string | undefined)[]): Candidate | undefined {
+function arrange<Of extends Signature>(
+  entry: Of,
+  given: number,
+  names: readonly (string | undefined)[],
+): Candidate<Of> | undefined {
   const { parameters, variadic } = entry;
   const slots: number[] = [];
   const declared: Declared[] = [];
@@ -65,7 +69,10 @@ function arrange(entry: Entry, given: number, names: readonly (string | undefine
   return complete ? { entry, declared, slots } : undefined;
 }
 
-function findExact(candidates: readonly Candidate[], types: readonly ValueType[]): Candidate | undefined {
+function findExact<Of extends Signature>(
+  candidates: readonly Candidate<Of>[],
+  types: readonly ValueType[],
+): Candidate<Of> | undefined {
   return candidates.find(
     ({ entry, declared }) => !entry.variadic && types.every((type, index) => matches(declared[index], type)),
   );
@@ -80,7 +87,7 @@ function suits(declared: Declared | undefined, type: ValueType): boolean {
   return is(declared, type) || (declared.pg.preferred && declared.pg.category === type.pg.category);
 }
 
-function accepts({ declared }: Candidate, types: readonly ValueType[]): boolean {
+function accepts({ declared }: Candidate<Signature>, types: readonly ValueType[]): boolean {
   const coercible = types.every((type, index) => {
     const target = declared[index];
     return typeof target !== "object" || canCoerce(type, target, "implicit");
@@ -92,7 +99,10 @@ function count(types: readonly ValueType[], test: (type: ValueType, index: numbe
   return types.filter(test).length;
 }
 
-function best(candidates: Candidate[], score: (candidate: Candidate) => number): Candidate[] {
+function best<Of extends Signature>(
+  candidates: Candidate<Of>[],
+  score: (candidate: Candidate<Of>) => number,
+): Candidate<Of>[] {
   if (candidates.length < 2) return candidates;
   const scores = candidates.map(score);
   const top = Math.max(...scores);
@@ -100,11 +110,14 @@ function best(candidates: Candidate[], score: (candidate: Candidate) => number):
 }
 
 /** At each untyped argument: strings if any candidate takes one, else the one category that all take. */
-function byUnknownCategories(candidates: Candidate[], types: readonly ValueType[]): Candidate[] {
+function byUnknownCategories<Of extends Signature>(
+  candidates: Candidate<Of>[],
+  types: readonly ValueType[],
+): Candidate<Of>[] {
   let left = candidates;
   for (const [index, type] of types.entries()) {
     if (!is(type, T.unknown)) continue;
-    const at = ({ declared }: Candidate): { category: string; preferred: boolean } => {
+    const at = ({ declared }: Candidate<Signature>): { category: string; preferred: boolean } => {
       const target = declared[index];
       return typeof target === "object" ? target.pg : { category: "P", preferred: false };
     };
@@ -117,7 +130,10 @@ function byUnknownCategories(candidates: Candidate[], types: readonly ValueType[
   return left.length > 0 ? left : candidates;
 }
 
-function byOnlyKnownType(candidates: Candidate[], types: readonly ValueType[]): Candidate[] {
+function byOnlyKnownType<Of extends Signature>(
+  candidates: Candidate<Of>[],
+  types: readonly ValueType[],
+): Candidate<Of>[] {
   const known = types.filter((type) => !is(type, T.unknown));
   const [only] = known;
   if (!only || known.length === types.length || known.some((type) => !is(type, only))) return candidates;

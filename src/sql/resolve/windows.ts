@@ -12,6 +12,7 @@ import { isUnknown, usual } from "./values.js";
 /** The bits of `frameOptions`, from PostgreSQL's parsenodes.h. */
 const NON_DEFAULT = 0x1;
 const MODES = { RANGE: 0x2, ROWS: 0x4, GROUPS: 0x8 };
+const BETWEEN = 0x10;
 const STARTS = { "UNBOUNDED PRECEDING": 0x20, "CURRENT ROW": 0x200, PRECEDING: 0x800, FOLLOWING: 0x2000 };
 const ENDS = { "UNBOUNDED FOLLOWING": 0x100, "CURRENT ROW": 0x400, PRECEDING: 0x1000, FOLLOWING: 0x4000 };
 const EXCLUSIONS = { " EXCLUDE CURRENT ROW": 0x8000, " EXCLUDE GROUP": 0x10000, " EXCLUDE TIES": 0x20000 };
@@ -68,21 +69,28 @@ export function resolveWindow(outer: Scope, over: WindowDef): string {
   return ` OVER (${parts.filter(Boolean).join(" ")})`;
 }
 
-function frame(
-  outer: Scope,
-  { frameOptions = 0, startOffset, endOffset }: WindowDef,
-  order: readonly SortKey[],
-): string {
-  if (!(frameOptions & NON_DEFAULT)) return "";
+/** The keywords of a window's frame. Undefined for the default frame. */
+export function frameWords({ frameOptions = 0 }: WindowDef) {
+  if (!(frameOptions & NON_DEFAULT)) return undefined;
   const pick = (options: Readonly<Record<string, number>>): string =>
     Object.entries(options).find(([, bit]) => frameOptions & bit)?.[0] ?? "";
-  const mode = pick(MODES);
+  const between = (frameOptions & BETWEEN) !== 0;
+  return { mode: pick(MODES), start: pick(STARTS), end: pick(ENDS), exclusion: pick(EXCLUSIONS), between };
+}
+
+function frame(outer: Scope, window: WindowDef, order: readonly SortKey[]): string {
+  const written = frameWords(window);
+  if (!written) return "";
+  const { mode, exclusion } = written;
   if (mode === "GROUPS" && order.length === 0) throw windowingError("GROUPS mode requires an ORDER BY clause");
   const scope = outer.with({ clause: { name: `window ${mode}` } });
   const bound = (words: string, offset: Node | undefined, end: string): string =>
     offset ? `${frameOffset(scope, offset, mode, order, end).sql} ${words}` : words;
-  const [start, end] = [bound(pick(STARTS), startOffset, "starting"), bound(pick(ENDS), endOffset, "ending")];
-  return `${mode} BETWEEN ${start} AND ${end}${pick(EXCLUSIONS)}`;
+  const [start, end] = [
+    bound(written.start, window.startOffset, "starting"),
+    bound(written.end, window.endOffset, "ending"),
+  ];
+  return `${mode} BETWEEN ${start} AND ${end}${exclusion}`;
 }
 
 function frameOffset(scope: Scope, node: Node, mode: string, order: readonly SortKey[], end: string): Expr {

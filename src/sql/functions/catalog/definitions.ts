@@ -4,7 +4,7 @@ import type { Call, FunctionTable } from "../table.js";
 const NO_SUCH_OBJECT = "CAST(NULL AS $type)";
 const NO_ROWS = "CAST([] AS $type[])";
 
-const VIEW_BY_NAME = "duckgres_viewdef(duckgres_object_oid('regclass', $1))";
+const VIEW_BY_NAME = "duckgres_object_oid('regclass', $1)";
 
 /** The bits of `pg_relation_is_updatable` for UPDATE, INSERT and DELETE. */
 const ALL_EVENTS = 28;
@@ -39,10 +39,10 @@ export const definitionFunctions: FunctionTable = {
   "pg_get_indexdef(oid) text": "duckgres_indexdef($1, 0, false)",
   "pg_get_indexdef(oid, int4, bool) text": "duckgres_indexdef($1, $2, $3)",
   "pg_get_viewdef(oid) text": "duckgres_viewdef($1)",
-  "pg_get_viewdef(oid, bool) text": "duckgres_viewdef($1)",
-  "pg_get_viewdef(oid, int4) text": "duckgres_viewdef($1)",
-  "pg_get_viewdef(text) text": VIEW_BY_NAME,
-  "pg_get_viewdef(text, bool) text": VIEW_BY_NAME,
+  "pg_get_viewdef(oid, bool) text": "duckgres_styled_viewdef($1, $2, 0)",
+  "pg_get_viewdef(oid, int4) text": "duckgres_styled_viewdef($1, true, $2)",
+  "pg_get_viewdef(text) text": `duckgres_viewdef(${VIEW_BY_NAME})`,
+  "pg_get_viewdef(text, bool) text": `duckgres_styled_viewdef(${VIEW_BY_NAME}, $2, 0)`,
   "pg_get_ruledef(oid) text": "duckgres_ruledef($1, false)",
   "pg_get_ruledef(oid, bool) text": "duckgres_ruledef($1, $2)",
   "pg_get_functiondef(oid) text": "duckgres_function_text($1, 'definition')",

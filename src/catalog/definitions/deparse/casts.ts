@@ -1,0 +1,109 @@
+/** Constants, and the casts between types. */
+
+import { quoteText } from "../../../quote.js";
+import { isObjectName, withoutModifier } from "../../../sql/resolve/coerce.js";
+import { commonType } from "../../../sql/resolve/unify.js";
+import { is, isRecord, isUnknown } from "../../../sql/resolve/values.js";
+import { formatText, isVector, parseText, T, type ValueType } from "../../../types/index.js";
+import { aliasOid, aliasText } from "../../names/aliases.js";
+import { typeName } from "../../names/type-names.js";
+import { scopeOf } from "../../scope.js";
+import { indexed, recorded } from "../../system/recorded.js";
+import type { Definition } from "./context.js";
+import { plainParentheses } from "./layout.js";
+import { atom, formOf, quietOperand, type Term, unprintable } from "./term.js";
+
+const functionCasts = indexed(
+  recorded<{ castsource: number; casttarget: number; castmethod: string }>("pg_cast"),
+  ({ castsource, casttarget, castmethod }) => castmethod === "f" && `${castsource} ${casttarget}`,
+);
+
+export function typeText({ environment, spell }: Definition, type: ValueType): string {
+  const scope = scopeOf(environment);
+  const { oid } = (type.element ?? type).pg;
+  if (scope.snapshot.objects.has(oid)) return spell({ kind: "type", oid }) + (type.element ? "[]" : "");
+  const text = type.native ? undefined : typeName(scope, type.pg.oid, type.typmod);
+  if (text === undefined) throw unprintable();
+  return text;
+}
+
+/** A quoted literal or NULL that has no type yet. */
+export function untyped(value: string | null): Term {
+  const bare = value === null ? "NULL" : quoteText(value);
+  return atom(T.unknown, value === null ? "NULL::unknown" : bare, { kind: "constant", value, bare });
+}
+
+/** A constant shows its type wherever the bare text would read as another. */
+export function constant(definition: Definition, written: string | null, type: ValueType): Term {
+  const value = written === null ? null : outputText(definition, written, type);
+  const readsBack =
+    value !== null &&
+    (is(type, T.bool) || (is(type, T.int4) && /^\d/.test(value)) || (is(type, T.numeric) && /^\d.*\./.test(value)));
+  const bare = readsBack ? value : value === null ? "NULL" : quoted(definition, value, type);
+  return atom(type, readsBack ? bare : `${bare}::${typeText(definition, type)}`, { kind: "constant", value, bare });
+}
+
+function outputText({ environment }: Definition, written: string, type: ValueType): string {
+  if (isObjectName(type) || is(type, T.bpchar)) return written;
+  const { datum, type: exact } = parseText(written, type, environment.settings);
+  return is(type, T.bool) ? String(datum) : formatText(datum, exact, environment.settings);
+}
+
+function quoted({ environment, spell }: Definition, value: string, type: ValueType): string {
+  if (!isObjectName(type) || type.element) return quoteText(value);
+  const scope = scopeOf(environment);
+  const oid = aliasOid(scope, type.pg.name, value);
+  const follows = is(type, T.regclass) && scope.snapshot.objects.has(oid);
+  return follows ? spell({ kind: "regclass", oid }) : quoteText(aliasText(scope, type.pg.name, oid));
+}
+
+/** The term where a value of that type is wanted, whatever its length or precision. */
+export function coerce(definition: Definition, term: Term, wanted: ValueType): Term {
+  if (is(term.type, wanted) || (isRecord(wanted) && term.type.fields)) return term;
+  return cast(definition, term, withoutModifier(wanted), true);
+}
+
+/** An untyped literal that nothing else gives a type is text. */
+export function settle(definition: Definition, term: Term): Term {
+  return isUnknown(term) ? coerce(definition, term, T.text) : term;
+}
+
+export function cast(definition: Definition, given: Term, type: ValueType, implicit = false): Term {
+  const literal = isUnknown(given) ? formOf(given, "constant") : undefined;
+  // An interval's fields decide how its text is read.
+  const term = literal
+    ? constant(definition, literal.value, is(type, T.interval) ? type : withoutModifier(type))
+    : given;
+  const from = term.type;
+  if (is(from, type) && from.typmod === type.typmod) return term;
+  // The type changes first, and then the length or precision.
+  if (!is(from, type) && type.typmod >= 0) return cast(definition, coerce(definition, term, type), type, implicit);
+  const sized = is(from, type) && from.typmod < 0 ? formOf(term, "constant") : undefined;
+  const byFunction = castsByFunction(from, type);
+  return {
+    type,
+    doc: [sized?.bare ?? plainParentheses(quietOperand(term)), "::", typeText(definition, type)],
+    shape: byFunction || term.shape === "atom" ? "atom" : "other",
+    form: { kind: "cast", of: term, implicit, byFunction },
+  };
+}
+
+export function castsByFunction(from: ValueType, to: ValueType): boolean {
+  if (to.element && !isVector(to)) return false;
+  return to.typmod >= 0 || (!is(from, to) && functionCasts(`${from.pg.oid} ${to.pg.oid}`).length > 0);
+}
+
+/** The type that values meet in. It keeps a length or precision that all of them have. */
+export function sharedType(types: readonly ValueType[]): ValueType {
+  const [first] = types;
+  if (first && !is(first, T.unknown) && types.every((type) => is(type, first) && type.typmod === first.typmod))
+    return first;
+  const common = commonType(types);
+  if (Array.isArray(common)) throw unprintable();
+  return common;
+}
+
+export function unify(definition: Definition, terms: readonly Term[]): { type: ValueType; terms: Term[] } {
+  const type = sharedType(terms.map((term) => term.type));
+  return { type, terms: terms.map((term) => coerce(definition, term, type)) };
+}
