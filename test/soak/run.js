@@ -1,12 +1,12 @@
 /**
- * `npm run soak -- [--minutes N] [--clients N] [WORKLOAD…]`
+ * `npm run soak -- [--mode MODE] [--minutes N] [--clients N] [WORKLOAD…]`
  *
  * Runs mixed work, and fails if the server's memory, descriptors, threads or files keep growing. Needs Linux's /proc.
- * `DUCKGRES_MODE=control-plane` includes the workers.
+ * In mode `control-plane` the workers count too.
  */
 import { readdirSync, readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { RawClient, startServer, temporaryFolder, waitFor } from "../support/index.js";
+import { freePort, RawClient, startServer, temporaryFolder, waitFor } from "../support/index.js";
 import { SETUP, WORKLOADS } from "./workloads.js";
 
 const ROUNDS = 12;
@@ -15,7 +15,11 @@ const TOLERANCE = { megabytes: 30, descriptors: 2, threads: 2, files: 0 };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { minutes: { type: "string", default: "5" }, clients: { type: "string", default: "4" } },
+  options: {
+    mode: { type: "string", default: "standalone" },
+    minutes: { type: "string", default: "5" },
+    clients: { type: "string", default: "4" },
+  },
 });
 const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
 if (!(values.minutes > 0 && values.clients > 0 && names.every((name) => name in WORKLOADS))) {
@@ -26,7 +30,10 @@ if (!(values.minutes > 0 && values.clients > 0 && names.every((name) => name in 
 }
 
 const temporary = temporaryFolder();
-const server = await startServer({ config: { memory_limit: "256MB" }, env: { TMPDIR: temporary } });
+const server = await startServer({
+  config: { mode: values.mode, memory_limit: "256MB", flight_port: await freePort() },
+  env: { TMPDIR: temporary },
+});
 const watcher = await server.connect();
 await watcher.rows(SETUP);
 let sessions = 0;
@@ -35,7 +42,7 @@ async function work(until) {
   while (Date.now() < until) {
     const n = sessions++;
     const client = await RawClient.connect(server.clientOptions());
-    await WORKLOADS[names[n % names.length]](client, n);
+    await WORKLOADS[names[n % names.length]](client, n, server);
     client.destroy();
   }
 }
