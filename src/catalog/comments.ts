@@ -1,4 +1,4 @@
-import { derived } from "./lazy.js";
+import { derived, gathered } from "./lazy.js";
 import type { SchemaObject, Snapshot } from "./model.js";
 import { ClassOid } from "./system/oids.js";
 
@@ -35,7 +35,7 @@ const commentsOn = derived((object: SchemaObject): Comment[] => {
 });
 
 export function commentsOf(snapshot: Snapshot): Comment[] {
-  return [...snapshot.objects.values()].flatMap(commentsOn);
+  return gathered(snapshot.objects.values(), commentsOn);
 }
 
 const byAddress = derived(

@@ -5,7 +5,7 @@ import { lastName } from "../sql/tree/nodes.js";
 import { derived } from "./lazy.js";
 import { relationSql } from "./relation-sql.js";
 import { rowSources } from "./rows/index.js";
-import { CATALOG_SCAN } from "./scan/table.js";
+import { CATALOG_SCAN } from "./scan/contents.js";
 import { procRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelationByOid } from "./system/relations.js";
 
@@ -35,12 +35,14 @@ function isFixedFunction(name: string): boolean {
   return STABLE_FUNCTIONS.test(name) || (overloads.length > 0 && overloads.every((proc) => proc.provolatile === "i"));
 }
 
+/** A function or type of a user's is a dependency too, and no system relation has its OID. */
+export function readsOnlyCatalog({ command, dependencies }: QueryPlan): boolean {
+  return command === "SELECT" && dependencies.length > 0 && dependencies.every(({ oid }) => systemRelationByOid(oid));
+}
+
 /** The plan reads the catalog and nothing else, so with the same parameters it gives the same rows every time. */
 export function hasFixedAnswer(node: Node, plan: QueryPlan, { schema, searchPath }: Environment): boolean {
-  const { command, volatile, momentary, dependencies, sql } = plan;
-  if (command !== "SELECT" || volatile || momentary) return false;
-  // A function or type of a user's is a dependency too, and no system relation has its OID.
-  if (!dependencies.every(({ oid }) => systemRelationByOid(oid)) || sql.includes("'regrole'")) return false;
+  if (!readsOnlyCatalog(plan) || plan.volatile || plan.momentary || plan.sql.includes("'regrole'")) return false;
   const commonTables = findAll(node, "CommonTableExpr").map(({ ctename }) => ctename);
   const isFixedRelation = ({ catalogname, schemaname, relname = "" }: RangeVar) => {
     const found = schema.relation({ database: catalogname, schema: schemaname, name: relname }, searchPath);

@@ -1,5 +1,5 @@
 import { arrayOf, T, type ValueType } from "../types/index.js";
-import { derived } from "./lazy.js";
+import { derived, gathered } from "./lazy.js";
 import type {
   ColumnDef,
   ConstraintDef,
@@ -37,9 +37,8 @@ function* membersOf(object: SchemaObject): Iterable<[number, Member]> {
   }
 }
 
-const members = derived(
-  (snapshot: Snapshot) => new Map([...snapshot.objects.values()].flatMap((object) => [...membersOf(object)])),
-);
+const listedMembers = derived((object: SchemaObject) => [...membersOf(object)]);
+const members = derived((snapshot: Snapshot) => new Map(gathered(snapshot.objects.values(), listedMembers)));
 
 export type Entry = SchemaObject | Member;
 export type EntryOf<K extends Entry["kind"]> = Extract<Entry, { kind: K }>;
@@ -88,9 +87,12 @@ export function userType(snapshot: Snapshot, oid: number): ValueType | undefined
   return found?.kind === "arrayType" && found.element.kind === "enum" ? arrayOf(found.element.type) : undefined;
 }
 
+const underscored = derived(({ objects }: Snapshot) => [...objects.values()].some(({ name }) => name.startsWith("_")));
+
 /** PostgreSQL names an array type after its element, with as many underscores in front as make the name free. */
 export function arrayTypeName(snapshot: Snapshot, { schema, name }: { schema: string; name: string }): string {
   let candidate = `_${name}`;
+  if (!underscored(snapshot)) return candidate;
   while (snapshot.relation(schema, candidate) ?? snapshot.enum(schema, candidate)) candidate = `_${candidate}`;
   return candidate;
 }

@@ -3,7 +3,7 @@ import { quoteName, quoteText } from "../quote.js";
 import { TYPMOD_FACTS } from "../sql/functions/catalog/information-schema.js";
 import { remembered } from "./lazy.js";
 import { rowSources } from "./rows/index.js";
-import { CATALOG_SCAN } from "./scan/table.js";
+import { CATALOG_SCAN } from "./scan/contents.js";
 import { CATALOG_FOLDER } from "./system/recorded.js";
 import { type SystemRelation, systemRelation } from "./system/relations.js";
 

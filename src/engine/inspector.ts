@@ -35,10 +35,16 @@ export class Inspector {
     return this.#tableFunctions.has(name);
   }
 
+  /** DuckDB's parse tree of a SELECT, or its error, as JSON. Unlike preparing, this expands no PRAGMA and opens no file. */
+  async syntaxTree(sql: string): Promise<string> {
+    const serialize = "SELECT system.main.json_serialize_sql($1::VARCHAR, skip_default := true, skip_null := true)";
+    const [row] = await this.#ask(serialize, sql);
+    return String(row?.[0]);
+  }
+
   async checkSyntax(sql: string): Promise<void> {
-    // Unlike preparing, this expands no PRAGMA and opens no file. Anything but a SELECT gives another kind of error.
-    const [row] = await this.#ask("SELECT system.main.json_serialize_sql($1::VARCHAR, skip_default := true)", sql);
-    const answer = String(row?.[0]);
+    // Anything but a SELECT gives another kind of error.
+    const answer = await this.syntaxTree(sql);
     if (!answer.startsWith('{"error":true')) return;
     const { error_type, error_message, position } = JSON.parse(answer);
     if (error_type !== "parser") return;

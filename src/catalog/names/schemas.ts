@@ -1,3 +1,4 @@
+import { derived } from "../lazy.js";
 import { type Snapshot, TEMP_SCHEMA } from "../model.js";
 import { SYSTEM_SCHEMAS } from "../system/oids.js";
 
@@ -13,8 +14,13 @@ export function snapshotSchemaName(name: string): string {
   return name === NUMBERED_TEMP_SCHEMA ? TEMP_SCHEMA : name;
 }
 
+const foundOids = derived((_: Snapshot) => new Map<string, number>(SYSTEM_SCHEMAS));
+
 export function schemaOid(snapshot: Snapshot, name: string): number | undefined {
-  return SYSTEM_SCHEMAS.get(name) ?? snapshot.schema(snapshotSchemaName(name))?.oid;
+  const found = foundOids(snapshot);
+  const oid = found.get(name) ?? snapshot.schema(snapshotSchemaName(name))?.oid;
+  if (oid !== undefined) found.set(name, oid);
+  return oid;
 }
 
 export function schemaName(snapshot: Snapshot, oid: number): string | undefined {

@@ -1,9 +1,9 @@
 import { isVector, T, type ValueType } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
-import { derived, once } from "../lazy.js";
+import { derived, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, columnsOf, objectsOf } from "../members.js";
-import type { ColumnDef, IndexDef, RelationDef, Snapshot, TableDef } from "../model.js";
+import type { ColumnDef, IndexDef, RelationDef, TableDef } from "../model.js";
 import { COLLATIONS } from "../system/oids.js";
 import { type TypeRow, typeRowsByOid } from "../system/recorded.js";
 import { systemRelations } from "../system/relations.js";
@@ -12,7 +12,7 @@ import { ARRAY_LAYOUT, ENUM_LAYOUT } from "./types.js";
 
 export const attributeSources: RowSources = {
   pg_attribute: fromSchema(
-    (snapshot) => [...objectsOf(snapshot, "table", "view", "sequence").flatMap(attributesOf), ...systemAttributes()],
+    (snapshot) => gathered(objectsOf(snapshot, "table", "view", "sequence"), attributesOf).concat(systemAttributes()),
     {
       attcacheoff: -1,
       attcompression: "",
@@ -22,7 +22,7 @@ export const attributeSources: RowSources = {
       attinhcount: 0,
     },
   ),
-  pg_attrdef: fromSchema(defaultRows),
+  pg_attrdef: fromSchema((snapshot) => gathered(objectsOf(snapshot, "table", "view"), defaultsOf)),
 };
 
 type Attribute = Pick<ColumnDef, "number" | "name" | "type"> & Partial<ColumnDef>;
@@ -105,10 +105,8 @@ const systemAttributes = once(() =>
   ),
 );
 
-function defaultRows(snapshot: Snapshot): Row[] {
-  return objectsOf(snapshot, "table", "view").flatMap(({ oid, columns }) =>
-    columns.flatMap(({ number, default: value }) =>
-      value ? [{ oid: value.oid, adrelid: oid, adnum: number, adbin: nodeTree(oid, [value]) }] : [],
-    ),
-  );
-}
+const defaultsOf = derived((relation: RelationDef): Row[] =>
+  columnsOf(relation).flatMap(({ number: adnum, default: value }) =>
+    value ? [{ oid: value.oid, adrelid: relation.oid, adnum, adbin: nodeTree(relation.oid, [value]) }] : [],
+  ),
+);

@@ -1,6 +1,6 @@
 import { T, type ValueType } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
-import { derived } from "../lazy.js";
+import { derived, derivedWith, gathered } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, objectsOf } from "../members.js";
 import type { ConstraintDef, ForeignKeyDef, IndexDef, IndexKey, Snapshot, TableDef } from "../model.js";
@@ -23,7 +23,7 @@ export const constraintSources: RowSources = {
     coninhcount: 0,
     connoinherit: true,
   }),
-  pg_index: fromSchema((snapshot) => objectsOf(snapshot, "table").flatMap(indexRowsOf), {
+  pg_index: fromSchema((snapshot) => gathered(objectsOf(snapshot, "table"), indexRowsOf), {
     indisexclusion: false,
     indisclustered: false,
     indisvalid: true,
@@ -38,20 +38,22 @@ const DESCENDING = 1;
 const NULLS_FIRST = 2;
 
 function constraintRows(snapshot: Snapshot): Row[] {
-  return objectsOf(snapshot, "table").flatMap((table) =>
-    table.constraints.map((constraint) => ({
-      oid: constraint.oid,
-      conname: constraint.name,
-      connamespace: schemaOid(snapshot, table.schema),
-      condeferrable: constraint.deferrable ?? false,
-      condeferred: constraint.initiallyDeferred ?? false,
-      convalidated: !constraint.notValid,
-      conrelid: table.oid,
-      conkey: constraint.columns.length > 0 ? constraint.columns : null,
-      ...byKind(table, constraint),
-    })),
-  );
+  return gathered(objectsOf(snapshot, "table"), (table) => constraintsOf(table, schemaOid(snapshot, table.schema)));
 }
+
+const constraintsOf = derivedWith((table: TableDef, connamespace: number | undefined): Row[] =>
+  table.constraints.map((constraint) => ({
+    oid: constraint.oid,
+    conname: constraint.name,
+    connamespace,
+    condeferrable: constraint.deferrable ?? false,
+    condeferred: constraint.initiallyDeferred ?? false,
+    convalidated: !constraint.notValid,
+    conrelid: table.oid,
+    conkey: constraint.columns.length > 0 ? constraint.columns : null,
+    ...byKind(table, constraint),
+  })),
+);
 
 function byKind(table: TableDef, constraint: ConstraintDef): Row {
   switch (constraint.kind) {

@@ -1,16 +1,22 @@
 import type { Dependency } from "../../sql/plan.js";
 import type { ValueType } from "../../types/index.js";
 import { commentsOf } from "../comments.js";
+import { derivedWith, gathered } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, entryOf } from "../members.js";
-import type { ConstraintDef, SchemaObject, SequenceDef, Snapshot, TableDef, ViewDef } from "../model.js";
+import type { ConstraintDef, SchemaDef, SchemaObject, SequenceDef, TableDef, ViewDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { ClassOid, FIRST_USER_OID } from "../system/oids.js";
 import { fromSchema, type RowSources } from "./source.js";
 
 export const dependencySources: RowSources = {
   pg_depend: fromSchema((snapshot) =>
-    [...snapshot.objects.values()].flatMap((object) => dependenciesOf(snapshot, object)),
+    gathered(snapshot.objects.values(), (object) => {
+      if (object.kind === "schema") return [];
+      const owner =
+        object.kind === "sequence" && object.ownedBy ? entryOf(snapshot, object.ownedBy.table, "table") : undefined;
+      return dependenciesOf(object, schemaOid(snapshot, object.schema) ?? 0, owner);
+    }),
   ),
   pg_description: fromSchema(commentsOf),
 };
@@ -53,9 +59,11 @@ function types(...all: readonly ValueType[]): Address[] {
   return used([...new Set(all.map(({ pg }) => pg.oid))].map((oid) => ({ kind: "type", oid, columns: [] })));
 }
 
-function dependenciesOf(snapshot: Snapshot, object: SchemaObject): Row[] {
-  if (object.kind === "schema") return [];
-  const schema: Address = ["pg_namespace", schemaOid(snapshot, object.schema) ?? 0];
+const dependenciesOf = derivedWith(listDependencies);
+
+/** `owner` is the table that a sequence belongs to. */
+function listDependencies(object: Exclude<SchemaObject, SchemaDef>, namespace: number, owner?: TableDef): Row[] {
+  const schema: Address = ["pg_namespace", namespace];
   switch (object.kind) {
     case "enum": {
       const type: Address = ["pg_type", object.oid];
@@ -67,7 +75,7 @@ function dependenciesOf(snapshot: Snapshot, object: SchemaObject): Row[] {
       return depends(["pg_proc", object.oid], "n", [schema, ...signature, ...rowType]);
     }
     case "sequence":
-      return [...depends(["pg_class", object.oid], "n", [schema]), ...ownership(snapshot, object)];
+      return [...depends(["pg_class", object.oid], "n", [schema]), ...ownership(object, owner)];
     case "view":
     case "table":
       return [
@@ -78,9 +86,8 @@ function dependenciesOf(snapshot: Snapshot, object: SchemaObject): Row[] {
   }
 }
 
-function ownership(snapshot: Snapshot, { oid, ownedBy }: SequenceDef): Row[] {
-  const table = ownedBy && entryOf(snapshot, ownedBy.table, "table");
-  if (!table) return [];
+function ownership({ oid, ownedBy }: SequenceDef, table: TableDef | undefined): Row[] {
+  if (!ownedBy || !table) return [];
   const strength = columnAt(table, ownedBy.column)?.identity?.sequence === oid ? "i" : "a";
   return depends(["pg_class", oid], strength, columns(table.oid, [ownedBy.column]));
 }

@@ -1,5 +1,5 @@
 import { aclItem } from "../acl.js";
-import { once } from "../lazy.js";
+import { derivedWith, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnsOf, objectsOf } from "../members.js";
 import {
@@ -101,21 +101,23 @@ const systemClassRows = once(() => {
   }));
 });
 
-function classRows(snapshot: Snapshot, relowner: number): Row[] {
-  const rows = objectsOf(snapshot, "table", "view", "sequence").flatMap((relation) => {
-    const unlogged = relation.kind === "table" && relation.unlogged;
-    const place = {
-      relowner,
-      relnamespace: schemaOid(snapshot, relation.schema),
-      relpersistence: relation.schema === TEMP_SCHEMA ? "t" : unlogged ? "u" : "p",
-    };
-    const indexes = relation.kind === "table" ? relation.indexes.map(indexRow) : [];
-    return [relationRow(snapshot, relation), ...indexes].map((row) => Object.assign(row, place));
-  });
-  return [...rows, ...systemClassRows()];
+function classRows(snapshot: Snapshot, owner: number): Row[] {
+  return gathered(objectsOf(snapshot, "table", "view", "sequence"), (relation) =>
+    classRowsOf(relation, owner, schemaOid(snapshot, relation.schema), snapshot.references(relation.oid).length > 0),
+  ).concat(systemClassRows());
 }
 
-function relationRow(snapshot: Snapshot, relation: RelationDef): Row {
+const classRowsOf = derivedWith(
+  (relation: RelationDef, relowner: number, relnamespace: number | undefined, referenced: boolean): Row[] => {
+    const unlogged = relation.kind === "table" && relation.unlogged;
+    const relpersistence = relation.schema === TEMP_SCHEMA ? "t" : unlogged ? "u" : "p";
+    const indexes = relation.kind === "table" ? relation.indexes.map(indexRow) : [];
+    const place = { relowner, relnamespace, relpersistence };
+    return [relationRow(relation, referenced), ...indexes].map((row) => Object.assign(row, place));
+  },
+);
+
+function relationRow(relation: RelationDef, referenced: boolean): Row {
   const { oid, name: relname } = relation;
   const relnatts = columnsOf(relation).length;
   switch (relation.kind) {
@@ -126,11 +128,11 @@ function relationRow(snapshot: Snapshot, relation: RelationDef): Row {
       return { oid, relname, relnatts, relkind: "v", reltype, relhasrules: true, reloptions: unlessEmpty(options) };
     }
     case "table":
-      return tableRow(snapshot, relation);
+      return tableRow(relation, referenced);
   }
 }
 
-function tableRow(snapshot: Snapshot, table: TableDef): Row {
+function tableRow(table: TableDef, referenced: boolean): Row {
   const hasForeignKeys = table.constraints.some(({ kind }) => kind === "foreignKey");
   return {
     oid: table.oid,
@@ -145,7 +147,7 @@ function tableRow(snapshot: Snapshot, table: TableDef): Row {
     relchecks: table.constraints.filter(({ kind }) => kind === "check").length,
     relhasrules: table.query !== undefined,
     // PostgreSQL enforces foreign keys with triggers, so psql looks for them only in a table that has triggers.
-    relhastriggers: hasForeignKeys || snapshot.references(table.oid).length > 0,
+    relhastriggers: hasForeignKeys || referenced,
     relispopulated: !table.unpopulated,
     relreplident: "d",
     reloptions: unlessEmpty(table.options),

@@ -1,7 +1,7 @@
-import { once } from "../lazy.js";
+import { derivedWith, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { arrayTypeName, objectsOf } from "../members.js";
-import type { Snapshot } from "../model.js";
+import type { EnumDef, Snapshot, TableDef, ViewDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { BOOTSTRAP_ROLE, SYSTEM_SCHEMAS } from "../system/oids.js";
 import { builtinTypeRows, procRowsByName } from "../system/recorded.js";
@@ -89,13 +89,18 @@ const systemRowTypes = once(() =>
   }),
 );
 
-function userTypes(snapshot: Snapshot, typowner: number): Row[] {
-  return objectsOf(snapshot, "enum", "table", "view").flatMap((object) => {
+function userTypes(snapshot: Snapshot, owner: number): Row[] {
+  return gathered(objectsOf(snapshot, "enum", "table", "view"), (object) =>
+    typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object)),
+  );
+}
+
+const typesOf = derivedWith(
+  (object: EnumDef | TableDef | ViewDef, typowner: number, typnamespace: number | undefined, arrayName: string) => {
     const oids =
       object.kind === "enum"
         ? { oid: object.oid, typarray: object.arrayOid, typrelid: 0 }
         : { oid: object.typeOid, typarray: object.arrayTypeOid, typrelid: object.oid };
-    const type = { ...oids, typname: object.name, typnamespace: schemaOid(snapshot, object.schema), typowner };
-    return withArray(type, arrayTypeName(snapshot, object));
-  });
-}
+    return withArray({ ...oids, typname: object.name, typnamespace, typowner }, arrayName);
+  },
+);

@@ -53,17 +53,30 @@ const LAYOUTS: Partial<Record<DuckDBTypeId, Layout>> = {
   [DuckDBTypeId.LIST]: { bytes: 16 },
 };
 
+const CHUNK_ROWS = duckdb.vector_size();
+
+/** In runs that each fit a chunk. */
+export function chunked<Item>(items: readonly Item[]): Item[][] {
+  const length = Math.ceil(items.length / CHUNK_ROWS);
+  return Array.from({ length }, (_, index) => items.slice(index * CHUNK_ROWS, (index + 1) * CHUNK_ROWS));
+}
+
+export function chunkOf(types: readonly DuckDBType[], rows: readonly (readonly Cell[])[]): DuckDBDataChunk {
+  const chunk = DuckDBDataChunk.create(types, rows.length);
+  chunk.setColumns(types.map((type, index) => rows.map((row) => toValue(type, row[index]))));
+  return chunk;
+}
+
 /** `cells` must fit one chunk. */
 export function imageOf(type: DuckDBType, cells: readonly Cell[]): ColumnImage {
-  const owner = DuckDBDataChunk.create([type], cells.length);
-  owner.setColumnValues(
-    0,
-    cells.map((cell) => toValue(type, cell)),
+  const owner = chunkOf(
+    [type],
+    cells.map((cell) => [cell]),
   );
   return { ...capture(duckdb.data_chunk_get_vector(owner.chunk, 0), type, cells.length), owner };
 }
 
-function toValue(type: DuckDBType, cell: Cell): DuckDBValue {
+export function toValue(type: DuckDBType, cell: Cell): DuckDBValue {
   if (cell === null || cell === undefined) return null;
   if (type.typeId === DuckDBTypeId.LIST && Array.isArray(cell)) {
     return listValue(cell.map((element) => toValue(type.valueType, element)));

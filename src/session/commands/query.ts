@@ -1,9 +1,11 @@
+import { readsOnlyCatalog } from "../../catalog/index.js";
 import { compile, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
 import { unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
 import { type Footprint, queryFootprint } from "../transaction/footprint.js";
+import { readCatalog } from "./catalog-query.js";
 import type { Command, Request, Result } from "./command.js";
 import { read, write } from "./execution.js";
 import { isKeepable, keptAnswer } from "./kept-answers.js";
@@ -26,6 +28,7 @@ interface Facts {
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly keepable: boolean;
+  readonly ofCatalog: boolean;
   /** Running it again has no effect. */
   readonly repeatable: boolean;
 }
@@ -43,7 +46,13 @@ function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan)
     const repeatable =
       !plan.volatile || (plan.writes.length === 0 && views === "" && !callsIn(plan.sql).some(hasEffect));
     const keepable = !needs.clock && !isLongQuery(node) && isKeepable(backend, node, plan);
-    facts = { footprint: queryFootprint(node, plan, snapshot), needs, keepable, repeatable };
+    facts = {
+      footprint: queryFootprint(node, plan, snapshot),
+      needs,
+      keepable,
+      repeatable,
+      ofCatalog: readsOnlyCatalog(plan),
+    };
     knownFacts.set(plan, facts);
   }
   return facts;
@@ -59,7 +68,7 @@ export async function queryCommand(request: Request): Promise<Command> {
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const { footprint, needs, keepable, repeatable } = factsOf(backend, statement, plan);
+  const { footprint, needs, keepable, repeatable, ofCatalog } = factsOf(backend, statement, plan);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
   const refusedAs = readOnlyName(statement, plan);
   return {
@@ -73,7 +82,8 @@ export async function queryCommand(request: Request): Promise<Command> {
       const { values } = invocation;
       if (!writes) {
         const reading = { sql, attempt, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
-        const fresh = () => read(backend, invocation, reading);
+        const fresh = () =>
+          ofCatalog ? readCatalog(backend, invocation, reading, columns ?? []) : read(backend, invocation, reading);
         return keepable ? keptAnswer(backend, plan, values, fresh) : fresh();
       }
       const run = () => runPlan(backend, statement, plan, values);
