@@ -17,6 +17,7 @@ import { hasSubquery } from "./resolve/evaluate-once.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
 import type { CommonTable, Scope } from "./resolve/scope.js";
 import { type Source, tableSource, withAlias } from "./resolve/source.js";
+import { spellForClient, withSpellings } from "./resolve/spelling.js";
 import { listTargets, outputColumn } from "./resolve/targets.js";
 import { fieldsOf, mapElements, recordValue } from "./resolve/values.js";
 import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
@@ -62,10 +63,10 @@ function tablesRead(node: Node, tables: readonly CommonTableExpr[]): CommonTable
 function resolveMain({ scope, prefix }: With, node: Node, mustStage: boolean): Resolved {
   const select = unwrap(node, "SelectStmt");
   if (!select) return resolveWrite({ scope, prefix }, node, mustStage, forClient);
-  const query = scope.query({ ...select, withClause: undefined });
+  const query = withSpellings(scope, scope.query({ ...select, withClause: undefined }));
   const { sql, columns, bounded } = project(
     query,
-    outputs(query).map((value) => forClient(scope, value)),
+    outputs(query).map((value) => forClient(scope, spellForClient(scope, value))),
   );
   return { command: "SELECT", sql: prefix + sql, columns, bounded };
 }

@@ -68,7 +68,7 @@ export function stage(scope: Scope, change: Change, prefix: string): From {
   const { compilation } = scope;
   const { relation, range } = change.target;
   const alias = scope.level.newName("t");
-  const others = carry(change.others, alias);
+  const others = carry(scope, change.others, alias);
   const table = compilation.temporaryTable(prefix + stagedRows(change, others.list, compilation.writes));
   for (const write of listWrites(change)) {
     const numbers = change.actions.flatMap(({ kind }, index) => (kind === write.operation ? index : []));

@@ -4,7 +4,7 @@ import { quoteText } from "../../quote.js";
 import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
-import type { Call, Definition, FunctionTable, HelperScript, Translation } from "./table.js";
+import type { Call, Definition, HelperScript, Translation } from "./table.js";
 
 /** An expression that raises the error if it is evaluated. */
 export function failure(error: PgError, type: ValueType): Expr {
@@ -12,7 +12,10 @@ export function failure(error: PgError, type: ValueType): Expr {
 }
 
 /** One entry under several signatures. */
-export function alike(signatures: readonly string[], entry: Translation | Definition): FunctionTable {
+export function alike<Entry = Translation | Definition>(
+  signatures: readonly string[],
+  entry: NoInfer<Entry>,
+): Readonly<Record<string, Entry>> {
   return Object.fromEntries(signatures.map((signature) => [signature, entry]));
 }
 

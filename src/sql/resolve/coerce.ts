@@ -1,8 +1,8 @@
 /** Casts, implicit and written, as PostgreSQL's parse_coerce.c finds them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, builtinTypeByOid, canonical, isVector, T } from "../../types/index.js";
-import type { Field, ValueType } from "../../types/model.js";
+import { arrayOf, builtinTypeByOid, canonical, formatText, isVector, parseText, T } from "../../types/index.js";
+import { type Field, TYPMOD_HEADER, type ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
 import type { CastContext, CastDefinition, Translator } from "../functions/table.js";
@@ -12,13 +12,11 @@ import { required } from "../tree/nodes.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { inferParameter, typedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
+import { spell, varies } from "./spelling.js";
 import { readText, writeText } from "./text-forms.js";
 import { conform, elementType, fieldsOf, is, isRecord, isUnknown, mapElements, recordValue, usual } from "./values.js";
 
 const REACH: Readonly<Record<CastContext, number>> = { implicit: 0, assignment: 1, explicit: 2 };
-
-/** PostgreSQL adds the size of a length word to a string type's typmod. */
-const TYPMOD_HEADER = 4;
 
 const FROM_VECTOR = "::array";
 
@@ -69,14 +67,20 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
         : value.sql;
     return { ...conform({ ...value, sql: row }, target), constant: undefined };
   }
+  if ((target.element ?? target).pg.category === "S" && varies(value))
+    return coerce(scope, spell(scope, value), target, context);
   const route = findRoute(value.type, target, context);
   if (!route) {
     throw new PgError(SqlState.cannotCoerce, `cannot cast type ${value.type.pg.sqlName} to ${target.pg.sqlName}`);
   }
   if (route === "same") return applyModifier(scope, value, target, context);
-  const converted = evaluateOnce(scope, [usual(value)], ([held]) =>
-    convert(scope, route, required(held), target, context),
-  );
+  const source = usual(value);
+  const converted = evaluateOnce(scope, [source], ([held]) => convert(scope, route, required(held), target, context));
+  const keepsNumbers = route === "fields" || route === "elements";
+  const spelled =
+    keepsNumbers && varies(source) && hasSameScales(value.type, target)
+      ? () => spell(scope, source)
+      : converted.spelled;
   if (route === "elements" && converted.sql === value.sql) {
     const vector = { sql: value.sql, type: { ...value.type, element: converted.type.element } };
     return {
@@ -88,10 +92,28 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
   const unchanged = value.constant === null || (context === "implicit" && target.typmod < 0);
   const result = {
     ...converted,
-    constant: converted.constant ?? (unchanged ? value.constant : undefined),
+    spelled,
+    constant: converted.constant ?? (unchanged ? carriedConstant(scope, value) : undefined),
     volatile: value.volatile,
   };
   return route === "elements" ? result : applyModifier(scope, result, target, context);
+}
+
+/** Whether a cast leaves every member its type and every numeric its scale. */
+function hasSameScales(source: ValueType, target: ValueType): boolean {
+  const [from, to] = [source.element ?? source, target.element ?? target];
+  const keeps = ({ type }: Field, index: number): boolean => hasSameScales(required(from.fields?.[index]).type, type);
+  return is(from, to) && (to.typmod < 0 || to.typmod === from.typmod) && (to.fields ?? []).every(keeps);
+}
+
+/** The constant as text that means the same to the type of an implicit cast. */
+function carriedConstant({ environment: { settings } }: Scope, { constant, type }: Expr): Expr["constant"] {
+  if (typeof constant !== "string") return constant;
+  if (is(type, T.float4) || type.element?.pg.category === "D") return undefined;
+  if (is(type, T.bpchar)) return constant.replace(/ +$/, "");
+  if (type.pg.category !== "D") return constant;
+  const parsed = parseText(constant, type, settings);
+  return formatText(parsed.datum, parsed.type, settings);
 }
 
 function convert(

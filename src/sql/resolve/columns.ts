@@ -4,8 +4,10 @@ import type { ColumnRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { names, required, unwrap } from "../tree/nodes.js";
+import { readKey } from "./group-stage.js";
 import { isGroupKey, type Scope } from "./scope.js";
 import { type Source, type SourceColumn, visibleColumns } from "./source.js";
+import { choice } from "./spelling.js";
 import { selectField } from "./subscripts.js";
 import { isNested, isRecord, recordValue } from "./values.js";
 
@@ -87,7 +89,7 @@ export function readColumn(scope: Scope, { owner, source, column }: Found, locat
   }
   if (column.table?.relation.oid)
     scope.compilation.dependOn("relation", column.table.relation.oid, column.origin?.columnNumber);
-  return column.value;
+  return grouped ? readKey(scope, level, column.value) : column.value;
 }
 
 export function isStar({ fields }: ColumnRef): boolean {
@@ -134,7 +136,11 @@ function wholeRow(scope: Scope, { owner, source }: Omit<Found, "column">, locati
   const { sql, type, members } = recordValue(values, columns.map(fieldName));
   if (!source.optional) return { sql, type, members, wholeRow: true };
   // A row that an outer join left out is NULL, not a row of NULLs.
-  return { sql: `(CASE WHEN ${isPresent(scope, source, values)} THEN ${sql} END)`, type, wholeRow: true };
+  const present = isPresent(scope, source, values);
+  return {
+    ...choice(scope, [{ sql, type, members }], type, ([row]) => `(CASE WHEN ${present} THEN ${row} END)`),
+    wholeRow: true,
+  };
 }
 
 function isPresent(scope: Scope, source: Source, values: readonly Expr[]): string {

@@ -11,6 +11,7 @@ import { applyOperator, requireComparable, sortable } from "./comparisons.js";
 import { evaluateOnce, hasSubquery } from "./evaluate-once.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
+import { choice, varies } from "./spelling.js";
 import { unify } from "./unify.js";
 import { fieldsOf, isRecord, predicate } from "./values.js";
 
@@ -91,20 +92,22 @@ export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): E
   // ELSE counts first in choosing the type.
   const fallback = defresult ? resolveArm(defresult, tests.length) : untypedLiteral(null);
   const { type, values } = unify(scope, [fallback, ...arms.map(({ result }) => result)], "CASE");
-  const write = (value: Expr | undefined): Expr => {
-    const whens = arms.map(({ test }, index) => {
-      const condition = value ? applyOperator(scope, "=", value, test) : test;
-      return `WHEN ${condition.sql} THEN ${values[index + 1]?.sql}`;
-    });
-    return { sql: `(CASE ${whens.join(" ")} ELSE ${values[0]?.sql} END)`, type };
-  };
-  return subject ? evaluateOnce(scope, [subject], ([value]) => write(value)) : write(undefined);
+  return choice(scope, values, type, ([otherwise, ...results]) => {
+    const write = (value: Expr | undefined): Expr => {
+      const whens = arms.map(({ test }, index) => {
+        const condition = value ? applyOperator(scope, "=", value, test) : test;
+        return `WHEN ${condition.sql} THEN ${results[index]}`;
+      });
+      return { sql: `(CASE ${whens.join(" ")} ELSE ${otherwise} END)`, type };
+    };
+    return (subject ? evaluateOnce(scope, [subject], ([value]) => write(value)) : write(undefined)).sql;
+  });
 }
 
 export function resolveCoalesce(outer: Scope, args: readonly Node[]): Expr {
   const scope = withoutSets(outer, "COALESCE");
   const { type, values } = unify(scope, scope.expressions(args), "COALESCE");
-  return { sql: `coalesce(${values.map(({ sql }) => sql).join(", ")})`, type };
+  return choice(scope, values, type, (list) => `coalesce(${list.join(", ")})`);
 }
 
 export function resolveMinMax(scope: Scope, { op, args = [] }: MinMaxExpr): Expr {
@@ -112,7 +115,12 @@ export function resolveMinMax(scope: Scope, { op, args = [] }: MinMaxExpr): Expr
   const { type, values } = unify(scope, scope.expressions(args), name);
   requireComparable({ type }, "<");
   const keys = values.map((value) => sortable(scope, value).sql);
-  if (keys.every((key, index) => key === values[index]?.sql)) return { sql: `${name}(${keys.join(", ")})`, type };
+  if (keys.every((key, index) => key === values[index]?.sql)) {
+    const sql = `${name}(${keys.join(", ")})`;
+    const winner = (list: readonly string[]): string =>
+      `(CASE ${sql} ${list.map((value, index) => `WHEN ${keys[index]} THEN ${value}`).join(" ")} END)`;
+    return { sql, type, spelled: values.some(varies) ? choice(scope, values, type, winner).spelled : undefined };
+  }
   const pairs = values.map(
     ({ sql }, index) => `CASE WHEN ${sql} IS NOT NULL THEN struct_pack(k := ${keys[index]}, v := ${sql}) END`,
   );

@@ -16,6 +16,7 @@ import {
   resolveNullTest,
 } from "./conditionals.js";
 import { resolveArray, resolveCast, resolveCollate, resolveRow } from "./constructors.js";
+import { readKey } from "./group-stage.js";
 import { resolveGroupingCall } from "./grouping.js";
 import { resolveKeyword } from "./keywords.js";
 import { resolveConstant, resolveParameter } from "./literals.js";
@@ -62,8 +63,8 @@ export function resolveExpression(scope: Scope, node: Node): Expr {
     const value = handlerFor(tagOf(node))(scope, bodyOf(node));
     if (isGroupKey(scope, level, value)) {
       forgetUses(scope, since);
-      // A key must reach DuckDB whole, not be fused with the call round it.
-      return { ...value, call: undefined };
+      // A column has been read as a key already.
+      return "ColumnRef" in node && !value.wholeRow ? value : readKey(scope, level, value);
     }
     return compilation.volatileCalls > volatileCalls ? { ...value, volatile: true } : value;
   } catch (error) {

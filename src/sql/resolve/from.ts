@@ -9,6 +9,7 @@ import { joinCondition } from "./joins.js";
 import { joinInParts, lateralJoin, markRows, type Rejoined } from "./outer-joins.js";
 import type { Clause, Scope } from "./scope.js";
 import { carry, type From, joinSources, querySource, type Source, type SourceColumn, withAlias } from "./source.js";
+import { withSpellings } from "./spelling.js";
 import { unsupported } from "./values.js";
 
 const JOIN_WORDS: Readonly<Record<string, string>> = {
@@ -53,7 +54,7 @@ function resolveBeside(
   const rows = resolveFunctionRows(scope.with({ sources: visible }), range);
   const alias = scope.level.newName("t");
   if (!merge || !rows.correlated || !rows.columns || !left.sql) return [left, standalone(rows, alias)];
-  const carried = carry(left.sources, alias);
+  const carried = carry(scope, left.sources, alias);
   const list = [...carried.list, rows.columns(merge === "left")].join(", ");
   return [
     {
@@ -84,7 +85,7 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   const outer = scope.with(
     lateral ? { sources: visible, clause } : { sources: [], outOfReach: [...scope.outOfReach, ...visible], clause },
   );
-  const query = outer.query(required(unwrap(subquery, "SelectStmt")));
+  const query = withSpellings(scope, outer.query(required(unwrap(subquery, "SelectStmt"))));
   const name = scope.level.newName("t");
   const sources = [withAlias(querySource(query.columns, name), alias)];
   return {

@@ -20,7 +20,20 @@ export function readAggregate(scope: Scope, level: Level, value: Expr): Expr {
   if (level !== scope.level) scope.compilation.require("groupStage");
   if (!isStaged(scope)) return value;
   if (!level.staged.includes(value.sql)) level.staged.push(value.sql);
-  return { sql: `${stageAlias(level)}.a${level.staged.indexOf(value.sql) + 1}`, type: value.type };
+  const { sql, type, spelled } = value;
+  const column = `${stageAlias(level)}.a${level.staged.indexOf(sql) + 1}`;
+  return { sql: column, type, spelled: spelled && (() => readAggregate(scope, level, spelled())) };
+}
+
+/** A grouping key must reach DuckDB whole, not fused with the call round it. It is spelled as in the group's first row. */
+export function readKey(scope: Scope, level: Level, key: Expr): Expr {
+  const first = ({ sql, type }: Expr): Expr => ({
+    sql: `(CASE WHEN ${key.sql} IS NOT NULL THEN ${readAggregate(scope, level, { sql: `first(${sql})`, type }).sql} END)`,
+    type,
+  });
+  const { spelled } = key;
+  const mayAggregate = level === scope.level && scope.clause.aggregates;
+  return { ...key, call: undefined, spelled: spelled && mayAggregate ? () => first(spelled()) : undefined };
 }
 
 /** `grouped` is the query from its FROM to its GROUP BY, and `keys` the SQL of what the rest may read. */

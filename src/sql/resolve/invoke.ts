@@ -5,6 +5,8 @@ import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr, SortKey } from "../expr.js";
 import { registry } from "../functions/index.js";
+import { flavorOf } from "../functions/json/syntax.js";
+import { SCALE_RULES } from "../functions/numbers/scales.js";
 import type { Entry } from "../functions/registry.js";
 import type { Translation } from "../functions/table.js";
 import { expand } from "../functions/template.js";
@@ -15,7 +17,8 @@ import { untypedLiteral } from "./literals.js";
 import { type Candidate, type Choice, chooseOperator, chooseOverload } from "./overloads.js";
 import { bindArguments } from "./polymorphism.js";
 import type { Scope } from "./scope.js";
-import { is, isNested, usual } from "./values.js";
+import { holdsNumeric, spell, spelledType, varies } from "./spelling.js";
+import { is, isNested, isRecord, usual } from "./values.js";
 
 /** An entry with its arguments in order, defaults filled in, each of its declared type. */
 export interface Bound {
@@ -68,6 +71,32 @@ function defaultArgument(text: string): Expr {
 
 /** Of a set-returning entry the SQL is a list, and the type is that of its elements. */
 export function translate(scope: Scope, bound: Bound, modifiers: Modifiers = NO_MODIFIERS): Expr {
+  const { entry, args, returns } = bound;
+  if (!args.some(varies) || modifiers.distinct) return translatePlainly(scope, bound, modifiers);
+  const again = (others: readonly Expr[], type = returns): Expr =>
+    translatePlainly(scope, { ...bound, args: others, returns: type }, modifiers);
+  if (returns.pg.category === "S" || flavorOf(returns)) {
+    const printsAny = (index: number): boolean => {
+      const { type } = required(entry.parameters[index] ?? entry.parameters.at(-1));
+      return typeof type === "string" || isRecord(type);
+    };
+    return again(args.map((arg, index) => (printsAny(index) && varies(arg) ? spell(scope, arg) : arg)));
+  }
+  const result = again(args);
+  const rule = entry.resolveDefault || !holdsNumeric(returns) || result.volatile ? undefined : SCALE_RULES[entry.name];
+  if (!rule) return result;
+  const spelled = (): Expr =>
+    rule({
+      args,
+      spelled: args.map((arg) => spell(scope, arg)),
+      result,
+      aggregate: modifiers.aggregate,
+      again: (others) => again(others, spelledType(returns)),
+    });
+  return { ...result, spelled };
+}
+
+function translatePlainly(scope: Scope, bound: Bound, modifiers: Modifiers): Expr {
   const { definition } = bound.entry;
   const build = (args: readonly Expr[]): Expr => {
     const result = run(scope, definition.translate, { ...bound, args }, modifiers);

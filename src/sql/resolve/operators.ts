@@ -9,6 +9,7 @@ import { evaluateOnce } from "./evaluate-once.js";
 import { lookUp } from "./invoke.js";
 import { untypedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
+import { choice } from "./spelling.js";
 import { rowSubquery } from "./subqueries.js";
 import { elementType, is, isUnknown, predicate, usual } from "./values.js";
 
@@ -50,11 +51,8 @@ function nullIf(scope: Scope, left: Expr, right: Expr): Expr {
   // The result has the type that the operator takes on its left.
   const value = left.type.native ? left : required(lookUp(scope, "=", [left, right]).args[0]);
   return evaluateOnce(scope, [value, right], ([kept, other]) => {
-    const { sql, type } = required(kept);
-    return {
-      sql: `(CASE WHEN ${applyOperator(scope, "=", required(kept), required(other)).sql} THEN NULL ELSE ${sql} END)`,
-      type,
-    };
+    const equal = applyOperator(scope, "=", required(kept), required(other)).sql;
+    return choice(scope, [required(kept)], value.type, ([sql]) => `(CASE WHEN ${equal} THEN NULL ELSE ${sql} END)`);
   });
 }
 

@@ -15,7 +15,7 @@ export interface Rejoined {
 export function markRows(scope: Scope, side: From): From {
   if (!side.sql || !scope.compilation.provisions.has("rowMarks")) return side;
   const alias = scope.level.newName("t");
-  const { list, sources } = carry(side.sources, alias);
+  const { list, sources } = carry(scope, side.sources, alias);
   const mark: SourceColumn = { name: "", value: { sql: `${alias}.mark`, type: T.bool }, hidden: true, marksRow: true };
   return {
     sql: `(SELECT ${[...list, "true AS mark"].join(", ")} FROM ${side.sql}) AS ${alias}`,
@@ -37,7 +37,7 @@ export function lateralJoin(
 ): Rejoined {
   const [kept, optional] = kind === "LEFT" ? [left, right] : [right, left];
   const alias = scope.level.newName("t");
-  const carried = carry(optional.sources, alias);
+  const carried = carry(scope, optional.sources, alias);
   const matches = `(SELECT ${carried.list.join(", ")} FROM ${optional.sql} WHERE ${condition}) AS ${alias}`;
   const sideOf = (side: From): readonly Source[] => (side === optional ? carried : side).sources;
   return { sql: `(${kept.sql} LEFT JOIN ${matches} ON true)`, left: sideOf(left), right: sideOf(right) };
@@ -46,7 +46,7 @@ export function lateralJoin(
 /** FULL JOIN as the pairs that match, and then the rows of each side that match none. Each side is read three times. */
 export function joinInParts(scope: Scope, left: From, right: From, condition: string): Rejoined {
   const alias = scope.level.newName("t");
-  const [a, b] = [carry(left.sources, alias, "l"), carry(right.sources, alias, "r")];
+  const [a, b] = [carry(scope, left.sources, alias, "l"), carry(scope, right.sources, alias, "r")];
   const unmatched = (list: readonly string[], side: From, other: From): string =>
     `SELECT ${list.join(", ")} FROM ${side.sql} WHERE NOT EXISTS (SELECT 1 FROM ${other.sql} WHERE ${condition})`;
   const parts = [

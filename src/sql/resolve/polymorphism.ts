@@ -8,6 +8,7 @@ import type { Declared, Polymorphic } from "../functions/signature.js";
 import { required } from "../tree/nodes.js";
 import { coerce, keepingBounds, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
+import { keepSpelling } from "./spelling.js";
 import { commonType, unify } from "./unify.js";
 import { conform, is, isRecord, usual } from "./values.js";
 
@@ -103,7 +104,11 @@ function alignShapes(scope: Scope, args: readonly Expr[], declared: readonly Dec
     const { type } = unify(scope, samples, "argument");
     for (const { index, shape } of found) {
       const arg = required(args[index]);
-      aligned[index] = conform(arg, shape === "array" ? arrayOf(type, arg.type.dimensions) : type);
+      aligned[index] = keepSpelling(
+        scope,
+        arg,
+        conform(arg, shape === "array" ? arrayOf(type, arg.type.dimensions) : type),
+      );
     }
   }
   return aligned;

@@ -11,6 +11,7 @@ import type { Scope } from "./scope.js";
 import { resolveSelect } from "./select.js";
 import { combine, operationWords } from "./set-operations.js";
 import { querySource } from "./source.js";
+import { spellingsOf, withSpellings } from "./spelling.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
 import { conform } from "./values.js";
@@ -27,7 +28,12 @@ export function resolveQuery(outer: Scope, select: SelectStmt, options: QueryOpt
   const { scope, prefix } = resolveWith(outer, select.withClause);
   const query = resolveBody(scope, select, options);
   checkRowLocks(scope, select);
-  return { ...query, sql: prefix + query.sql };
+  const { spellings } = query;
+  return {
+    ...query,
+    sql: prefix + query.sql,
+    spellings: spellings && { ...spellings, sql: () => prefix + spellings.sql() },
+  };
 }
 
 /** DuckDB has no row locks, so none is taken. Of two transactions that write one row, the second fails with 40001. */
@@ -55,7 +61,8 @@ function resolveBody(scope: Scope, select: SelectStmt, options: QueryOptions): Q
     ({ node }) => bareName(node) === undefined && !unwrap(node, "A_Const"),
   );
   const alias = scope.level.newName("t");
-  const from = { sql: `(${rows.sql}) AS ${alias}`, sources: [querySource(rows.columns, alias)] };
+  const { sql, columns } = withSpellings(scope, rows);
+  const from = { sql: `(${sql}) AS ${alias}`, sources: [querySource(columns, alias)] };
   const query = resolveSelect(
     scope,
     { targetList: [STAR], sortClause, limitCount, limitOffset, limitOption },
@@ -134,11 +141,12 @@ function resolveValues(scope: Scope, lists: readonly Node[]): Query {
     const column = constantColumn(scope, required(cells[index]), type);
     return column ? conform(column, type).sql : [];
   });
+  const unified = columns.map(({ values }) => values);
+  const print = (more: readonly (readonly Expr[])[]): string =>
+    valuesQuery(rows.map((_, row) => [...unified, ...more].map((values) => required(values[row]).sql)));
   return {
-    sql:
-      packed.length === columns.length && packed.length > 0
-        ? `SELECT ${selectList(packed)}`
-        : valuesQuery(rows.map((_, row) => columns.map(({ values }) => required(values[row]).sql))),
+    sql: packed.length === columns.length && packed.length > 0 ? `SELECT ${selectList(packed)}` : print([]),
+    spellings: spellingsOf(scope, unified, print),
     columns: columns.map(({ type }, index) => ({ name: `column${index + 1}`, type })),
   };
 }

@@ -10,6 +10,10 @@ export interface Query {
   readonly aggregated?: boolean;
   /** Of a UNION ALL, whose arms DuckDB feeds to an aggregate or a window in any order: what they read. */
   readonly appended?: "tables" | "values";
+  /** The columns that have an `Expr.spelled`, and the query with those spellings as more columns. */
+  readonly spellings?: { readonly varying: readonly number[]; sql(): string };
+  /** Its SQL is the one with the spellings. */
+  readonly widened?: boolean;
 }
 
 export interface QueryColumn extends Field {
@@ -20,6 +24,8 @@ export interface QueryColumn extends Field {
   readonly hidden?: boolean;
   /** As `Expr.constant`. */
   readonly constant?: string | null;
+  /** Reads its spelling from the query of that alias. */
+  readonly spelled?: (alias: string) => Expr;
   /** The literal or parameter, where `keepUnknown` left its type open. */
   readonly untyped?: Expr;
 }
@@ -47,17 +53,21 @@ export function selectList(values: readonly string[]): string {
 /** The query's columns, as a query round it reads them. */
 export function outputs(query: Query, alias = "q"): Expr[] {
   return query.columns.map(
-    ({ type, untyped, constant }, index) => untyped ?? { sql: `${alias}.${columnName(index)}`, type, constant },
+    (column, index) => column.untyped ?? { ...columnValue(column, index, alias), constant: column.constant },
   );
+}
+
+export function columnValue({ type, spelled }: QueryColumn, index: number, alias: string): Expr {
+  return { sql: `${alias}.${columnName(index)}`, type, spelled: spelled && (() => spelled(alias)) };
 }
 
 /** The same rows, with each column replaced by an expression over `outputs(query)`. */
 export function project(query: Query, values: readonly Expr[]): Query {
-  const same = values.every(({ sql }, index) => sql === `q.${columnName(index)}`);
+  const same = !query.widened && values.every(({ sql }, index) => sql === `q.${columnName(index)}`);
   return {
     bounded: query.bounded,
     sql: same ? query.sql : `SELECT ${selectList(values.map(({ sql }) => sql))} FROM (${query.sql}) AS q`,
-    columns: query.columns.map(({ untyped: _typed, constant: _replaced, ...column }, index) => ({
+    columns: query.columns.map(({ untyped: _typed, constant: _replaced, spelled: _left, ...column }, index) => ({
       ...column,
       type: values[index]?.type ?? column.type,
     })),

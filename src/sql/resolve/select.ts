@@ -1,6 +1,7 @@
 /** One SELECT: its clauses in the order that PostgreSQL resolves them, put together. */
 
 import type { SelectStmt } from "@pgsql/types";
+import type { Expr } from "../expr.js";
 import { required } from "../tree/nodes.js";
 import { isBounded } from "./bounds.js";
 import { settle } from "./coerce.js";
@@ -14,6 +15,7 @@ import { type Query, type QueryOptions, selectList } from "./query.js";
 import { mapRows, printRows, type Rows } from "./rows.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import type { From } from "./source.js";
+import { spellingsOf } from "./spelling.js";
 import { listTargets, outputColumn } from "./targets.js";
 import { isUnknown, nullOf } from "./values.js";
 import { defineWindows } from "./windows.js";
@@ -57,14 +59,29 @@ export function resolveSelect(
   const typed = mapRows(rows, (value) =>
     value.parameter !== undefined && isUnknown(value) ? { ...value, sql: "NULL" } : value,
   );
-  const sql = printRows(scope, grouped ? groupRows(scope, typed, grouping, dependent, having) : typed, limit);
+  const print = (more: readonly Expr[]): string => {
+    const all = { ...typed, values: [...typed.values, ...more] };
+    return printRows(scope, grouped ? groupRows(scope, all, grouping, dependent, having) : all, limit);
+  };
+  const sql = print([]);
+  const spellings = spellingsOf(
+    scope,
+    values.map((value) => [value]),
+    (more) => print(more.flat()),
+  );
   const bounded = isBounded(scope, select, grouped && grouping.elements.length + dependent.length === 0);
   // Grouping sets can make even a constant NULL.
   const known = columns.map((column, index) => ({
     ...column,
     constant: grouped ? undefined : values[index]?.constant,
   }));
-  return { sql, bounded, aggregated: scope.level.aggregated, columns: options.keepUnknown ? known : columns };
+  return {
+    sql,
+    spellings,
+    bounded,
+    aggregated: scope.level.aggregated,
+    columns: options.keepUnknown ? known : columns,
+  };
 }
 
 /** `dependent` are the columns that a grouped primary key decides. */

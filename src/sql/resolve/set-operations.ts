@@ -1,9 +1,11 @@
 import type { SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import type { Expr } from "../expr.js";
 import { required } from "../tree/nodes.js";
 import { equatable, requireComparable } from "./comparisons.js";
 import { outputs, project, type Query } from "./query.js";
 import type { Scope } from "./scope.js";
+import { spellingsOf, withSpellings } from "./spelling.js";
 import { unify } from "./unify.js";
 
 type Operation = Pick<SelectStmt, "op" | "all">;
@@ -21,8 +23,10 @@ export function checkWidths(operation: Operation, arms: readonly Query[]): void 
 }
 
 /** UNION, INTERSECT or EXCEPT of the arms, each cast to the common types. */
-export function combine(scope: Scope, operation: Operation, arms: readonly Query[]): Query {
-  checkWidths(operation, arms);
+export function combine(scope: Scope, operation: Operation, given: readonly Query[]): Query {
+  checkWidths(operation, given);
+  const appends = operationWords(operation) === "UNION ALL";
+  const arms = appends ? given.map((arm) => withSpellings(scope, arm)) : given;
   const rows = arms.map((arm) => outputs(arm));
   const columns = required(arms[0]).columns.map(({ name, caseless }, index) => {
     const unified = unify(
@@ -30,20 +34,36 @@ export function combine(scope: Scope, operation: Operation, arms: readonly Query
       rows.map((row) => required(row[index])),
       operationWords({ op: operation.op }),
     );
-    if (operation.op !== "SETOP_UNION" || !operation.all) requireComparable(unified, "=");
+    if (!appends) requireComparable(unified, "=");
     return { name, caseless, ...unified };
   });
-  const typed = arms.map((arm, index) =>
-    project(
-      arm,
-      columns.map(({ values }) => required(values[index])),
-    ),
-  );
+  const printArms = (more: readonly (readonly Expr[])[]): string[] => {
+    const all = [...columns.map(({ values }) => values), ...more];
+    return arms.map(
+      (arm, index) =>
+        project(
+          arm,
+          all.map((values) => required(values[index])),
+        ).sql,
+    );
+  };
+  const print = (more: readonly (readonly Expr[])[]): string =>
+    printArms(more)
+      .map((sql) => `(${sql})`)
+      .join(` ${operationWords(operation)} `);
   const result: Query = {
-    sql: typed.map(({ sql }) => `(${sql})`).join(` ${operationWords(operation)} `),
+    sql: print([]),
     columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
   };
-  if (operationWords(operation) === "UNION ALL") return result;
+  if (appends)
+    return {
+      ...result,
+      spellings: spellingsOf(
+        scope,
+        columns.map(({ values }) => values),
+        print,
+      ),
+    };
   const values = outputs(result);
   const keys = values.map((value) => equatable(scope, value));
   if (keys.every((key, index) => key === values[index])) return result;
@@ -52,7 +72,7 @@ export function combine(scope: Scope, operation: Operation, arms: readonly Query
   const sql =
     operation.op === "SETOP_UNION"
       ? `SELECT DISTINCT ON (${key.join(", ")}) * FROM (${result.sql}) AS q`
-      : typed.map((arm) => arm.sql).reduce((left, right) => matchByKey(operation, key, left, right));
+      : printArms([]).reduce((left, right) => matchByKey(operation, key, left, right));
   return { ...result, sql };
 }
 

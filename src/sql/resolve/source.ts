@@ -5,8 +5,9 @@ import { T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { rowLocation } from "../functions/row-locations.js";
 import type { Column, Relation } from "../schema.js";
-import { names } from "../tree/nodes.js";
-import { columnName, type Origin, type Query, type QueryColumn } from "./query.js";
+import { names, required } from "../tree/nodes.js";
+import { columnName, columnValue, type Origin, type Query, type QueryColumn } from "./query.js";
+import type { Scope } from "./scope.js";
 
 /** Something in FROM, as the names of a query see it. */
 export interface Source {
@@ -91,13 +92,10 @@ export function storedSource(relation: Relation, alias: string): Source {
 export function querySource(columns: readonly QueryColumn[], alias: string, name?: string): Source {
   return {
     name,
-    columns: columns.map(({ name, type, origin, caseless, hidden }, index) => ({
-      name,
-      value: { sql: `${alias}.${columnName(index)}`, type },
-      origin,
-      caseless,
-      hidden,
-    })),
+    columns: columns.map((column, index) => {
+      const { name, origin, caseless, hidden } = column;
+      return { name, value: columnValue(column, index, alias), origin, caseless, hidden };
+    }),
   };
 }
 
@@ -128,13 +126,24 @@ export function withAlias(source: Source, alias: Alias | undefined): Source {
 }
 
 /** For a subquery that passes the sources' columns on: its select list, and the sources as seen from outside it. */
-export function carry(sources: readonly Source[], alias: string, prefix = "__"): { list: string[]; sources: Source[] } {
+export function carry(
+  { compilation }: Scope,
+  sources: readonly Source[],
+  alias: string,
+  prefix = "__",
+): { list: string[]; sources: Source[] } {
   const carried = new Map<string, string>();
-  const move = (column: SourceColumn): SourceColumn => {
-    const name = carried.get(column.value.sql) ?? `${prefix}${columnName(carried.size)}`;
-    carried.set(column.value.sql, name);
-    return { ...column, value: { sql: `${alias}.${name}`, type: column.value.type } };
+  const pass = ({ sql, type, spelled }: Expr): Expr => {
+    const name = carried.get(sql) ?? `${prefix}${columnName(carried.size)}`;
+    carried.set(sql, name);
+    const text = spelled && compilation.provisions.has("spellings") ? pass(spelled()) : undefined;
+    const read = (): Expr => {
+      compilation.require("spellings");
+      return required(text);
+    };
+    return { sql: `${alias}.${name}`, type, spelled: spelled && read };
   };
+  const move = (column: SourceColumn): SourceColumn => ({ ...column, value: pass(column.value) });
   const moved = sources.map((source) => ({ ...source, columns: source.columns.map(move) }));
   return { list: [...carried].map(([sql, name]) => `${sql} AS ${name}`), sources: moved };
 }

@@ -1,12 +1,14 @@
 import type { SubLink } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { T } from "../../types/index.js";
+import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { applyOperator, comparable, isRowConstructor } from "./comparisons.js";
 import { outputs, project, type Query } from "./query.js";
 import type { Scope } from "./scope.js";
+import { spell, withSpellings } from "./spelling.js";
 import { fieldsOf, is, outerType, predicate, recordValue } from "./values.js";
 
 function subquery(scope: Scope, { subselect }: SubLink): Query {
@@ -22,8 +24,16 @@ export function resolveSubLink(scope: Scope, link: SubLink): Expr {
   if (left) return quantify(scope, link, left, query);
   const [column, ...more] = query.columns;
   if (!column || more.length > 0) throw new PgError(SqlState.syntaxError, "subquery must return only one column");
-  if (link.subLinkType === "ARRAY_SUBLINK") return { sql: `(ARRAY(${query.sql}))`, type: outerType(column.type) };
-  return { sql: `(${query.sql})`, type: column.type };
+  const collect = (sql: string, type: ValueType): Expr =>
+    link.subLinkType === "ARRAY_SUBLINK"
+      ? { sql: `(ARRAY(${sql}))`, type: outerType(type) }
+      : { sql: `(${sql})`, type };
+  const spelled = (): Expr => {
+    const wider = withSpellings(scope, query);
+    const text = spell(scope, required(outputs(wider)[0]));
+    return collect(project(wider, [text]).sql, text.type);
+  };
+  return { ...collect(query.sql, column.type), spelled: query.spellings && spelled };
 }
 
 /** The one row of a subquery, to compare with a row or to assign to several columns. */

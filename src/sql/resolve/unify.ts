@@ -8,6 +8,7 @@ import { commonNumeric, numericText, TEXT_NUMERIC } from "../functions/numbers/s
 import { required } from "../tree/nodes.js";
 import { canCoerce, coerce, withoutModifier } from "./coerce.js";
 import type { Scope } from "./scope.js";
+import { keepSpelling } from "./spelling.js";
 import {
   conform,
   elementType,
@@ -88,7 +89,12 @@ function unifyRecords(scope: Scope, values: readonly Expr[], model: Expr, constr
   );
   const type = recordOf(columns.map((column, index) => ({ name: required(names[index]), type: column.type })));
   const convert = (value: Expr): Expr => {
-    if (!value.members) return conform(isUnknown(value) ? coerce(scope, value, type, "implicit") : value, type);
+    if (!value.members)
+      return keepSpelling(
+        scope,
+        value,
+        conform(isUnknown(value) ? coerce(scope, value, type, "implicit") : value, type),
+      );
     return recordValue(
       columns.map((column) => required(column.values[records.indexOf(value)])),
       names,
@@ -132,5 +138,5 @@ function commonDecimal(values: readonly Pick<Expr, "type" | "constant">[]): Valu
 export function reshape(scope: Scope, value: Expr, type: ValueType): Expr {
   const [from, to] = [value.type.decimal, type.decimal];
   const widens = from && to && from.scale <= to.scale && from.width - from.scale <= to.width - to.scale;
-  return conform(to && !widens ? coerce(scope, value, type, "assignment") : value, type);
+  return keepSpelling(scope, value, conform(to && !widens ? coerce(scope, value, type, "assignment") : value, type));
 }

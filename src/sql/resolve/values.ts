@@ -4,6 +4,7 @@ import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, canonical, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
+import { SPELLED_NUMERIC } from "../functions/numbers/shape.js";
 import { required } from "../tree/nodes.js";
 import type { Scope } from "./scope.js";
 
@@ -49,7 +50,10 @@ export function isTextHeldNumber(type: ValueType): boolean {
 
 /** The value as its PostgreSQL type is usually held, which is what the function tables expect. */
 export function usual(value: Expr): Expr {
-  return value.type.native && !isTextHeldNumber(value.type) ? conform(value, canonical(value.type)) : value;
+  if (!value.type.native || isTextHeldNumber(value.type)) return value;
+  const { element, dimensions } = value.type;
+  const texts = element && isTextHeldNumber(element) && { sql: value.sql, type: arrayOf(SPELLED_NUMERIC, dimensions) };
+  return { ...conform(value, canonical(value.type)), spelled: texts ? () => texts : undefined };
 }
 
 export function recordValue(members: readonly Expr[], names: readonly string[] = []): Expr {

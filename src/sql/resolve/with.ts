@@ -7,6 +7,7 @@ import { define, mentions } from "./common-table.js";
 import type { Query } from "./query.js";
 import { forbidRecursion, resolveRecursion } from "./recursion.js";
 import type { Scope } from "./scope.js";
+import { withSpellings } from "./spelling.js";
 import { unsupported } from "./values.js";
 
 const MATERIALIZATIONS: Readonly<Record<string, string>> = {
@@ -24,7 +25,8 @@ export interface With {
 export function resolveWith(outer: Scope, clause: WithClause | undefined): With {
   let scope = outer;
   const definitions = orderedTables(clause).map((table) => {
-    const { name, query } = resolveCommonQuery(scope, table, clause?.recursive);
+    const { name, query: plain } = resolveCommonQuery(scope, table, clause?.recursive);
+    const query = withSpellings(scope, plain);
     scope = define(scope, table, { sql: name, columns: query.columns, appended: query.appended });
     return `${name} AS ${MATERIALIZATIONS[table.ctematerialized ?? ""] ?? ""}(${query.sql})`;
   });

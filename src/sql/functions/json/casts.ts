@@ -4,6 +4,7 @@ import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { inputScript } from "../conversions.js";
+import { SPELLED_NUMERIC } from "../numbers/shape.js";
 import { type Cast, type CastTable, cast } from "../table.js";
 import { kindOf, readDocument } from "./syntax.js";
 
@@ -57,6 +58,13 @@ function toNumber(conversion: Cast, type: ValueType, rounds: boolean): string {
   });
 }
 
+/** jsonb's normal form of a number is numeric's too. */
+function toNumeric(conversion: Cast): Expr {
+  const sql = `(${toNumber(conversion, T.numeric, false)})`;
+  const text = `(CASE WHEN ${sql} IS NOT NULL THEN CAST(${conversion.value.sql} AS VARCHAR) END)`;
+  return { sql, type: T.numeric, spelled: () => ({ sql: text, type: SPELLED_NUMERIC }) };
+}
+
 function numberCasts(types: readonly ValueType[], rounds: boolean): CastTable {
   return Object.fromEntries(
     types.map((type) => [
@@ -79,5 +87,6 @@ export const jsonCasts: CastTable = {
   ),
   "jsonb as bool": cast("explicit", toBoolean),
   ...numberCasts([T.int2, T.int4, T.int8], true),
-  ...numberCasts([T.float4, T.float8, T.numeric], false),
+  ...numberCasts([T.float4, T.float8], false),
+  "jsonb as numeric": cast("explicit", toNumeric),
 };

@@ -6,7 +6,15 @@ import type { Expr } from "../../expr.js";
 import { failure } from "../entries.js";
 import type { Numeric } from "./exact.js";
 import { type Operation, operations } from "./operations.js";
-import { asDecimal, isRounded, numericConstant, numericLiteral, numericText, TEXT_NUMERIC } from "./shape.js";
+import {
+  asDecimal,
+  isRounded,
+  numericConstant,
+  numericLiteral,
+  numericText,
+  SPELLED_NUMERIC,
+  TEXT_NUMERIC,
+} from "./shape.js";
 
 const ROUNDING: ReadonlySet<Operation> = new Set(["divide", "sqrt", "exp", "ln", "log", "power"]);
 const SETS_SCALE: ReadonlySet<Operation> = new Set(["round", "trunc", "declared"]);
@@ -38,5 +46,8 @@ export function inText(operation: Operation, args: readonly Expr[]): Expr {
 /** The result in a DECIMAL, unless an argument is held as text. */
 export function inScript(operation: Operation, args: readonly Expr[], inDecimal = args.every(asDecimal)): Expr {
   if (!inDecimal) return inText(operation, args);
-  return fold(operation, args) ?? { sql: scriptCall("duckgres_numeric_decimal", operation, args), type: T.numeric };
+  const spelled = (): Expr => ({ sql: scriptCall("duckgres_numeric", operation, args), type: SPELLED_NUMERIC });
+  return (
+    fold(operation, args) ?? { sql: scriptCall("duckgres_numeric_decimal", operation, args), type: T.numeric, spelled }
+  );
 }

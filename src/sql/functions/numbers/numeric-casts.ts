@@ -25,6 +25,7 @@ import {
   numericConstant,
   numericLiteral,
   numericText,
+  SPELLED_NUMERIC,
   shapeOfType,
   TEXT_NUMERIC,
   UNCONSTRAINED,
@@ -138,7 +139,12 @@ function fromText(conversion: Cast): Expr {
   if (isUnusual) return toNumeric(read, conversion);
   const fast = template(readPlainly(shape, declared ? MAX_WIDTH : shape.scale));
   const slow = declared ? toNumeric(read, conversion).sql : fromHeldText(read, shape);
-  return { sql: `coalesce(${fast}, ${slow})`, type: declared ? target : T.numeric };
+  const sql = `coalesce(${fast}, ${slow})`;
+  if (declared) return { sql, type: target };
+  const plain = template(
+    `CASE WHEN regexp_full_match($1, '(0|-?[1-9][0-9]*)(\\.[0-9]+)?') THEN $1 ELSE ${numericInput.name}($1) END`,
+  );
+  return { sql, type: T.numeric, spelled: () => ({ sql: `(${plain})`, type: SPELLED_NUMERIC }) };
 }
 
 function toInteger({ type, bits }: IntegerType): (conversion: Cast) => Expr {

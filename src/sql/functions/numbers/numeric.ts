@@ -9,6 +9,7 @@ import { fold, inScript, inText } from "./evaluate.js";
 import { SIGNIFICANT_DIGITS } from "./exact.js";
 import { FLOATS, floatAsDecimal } from "./float-conversion.js";
 import type { Operation } from "./operations.js";
+import { scaleOf } from "./scales.js";
 import {
   asDecimal,
   castDecimal,
@@ -75,11 +76,6 @@ function scripted(operation: Operation): (call: Call) => Expr {
   return ({ args }) => inScript(operation, args);
 }
 
-/** The digits after the point. NaN and the infinities have no scale. */
-function scaleOf(text: string): string {
-  return `CAST(length(split_part(nullif(nullif(ltrim(${text}, '-'), 'NaN'), 'Infinity'), '.', 2)) AS INTEGER)`;
-}
-
 const trimScale = unary("trim", ({ sql, shape: { width, scale } }) =>
   decimalExpr(sql, { width, scale, floating: true }),
 );
@@ -107,7 +103,7 @@ export const numericFunctions: FunctionTable = {
   "round(numeric, int4) numeric": (call) => toPlaces("round", call.arg(0), call.arg(1)),
   "trunc(numeric) numeric": (call) => toPlaces("trunc", call.arg(0), integerLiteral(0)),
   "trunc(numeric, int4) numeric": (call) => toPlaces("trunc", call.arg(0), call.arg(1)),
-  "scale(numeric) int4": (call) => scaleOf(numericText(call.arg(0))),
+  "scale(numeric) int4": (call) => scaleOf(call.cast(call.arg(0), T.text).sql),
   "min_scale(numeric) int4": (call) => scaleOf(numericText(trimScale(call))),
   "trim_scale(numeric) numeric": trimScale,
   "gcd(numeric, numeric) numeric": scripted("gcd"),

@@ -17,6 +17,8 @@ export const ROOMY_SCALE = 22;
 export const KEPT_DIGITS = 9;
 
 export const TEXT_NUMERIC = heldAsText(T.numeric);
+/** A numeric on its way into text or JSON. Unlike `TEXT_NUMERIC`, it stays text inside an array. */
+export const SPELLED_NUMERIC: ValueType = { ...TEXT_NUMERIC, native: false };
 
 /** The digits of DuckDB's integer types, of which the widest reach a client as numeric. */
 const INTEGER_DIGITS: Readonly<Record<string, number>> = {
