@@ -48,3 +48,4 @@ select * from json_to_record('{"a": 1}') t (a int[]);
 select * from json_to_recordset('[1]') t (a int);
 select * from json_to_record('{"a": [[1, null], [3, 4]]}') t (a int[][]);
 select * from json_to_record('{"a": [[1], [3, 4]]}') t (a int[][]);
+select j -> 'a', j ->> 'a', j #> '{a}', j -> k, j ->> k from (values ('{"a":1,"\u0061":2}'::json, 'a'), ('{"a":1,"b":[[[[[[[1]]]]]]],"a":2}', 'a'), ('{"a":"\u0062", "c":{"a":3}}', 'a')) v (j, k);

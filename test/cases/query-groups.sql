@@ -51,3 +51,12 @@ select a, b from (values (null::int), (1)) a (x) full join (values (null::int), 
 select string_agg(x::text, ' '), json_agg(x) from (select 1 x union all select 2 union all select id + 10 from visits union all select 3) q where x <> 12;
 with q as (select 'a' x union all select 'b' union all select 'c') select x, row_number() over (order by length(x)) from q order by 1;
 select array_agg(10 * x + y) from generate_series(1, 2) x, generate_series(3, 4) y;
+
+-- Each row's currval is that row's nextval.
+create sequence tickets;
+select 'x', nextval('tickets'), currval('tickets'), lastval(), n from generate_series(1, 3) n;
+select nextval('tickets'), currval('tickets') + 1;
+select currval('tickets') from generate_series(1, 2);
+create table drawn(a int, b int);
+insert into drawn select nextval('tickets'), currval('tickets') from generate_series(1,2) returning *;
+insert into drawn values (nextval('tickets'), currval('tickets')), (nextval('tickets'), currval('tickets')) returning *;

@@ -24,3 +24,5 @@ select date_trunc('epoch', now());
 select date_bin('15 min', ts, '2001-01-01 00:02:30'), date_bin('7 days', ts::timestamptz, '2030-01-07') from stamps;
 select date_bin('1 month', ts, '2001-01-01') from stamps;
 select date_bin('-1 hour', ts, '2001-01-01') from stamps;
+select extract(year from d) > 2020, extract(epoch from d)::float8, 2020 = extract(year from d), extract(year from d)::text, extract(year from d) between 1 and 3000 from (values ('infinity'::timestamp), ('2020-01-01'), ('-infinity')) v(d);
+select extract(year from d) > 2020, extract(epoch from d)::float8, extract(year from d) in (2020, 2021) from (values ('infinity'::date), ('2020-01-01')) v(d);

@@ -10,7 +10,7 @@ const GROUPS = [
   ["date", "timestamp", "timestamptz"],
   ...[
     ...["bool", "numeric", "bpchar", "char", "bytea", "uuid", "jsonb", "bit", "varbit", "time", "timetz", "interval"],
-    ...["oid", "xid", "tid", "oidvector", "anyenum", "anyarray", "record"],
+    ...["inet", "macaddr", "oid", "xid", "tid", "oidvector", "anyenum", "anyarray", "record"],
   ].map((type) => [type]),
 ];
 

@@ -4,6 +4,7 @@ import { catalog } from "./catalog/index.js";
 import { comparison } from "./comparison.js";
 import { conversions } from "./conversions.js";
 import { json } from "./json/index.js";
+import { network } from "./network/index.js";
 import { numbers } from "./numbers/index.js";
 import { Registry } from "./registry.js";
 import { rowLocations } from "./row-locations.js";
@@ -24,6 +25,7 @@ export const registry = new Registry([
   time,
   json,
   arrays,
+  network,
   catalog,
   sequenceLibrary,
   sessionLibrary,

@@ -20,6 +20,7 @@ import { type Argument, askExpression, functionName, postgresHas } from "./binde
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
 import { equatable, sortable } from "./comparisons.js";
+import { drawOf } from "./draws.js";
 import { isStaged, readAggregate } from "./group-stage.js";
 import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
 import { dotted, findType, qualifiedName } from "./names.js";
@@ -106,6 +107,8 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
   const { kind } = bound.entry.definition;
   checkCallSyntax(call, name.name, kind);
   if (kind === "scalar") {
+    const draw = scope.clause.windows ? drawOf(name.name, bound.args) : undefined;
+    if (draw) scope.level.draws.push(draw);
     const value = translate(scope, requireFields(bound));
     return bound.entry.returnsSet ? expandSet(scope, value, nested) : value;
   }

@@ -260,6 +260,7 @@ export function coerceArgument(scope: Scope, value: Expr, target: ValueType, con
 function output(scope: Scope, value: Expr): Expr {
   const { sql, type } = value;
   if (is(type, T.bool)) return { sql: `(CASE ${sql} WHEN true THEN 't' WHEN false THEN 'f' END)`, type: T.text };
+  if (is(type, T.inet)) return { sql, type: T.text };
   if (is(type, T.bpchar) && type.typmod > 0)
     return { sql: `rpad(${sql}, ${type.typmod - TYPMOD_HEADER}, ' ')`, type: T.text };
   return coerce(scope, value, T.text, "explicit");

@@ -8,6 +8,7 @@ import { COMPARISONS } from "../functions/comparison.js";
 import { registry } from "../functions/index.js";
 import { jsonbEqualityKey } from "../functions/json/compare.js";
 import { numericSortKey } from "../functions/numbers/ordering.js";
+import { extractedAsFloat } from "../functions/time/extract.js";
 import { required } from "../tree/nodes.js";
 import { askExpression } from "./binder.js";
 import { settle, translator } from "./coerce.js";
@@ -40,12 +41,18 @@ function askOperator(scope: Scope, name: string, operands: readonly Expr[]): Exp
 
 function compare(scope: Scope, name: string, left: Expr, right: Expr): Expr {
   if (isRowConstructor(left) && isRowConstructor(right)) return compareRows(scope, name, left, right);
-  const operands = comparable(scope, name, left, right);
+  const [a, b] = [besideInteger(scope, left, right), besideInteger(scope, right, left)];
+  const operands = comparable(scope, name, a, b);
   if (!operands) return scope.invoke(name, left, right);
   const test = `${operands[0].sql} ${name} ${operands[1].sql}`;
   // DuckDB joins two bounds on one column into a BETWEEN, which it cannot evaluate for lists and structs.
   const hides = name !== "=" && (operands[0].type.element || operands[0].type.fields);
   return predicate(hides ? `CAST(${test} AS TINYINT) = 1` : test);
+}
+
+/** A filter on a year must pass over an infinite date, and no DECIMAL holds that year. */
+function besideInteger(scope: Scope, value: Expr, other: Expr): Expr {
+  return (is(other.type, T.int4) && extractedAsFloat(scope, value)) || value;
 }
 
 /** The operands in forms that DuckDB's own comparison orders as PostgreSQL would, if the operator allows that. */
@@ -91,6 +98,8 @@ export function sortable(scope: Scope, value: Expr): Expr {
 /** A stand-in for equality alone. */
 export function equatable(scope: Scope, value: Expr): Expr {
   if (isContainer(value.type)) return byMembers(scope, value, equatable);
+  // A network address has one spelling.
+  if (value.type.pg.category === "I") return value;
   return is(value.type, T.jsonb) ? jsonbEqualityKey(translator(scope), value) : sortable(scope, value);
 }
 
@@ -157,13 +166,14 @@ export function isDistinct(scope: Scope, left: Expr, right: Expr): Expr {
 
 /** `value IN (list)`, or with `<>`, NOT IN. */
 export function inList(scope: Scope, name: string, value: Expr, list: readonly Expr[]): Expr {
-  const shared = list.length > 1 ? shareType(scope, [value, ...list]) : undefined;
+  const subject = list.every(({ type }) => is(type, T.int4)) ? (extractedAsFloat(scope, value) ?? value) : value;
+  const shared = list.length > 1 ? shareType(scope, [subject, ...list]) : undefined;
   const [probe, ...members] = shared ?? [];
   if (probe && members[0] && comparable(scope, name, probe, members[0])) {
     const [left, ...right] = [probe, ...members].map((each) => equatable(scope, each).sql);
     return predicate(`${left} ${name === "=" ? "IN" : "NOT IN"} (${right.join(", ")})`);
   }
-  return evaluateOnce(scope, [value, ...list], ([left, ...right]) =>
+  return evaluateOnce(scope, [subject, ...list], ([left, ...right]) =>
     predicate(
       right.map((member) => compare(scope, name, required(left), member).sql).join(name === "=" ? " OR " : " AND "),
     ),

@@ -34,6 +34,12 @@ export interface ColumnUse {
   readonly grouped?: boolean;
 }
 
+/** A call of a sequence's function. `lastval` names no sequence. */
+export interface Draw {
+  readonly advances: boolean;
+  readonly sequence: string | undefined;
+}
+
 export interface GroupKey {
   /** What DuckDB groups by. */
   readonly by: string;
@@ -56,6 +62,8 @@ export class Level {
   /** The lists of its set-returning calls, and whether one is the argument of another. */
   readonly sets = new Set<string>();
   nestsSets = false;
+  /** The calls of sequence functions in its select list. */
+  readonly draws: Draw[] = [];
   #names = 0;
 
   constructor(readonly depth: number) {}

@@ -6,6 +6,7 @@ import { required } from "../tree/nodes.js";
 import { isBounded } from "./bounds.js";
 import { settle } from "./coerce.js";
 import { resolveFilter, resolveWhere } from "./conditionals.js";
+import { withDraws } from "./draws.js";
 import { resolveFrom } from "./from.js";
 import { isStaged, keyReader, printStage } from "./group-stage.js";
 import { dependentColumns, type Grouping, resolveGrouping, setsAlias } from "./grouping.js";
@@ -75,13 +76,14 @@ export function resolveSelect(
     ...column,
     constant: grouped ? undefined : values[index]?.constant,
   }));
-  return {
+  const query = {
     sql,
     spellings,
     bounded,
     aggregated: scope.level.aggregated,
     columns: options.keepUnknown ? known : columns,
   };
+  return from.sql || rows.sets.length > 0 ? withDraws(scope, query, values) : query;
 }
 
 /** `dependent` are the columns that a grouped primary key decides. */

@@ -5,7 +5,7 @@ import { text } from "./strings.js";
 
 /** Network addresses are held as they print. */
 
-interface Network {
+export interface Network {
   /** 4 or 16 bytes. */
   readonly address: Buffer;
   readonly bits: number;
@@ -33,7 +33,7 @@ function classfulBits([first = 0, ...rest]: readonly number[]): number {
   return Math.max(classBits, (rest.length + 1) * 8);
 }
 
-function readNetwork(input: string, isCidr: boolean): Network | undefined {
+export function readNetwork(input: string, isCidr: boolean): Network | undefined {
   const [, written = "", mask] = /^([\da-f:.]+)(?:\/(\d+))?$/i.exec(input) ?? [];
   if (isIPv6(written))
     return Number(mask) > 128 ? undefined : { address: readIpv6(written), bits: Number(mask ?? 128) };
@@ -44,7 +44,7 @@ function readNetwork(input: string, isCidr: boolean): Network | undefined {
   return { address: Buffer.from([...octets, 0, 0, 0].slice(0, 4)), bits };
 }
 
-function printNetwork({ address, bits }: Network, isCidr: boolean): string {
+export function printNetwork({ address, bits }: Network, isCidr: boolean): string {
   const groups = address.toString("hex").replace(/.{4}(?!$)/g, "$&:");
   const host =
     address.length === 4 ? address.join(".") : new SocketAddress({ address: groups, family: "ipv6" }).address;
@@ -91,7 +91,7 @@ export const cidr = network("cidr");
 /** `x` stands for a hexadecimal digit. */
 const MAC_LAYOUTS = /^(?:xx?([:-])xx?(?:\1xx?){4}|x{6}[:-]?x{6}|x{4}([.-])x{4}\2x{4})$/;
 
-const printMac = (digits: string) => digits.toLowerCase().replace(/..(?!$)/g, "$&:");
+export const printMac = (digits: string) => digits.toLowerCase().replace(/..(?!$)/g, "$&:");
 
 export const macaddr: Codec<string> = {
   ...text,

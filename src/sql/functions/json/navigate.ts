@@ -39,6 +39,19 @@ function isMatchable(step: string): boolean {
   return index === undefined || (String(index) === step && index >= 0 && index <= MAX_SKIPPED_ELEMENTS);
 }
 
+function hasEscapedKey(document: string): string {
+  return String.raw`(contains(${document}, '\') AND regexp_matches(${document}, '\\[u/](?:[^"\\]|\\.)*"\s*:'))`;
+}
+
+/** A later key can escape the match by its spelling, or behind a value that nests too deep. */
+function mayHideRepeat(document: string, path: readonly string[]): string {
+  const repeats = path.map((step) => {
+    const key = quoteText(JSON.stringify(step));
+    return `strlen(${document}) - strlen(replace(${document}, ${key}, '')) > strlen(${key})`;
+  });
+  return String.raw`${hasEscapedKey(document)} OR ((${repeats.join(" OR ")}) AND NOT regexp_full_match(${document}, '\s*${VALUE}\s*'))`;
+}
+
 function constantRoute(translator: Translator, { sql, type }: Expr, path: readonly string[]): Route {
   const scripted = `${descendScript.name}(${sql}, [${path.map(quoteText).join(", ")}])`;
   if (!path.every(isMatchable)) return { slice: scripted };
@@ -50,7 +63,7 @@ function constantRoute(translator: Translator, { sql, type }: Expr, path: readon
   // The match fails also on a document that nests too deep, or spells the key with escapes.
   const slice = `coalesce(${matched}, CASE WHEN json_exists(${at}) THEN ${scripted} END)`;
   // DuckDB would take the first of repeated keys.
-  if (repeatedKeys) return { slice };
+  if (repeatedKeys) return { slice: `CASE WHEN ${mayHideRepeat(sql, path)} THEN ${scripted} ELSE ${slice} END` };
   const text = letValue(
     translator,
     `json_extract_string(${at})`,
@@ -65,7 +78,9 @@ function computedRoute(translator: Translator, { sql, type }: Expr, path: string
   const steps = mapList(translator, path, (step) => `'/' || replace(replace(${step}, '~', '~0'), '/', '~1')`);
   const awkward = filterList(translator, path, (step) => {
     const odd = String.raw`${step} IS NULL OR regexp_full_match(${step}, '[\s+0-]+\d+')`;
-    return flavorOf(type) === "json" ? `${odd} OR len(string_split(${sql}, to_json(${step}))) > 2` : odd;
+    return flavorOf(type) === "json"
+      ? `${odd} OR len(string_split(${sql}, to_json(${step}))) > 2 OR ${hasEscapedKey(sql)}`
+      : odd;
   });
   const extracted = `CASE WHEN len(${path}) > 0 AND len(${awkward}) = 0
     THEN json_extract_string(${sql}, ${joinTexts(steps, "''")}) ELSE '{' END`;

@@ -69,7 +69,15 @@ export function toFloat(float: Float): (conversion: Cast) => Expr | string {
     const constant = numericConstant(value);
     const decimal = asDecimal(value);
     if (!decimal) return conversion.cast({ sql: value.sql, type: T.text }, target);
-    if (constant === undefined) return conversion.template(decimalAsFloat(decimal, float));
+    if (constant === undefined) {
+      const finite = conversion.template(decimalAsFloat(decimal, float));
+      const [unit, time] = value.call?.name === "extract" ? value.call.args : [];
+      if (!unit || !time || time.volatile || !["date", "timestamp", "timestamptz"].includes(time.type.pg.name))
+        return finite;
+      // A field of an infinite time can be infinite, and the DECIMAL on the way to a float cannot.
+      const field = conversion.cast(conversion.invoke("date_part", unit, time), target);
+      return `CASE WHEN isinf(${time.sql}) THEN ${field.sql} ELSE ${finite} END`;
+    }
     const text = String(toDouble(constant));
     return { sql: `CAST(${quoteText(text)} AS ${target.duckdb})`, type: target, constant: text };
   };

@@ -3,7 +3,8 @@
 import { SqlState } from "../../../errors.js";
 import { decimalOf, heldAsText, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
-import type { Call, FunctionTable } from "../table.js";
+import { numericText, SPELLED_NUMERIC } from "../numbers/shape.js";
+import type { Call, FunctionTable, Translator } from "../table.js";
 import { FIELDS, type Field } from "./fields.js";
 import { type ByUnit, byUnit } from "./units.js";
 
@@ -24,7 +25,18 @@ function exact(call: Call, { scaled, digits, scale, unbounded }: Field): Expr {
     ? `coalesce(${scaled(value)}, CASE WHEN isinf(${value}) THEN ${infinite} END)`
     : scaled(value);
   const number = `CAST(${count} AS DECIMAL(${digits},0))`;
-  return { sql: scale === 0 ? number : `CAST(${number} * .${"1".padStart(scale, "0")} AS ${type.duckdb})`, type };
+  const sql = scale === 0 ? number : `CAST(${number} * .${"1".padStart(scale, "0")} AS ${type.duckdb})`;
+  const spelled = (): Expr => ({
+    sql: `(CASE WHEN isinf(${value}) THEN ${infinityOf(value)} ELSE ${numericText({ sql, type })} END)`,
+    type: SPELLED_NUMERIC,
+  });
+  return { sql, type, spelled: unbounded ? spelled : undefined };
+}
+
+/** The same field as a double, which can be infinite, if the value is a call of `extract`. */
+export function extractedAsFloat({ invoke }: Pick<Translator, "invoke">, { call }: Expr): Expr | undefined {
+  const [unit, source] = call?.name === "extract" ? call.args : [];
+  return unit && source && invoke("date_part", unit, source);
 }
 
 function approximate(call: Call, { scaled, scale, float, unbounded }: Field): Expr {

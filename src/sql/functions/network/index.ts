@@ -1,0 +1,120 @@
+/** inet, cidr and macaddr, which are held as they print. What filters and sorts IPv4 addresses runs in SQL. */
+
+import { printMac } from "../../../types/codecs/network.js";
+import { T } from "../../../types/index.js";
+import type { Datum } from "../../../types/model.js";
+import { pureScript } from "../compose.js";
+import { forEach } from "../entries.js";
+import { aggregate, cast, type Definition, type FunctionTable, type Library, script } from "../table.js";
+import {
+  type Address,
+  abbreviate,
+  addressOf,
+  binaryDigits,
+  distance,
+  hostMask,
+  merge,
+  networkOf,
+  offset,
+  pairOf,
+  printAddress,
+  withMaskLength,
+} from "./addresses.js";
+
+const digitsScript = pureScript("duckgres_inet_digits", [T.text], T.text, ([text]) => binaryDigits(addressOf(text)));
+
+const host = (value: string): string => `split_part(${value}, '/', 1)`;
+const family = (value: string): string => `(4 + 2 * CAST(contains(${value}, ':') AS INTEGER))`;
+const width = (value: string): string => `(32 + 96 * CAST(contains(${value}, ':') AS INTEGER))`;
+const maskLength = (value: string): string =>
+  `coalesce(TRY_CAST(split_part(${value}, '/', 2) AS INTEGER), ${width(value)})`;
+
+function digits(value: string): string {
+  const octets = [1, 2, 3, 4].map(
+    (at) => `CAST(split_part(${host(value)}, '.', ${at}) AS BIGINT) * ${256 ** (4 - at)}`,
+  );
+  const ofFour = `'4' || lpad(bin(${octets.join(" + ")}), 32, '0')`;
+  return `(CASE WHEN contains(${value}, ':') THEN ${digitsScript.name}(${value}) ELSE ${ofFour} END)`;
+}
+
+/** The family and the bits under the mask. A network holds those whose prefix starts with its own. */
+const prefix = (value: string): string => `left(${digits(value)}, 1 + ${maskLength(value)})`;
+const holds = (outer: string, inner: string): string => `starts_with(${prefix(inner)}, ${prefix(outer)})`;
+const holdsStrictly = (outer: string, inner: string): string =>
+  `${maskLength(outer)} < ${maskLength(inner)} AND ${holds(outer, inner)}`;
+
+/** By the common bits of the masks, then the shorter mask, then the whole address. */
+const ORDER = `${prefix("$1")} || ' ' || ${digits("$1")}`;
+const WITH_MASK = `${host("$1")} || '/' || ${maskLength("$1")}`;
+
+function derived(derive: (address: Address, ...rest: Datum[]) => Address, type?: "cidr"): Definition {
+  return script(([text, ...rest]) => printAddress(derive(addressOf(text), ...rest), type));
+}
+
+function bitwise(word: string, combine: (a: bigint, b: bigint) => bigint): Definition {
+  return script((args) => {
+    const [a, b] = pairOf(args, `cannot ${word} inet values of different sizes`);
+    return printAddress({ ...a, value: combine(a.value, b.value), bits: Math.max(a.bits, b.bits) });
+  });
+}
+
+const addressFunctions: FunctionTable = {
+  ...forEach(["inet", "cidr"], (type) => ({ [`sort_key(${type}) text`]: ORDER })),
+  "min(inet) inet": aggregate(`@arg_min($1, ${ORDER})`),
+  "max(inet) inet": aggregate(`@arg_max($1, ${ORDER})`),
+  "<<(inet, inet) bool": holdsStrictly("$2", "$1"),
+  ">>(inet, inet) bool": holdsStrictly("$1", "$2"),
+  "<<=(inet, inet) bool": holds("$2", "$1"),
+  ">>=(inet, inet) bool": holds("$1", "$2"),
+  "&&(inet, inet) bool": `${holds("$1", "$2")} OR ${holds("$2", "$1")}`,
+  "host(inet) text": host("$1"),
+  "text(inet) text": WITH_MASK,
+  "family(inet) int4": family("$1"),
+  "masklen(inet) int4": maskLength("$1"),
+  "inet_same_family(inet, inet) bool": `${family("$1")} = ${family("$2")}`,
+  "abbrev(inet) text": "$1",
+  "abbrev(cidr) text": script(([text]) => abbreviate(addressOf(text))),
+  "network(inet) cidr": derived(networkOf, "cidr"),
+  "broadcast(inet) inet": derived((address) => ({ ...address, value: address.value | hostMask(address) })),
+  "netmask(inet) inet": derived((address) => ({ ...address, value: ~hostMask(address), bits: address.width })),
+  "hostmask(inet) inet": derived((address) => ({ ...address, value: hostMask(address), bits: address.width })),
+  "set_masklen(inet, int4) inet": derived((address, length) => withMaskLength(address, Number(length))),
+  "set_masklen(cidr, int4) cidr": derived(
+    (address, length) => networkOf(withMaskLength(address, Number(length))),
+    "cidr",
+  ),
+  "inet_merge(inet, inet) cidr": script((args) =>
+    printAddress(merge(...pairOf(args, "cannot merge addresses from different families")), "cidr"),
+  ),
+  "~(inet) inet": derived((address) => ({ ...address, value: ~address.value })),
+  "&(inet, inet) inet": bitwise("AND", (a, b) => a & b),
+  "|(inet, inet) inet": bitwise("OR", (a, b) => a | b),
+  "+(inet, int8) inet": derived((address, count) => offset(address, count as bigint)),
+  "+(int8, inet) inet": ({ invoke, arg }) => invoke("+", arg(1), arg(0)),
+  "-(inet, int8) inet": derived((address, count) => offset(address, -(count as bigint))),
+  "-(inet, inet) int8": script((args) => distance(...pairOf(args, "cannot subtract inet values of different sizes"))),
+};
+
+function onHardware(combine: (...values: bigint[]) => bigint): Definition {
+  return script((args) => {
+    const value = combine(...args.map((text) => BigInt(`0x${String(text).replaceAll(":", "")}`)));
+    return printMac(BigInt.asUintN(48, value).toString(16).padStart(12, "0"));
+  });
+}
+
+const hardwareFunctions: FunctionTable = {
+  "trunc(macaddr) macaddr": "left($1, 9) || '00:00:00'",
+  "~(macaddr) macaddr": onHardware((value) => ~value),
+  "&(macaddr, macaddr) macaddr": onHardware((a, b) => a & b),
+  "|(macaddr, macaddr) macaddr": onHardware((a, b) => a | b),
+};
+
+export const network: Library = {
+  functions: { ...addressFunctions, ...hardwareFunctions },
+  casts: {
+    "cidr as inet": cast("implicit", `CASE WHEN ${maskLength("$1")} = ${width("$1")} THEN ${host("$1")} ELSE $1 END`),
+    "inet as cidr": cast("assignment", ({ invoke, value }) => invoke("network", value)),
+    "inet as text": cast("assignment", WITH_MASK),
+  },
+  scripts: [digitsScript],
+};
