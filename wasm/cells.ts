@@ -8,7 +8,13 @@ import { dateBinary, dateText, timestampBinary, timestampText, timestamptzText, 
 
 /** Writes the value of a row that is not NULL, and gives its end. */
 export function writeCell(column: Column, row: i32, at: usize): usize {
-  switch (column.kind) {
+  return writeKind(column.kind, column, row, at);
+}
+
+/** Inlined with a constant `kind`, it shrinks to that one case. */
+// @inline
+export function writeKind(kind: i32, column: Column, row: i32, at: usize): usize {
+  switch (kind) {
     case Kind.Bytes:
       return bytes(column, row, at);
     case Kind.PaddedText:
@@ -56,7 +62,7 @@ export function writeCell(column: Column, row: i32, at: usize): usize {
 }
 
 /** A length and that many bytes, or -1 for NULL. */
-export function writeCounted(column: Column, row: i32, at: usize): usize {
+function writeCounted(column: Column, row: i32, at: usize): usize {
   if (isNull(column.validity, row)) {
     store<i32>(at, -1);
     return at + 4;

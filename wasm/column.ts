@@ -39,8 +39,17 @@ export function storeBigEndian(at: usize, value: i32): void {
   store<i32>(at, bswap<i32>(value));
 }
 
+/** The two may overlap if `to` lies at least `SLACK` bytes before `from`. */
+// @inline
 export function copy(to: usize, from: usize, length: usize): usize {
-  if (length > 512) memory.copy(to, from, length);
-  else for (let done: usize = 0; done < length; done += 16) v128.store(to + done, v128.load(from + done));
+  if (length > 1024) memory.copy(to, from, length);
+  else {
+    let done: usize = 0;
+    do {
+      v128.store(to + done, v128.load(from + done));
+      v128.store(to + done, v128.load(from + done, 16), 16);
+      done += 32;
+    } while (done < length);
+  }
   return to + length;
 }

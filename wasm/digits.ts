@@ -27,6 +27,7 @@ function octet(value: u32): u64 {
   return u64(quad(high)) | (u64(quad(value - high * 10000)) << 32);
 }
 
+// @inline
 export function writeUpToEight(at: usize, value: u32): usize {
   const digits = octet(value);
   // The leading zeros are the low bytes; the last digit stays even if it is one.
@@ -35,12 +36,34 @@ export function writeUpToEight(at: usize, value: u32): usize {
   return at + 8 - usize(skipped >> 3);
 }
 
+// @inline
 export function writeWhole(at: usize, value: u64): usize {
-  if (value < 100000000) return writeUpToEight(at, u32(value));
+  return value < 100000000 ? writeUpToEight(at, u32(value)) : writeLong(at, value);
+}
+
+function writeLong(at: usize, value: u64): usize {
   const high = value / 100000000;
   const end = writeWhole(at, high);
   store<u64>(end, octet(u32(value - high * 100000000)));
   return end + 8;
+}
+
+/** The most digits that `writeFraction` takes. */
+export const SHORT_SCALE = 8;
+const POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
+
+export function powerOfTen(exponent: i32): u32 {
+  return load<u32>(exponent * 4, POWERS);
+}
+
+/** A point and `scale` digits. With `trimmed`, not the zeros that end them, nor then a bare point. */
+// @inline
+export function writeFraction(at: usize, fraction: u32, scale: i32, trimmed: bool): usize {
+  const digits = octet(fraction) >> (u64(SHORT_SCALE - scale) * 8);
+  store<u8>(at, POINT);
+  store<u64>(at, digits, 1);
+  if (!trimmed) return at + 1 + scale;
+  return fraction === 0 ? at : at + 9 - usize(clz<u64>(digits & DIGIT_BITS) >> 3);
 }
 
 /** Turns the digits from `start` to `end` into a number with `scale` of them after a point. */

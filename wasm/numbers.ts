@@ -1,5 +1,16 @@
 import { Column, storeBigEndian, writeRare } from "./column";
-import { hexPair, MINUS, placePoint, quad, trimFraction, writeUpToEight, writeWhole } from "./digits";
+import {
+  hexPair,
+  MINUS,
+  placePoint,
+  powerOfTen,
+  quad,
+  SHORT_SCALE,
+  trimFraction,
+  writeFraction,
+  writeUpToEight,
+  writeWhole,
+} from "./digits";
 
 /** The magnitude and sign of the integer last read. */
 let low: u64 = 0;
@@ -7,10 +18,9 @@ let high: u64 = 0;
 let negative = false;
 
 function readInteger(column: Column, row: i32): void {
-  const size = column.size;
-  const from = column.values + row * size;
-  const first = size >= 8 ? load<i64>(from) : size === 4 ? i64(load<i32>(from)) : i64(load<i16>(from));
-  const second = size === 16 ? load<i64>(from, 8) : first >> 63;
+  const wide = column.size === 16;
+  const first = wide ? load<i64>(column.values + row * 16) : loadNarrow(column, row);
+  const second = wide ? load<i64>(column.values + row * 16, 8) : first >> 63;
   negative = second < 0;
   low = negative ? -first : first;
   high = negative ? ~second + i64(first === 0) : second;
@@ -53,8 +63,28 @@ function writeWide(start: usize): usize {
   return at;
 }
 
+function loadNarrow(column: Column, row: i32): i64 {
+  const size = column.size;
+  const unused = 64 - i64(size) * 8;
+  return (load<i64>(column.values + row * size) << unused) >> unused;
+}
+
 /** Signed integers and decimals. */
+// @inline
 export function exactText(column: Column, row: i32, at: usize): usize {
+  const scale = column.modifier;
+  if (column.size > 8 || scale > SHORT_SCALE) return wideText(column, row, at);
+  const value = loadNarrow(column, row);
+  store<u8>(at, MINUS);
+  const start = at + usize(value < 0);
+  const magnitude = u64(abs(value));
+  if (scale === 0) return writeWhole(start, magnitude);
+  const whole = magnitude / powerOfTen(scale);
+  const fraction = u32(magnitude - whole * powerOfTen(scale));
+  return writeFraction(writeWhole(start, whole), fraction, scale, column.floating);
+}
+
+function wideText(column: Column, row: i32, at: usize): usize {
   readInteger(column, row);
   store<u8>(at, MINUS);
   const start = at + usize(negative);
@@ -66,13 +96,35 @@ export function exactText(column: Column, row: i32, at: usize): usize {
 
 const NUMERIC_NEGATIVE = 0x4000;
 
+// @inline
+function shortNumeric(at: usize, value: i64, fractionGroups: i32, scale: i32): usize {
+  const magnitude = u64(abs(value));
+  const upper = u32(magnitude / 100000000);
+  const groups = (u64(twoGroups(upper)) << 32) | twoGroups(u32(magnitude - u64(upper) * 100000000));
+  const leading = clz(groups) >> 4;
+  const count = 4 - leading - (ctz(groups) >> 4);
+  const weight = (3 - leading - fractionGroups) & 0xffff;
+  const header = (count << 48) | (weight << 32) | (u64(value < 0 ? NUMERIC_NEGATIVE : 0) << 16) | scale;
+  storeBigEndian64(storeBigEndian64(at, header), groups << (leading * 16));
+  return at + 8 + usize(count) * 2;
+}
+
+function twoGroups(value: u32): u32 {
+  return value + (value / 10000) * (0x10000 - 10000);
+}
+
 /** Counts of groups, the first group's weight, the sign and the scale; then the groups. */
+// @inline
 export function numericBinary(column: Column, row: i32, start: usize): usize {
-  readInteger(column, row);
   let scale = column.modifier;
   const fractionGroups = (scale + 3) >> 2;
-  const padding = -scale & 3;
-  const count = split((padding & 1 ? 10 : 1) * (padding & 2 ? 100 : 1));
+  const factor = powerOfTen(-scale & 3);
+  const value = loadNarrow(column, row);
+  // Four groups hold it.
+  if (column.size <= 8 && !column.floating && value !== 0 && u64(abs(value)) < 10000000000000)
+    return shortNumeric(start, value * factor, fractionGroups, scale);
+  readInteger(column, row);
+  const count = split(factor);
   let lowest = 0;
   while (lowest < count && group(lowest) === 0) lowest++;
   if (column.floating) {
@@ -93,26 +145,26 @@ export function float8Text(column: Column, row: i32, at: usize): usize {
   if (!(units / 1e4 === abs(value) && units > 0 && units < 1e15)) return writeRare(column, row, at);
   store<u8>(at, MINUS);
   const start = at + usize(value < 0);
-  return trimFraction(placePoint(start, writeWhole(start, u64(units)), 4));
+  const whole = u64(units) / 10000;
+  return writeFraction(writeWhole(start, whole), u32(u64(units) - whole * 10000), 4, true);
 }
 
-function swapped(value: u64): u64 {
-  return i64x2.extract_lane(
-    i8x16.swizzle(i64x2.splat(value), i8x16(7, 6, 5, 4, 3, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0)),
-    0,
-  );
+/** The last `size` of these, as lanes, put that many bytes in the other order. */
+const REVERSED = memory.data<u8>([7, 6, 5, 4, 3, 2, 1, 0]);
+
+function storeReversed(at: usize, value: v128, size: i32): usize {
+  v128.store64_lane(at, i8x16.swizzle(value, v128.load(8 - size, REVERSED)), 0);
+  return at + size;
 }
 
 export function storeBigEndian64(at: usize, value: u64): usize {
-  store<u64>(at, swapped(value));
-  return at + 8;
+  return storeReversed(at, i64x2.splat(value), 8);
 }
 
 /** A value whose binary format is its bytes in the other order. */
+// @inline
 export function bigEndian(column: Column, row: i32, at: usize): usize {
-  const size = column.size;
-  storeBigEndian64(at, load<u64>(column.values + row * size) << (64 - u64(size) * 8));
-  return at + size;
+  return storeReversed(at, v128.load(column.values + row * column.size), column.size);
 }
 
 /** DuckDB holds a UUID as a little-endian integer with its top bit flipped. */

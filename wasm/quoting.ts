@@ -15,6 +15,7 @@ export function hasSpecial(rules: usize, start: usize, end: usize): bool {
 }
 
 /** The same, 16 bytes at a time, for the formats of COPY. */
+// @inline
 export function hasSpecialMark(rules: usize, start: usize, end: usize): bool {
   const first = v128.load_splat<u8>(rules, MARKS);
   const second = v128.load_splat<u8>(rules, MARKS + 1);

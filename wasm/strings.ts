@@ -23,6 +23,16 @@ function joins(run: usize, row: i32, from: u64, to: u64): bool {
   return true;
 }
 
+/** One of the latest runs that the string joins, or else a new one at `next`. */
+function runFor(runs: usize, next: usize, row: i32, from: u64, to: u64): usize {
+  for (let run = next - min(next - runs, RUNS_SEARCHED * RUN_BYTES); run < next; run += RUN_BYTES)
+    if (joins(run, row, from, to)) return run;
+  store<u64>(next, from);
+  store<u64>(next, to, 8);
+  store<i32>(next, row, RUN_FIRST_ROW);
+  return next;
+}
+
 /**
  * Copying each long string out of DuckDB by itself would cost more than all else in a row. They mostly lie end to end,
  * so this gathers them into runs, notes each one's run in place of its prefix, and gives the count of runs.
@@ -30,28 +40,32 @@ function joins(run: usize, row: i32, from: u64, to: u64): bool {
 export function findRuns(values: usize, validity: usize, start: i32, end: i32, runs: usize): i32 {
   let next = runs;
   let run = runs;
-  longestString = 0;
-  for (let row = start; row < end; row++) {
-    const entry = values + row * 16;
-    const length: u32 = isNull(validity, row) ? 0 : load<u32>(entry);
-    longestString = max(longestString, length);
+  let longest: u32 = 0;
+  // A string that starts just past `last`, the end of the current run, and ends by `furthest` joins it at once.
+  let last: u64 = 0;
+  let furthest: u64 = 0;
+  for (let row = start, entry = values + start * 16; row < end; row++, entry += 16) {
+    if (isNull(validity, row)) continue;
+    const length = load<u32>(entry);
+    longest = max(longest, length);
     if (length <= u32(INLINE_BYTES)) continue;
     const from = load<u64>(entry, 8);
-    if (run === next || !joins(run, row, from, from + length)) {
-      const oldest = next - min(next - runs, RUNS_SEARCHED * RUN_BYTES);
-      for (run = oldest; run < next && !joins(run, row, from, from + length); ) run += RUN_BYTES;
-      if (run === next) {
-        store<u64>(run, from);
-        store<u64>(run, from + length, 8);
-        store<i32>(run, row, RUN_FIRST_ROW);
-        next += RUN_BYTES;
-      }
+    if (from - last <= MAX_GAP && from + length <= furthest) {
+      last = from + length;
+      store<u64>(run, last, 8);
+    } else {
+      if (run === next || !joins(run, row, from, from + length)) run = runFor(runs, next, row, from, from + length);
+      if (run === next) next += RUN_BYTES;
+      last = load<u64>(run, 8);
+      furthest = load<u64>(run) + MAX_RUN;
     }
     store<u32>(entry, run, 4);
   }
+  longestString = longest;
   return i32(next - runs) / RUN_BYTES;
 }
 
+// @inline
 export function bytes(column: Column, row: i32, at: usize): usize {
   const entry = column.values + row * 16;
   const length = load<u32>(entry);

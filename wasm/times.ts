@@ -1,6 +1,6 @@
 /** These write the ISO style and the binary format, and leave infinities and years outside 1 to 9999 to the caller. */
 import { Column, findPeriod, storeBigEndian, writeRare } from "./column";
-import { MINUS, POINT, pair, quad, trimFraction } from "./digits";
+import { MINUS, pair, quad, writeFraction } from "./digits";
 import { storeBigEndian64 } from "./numbers";
 
 export const COLON: u32 = 0x3a;
@@ -14,48 +14,56 @@ export const POSTGRES_EPOCH = 10957;
 const LAST_DAY = 2932896;
 
 function isPlainDay(days: i32): bool {
-  return days >= FIRST_DAY && days <= LAST_DAY;
+  return u32(days - FIRST_DAY) <= u32(LAST_DAY - FIRST_DAY);
 }
 
 /** It stays so in every time zone, whose offsets are under a week. */
 function isPlainMoment(micros: i64): bool {
-  return micros > (FIRST_DAY + 7) * MICROS_PER_DAY && micros < (LAST_DAY - 7) * MICROS_PER_DAY;
+  return u64(micros - (FIRST_DAY + 7) * MICROS_PER_DAY) < u64((LAST_DAY - FIRST_DAY - 14) * MICROS_PER_DAY);
+}
+
+/** `-MM-DD` for each day of a year that starts in March, and `HH:MM:` for each minute of a day, its end included. */
+const MONTH_DAYS = memory.data(366 * 8, 8);
+const MINUTES = memory.data(1441 * 8, 8);
+for (let day: u32 = 0; day < 366; day++) {
+  const month = (5 * day + 2) / 153;
+  store<u32>(day * 8, MINUS | (pair(((month + 2) % 12) + 1) << 8) | (MINUS << 24), MONTH_DAYS);
+  store<u16>(day * 8 + 4, pair(day - (153 * month + 2) / 5 + 1), MONTH_DAYS);
+}
+for (let minute: u32 = 0; minute <= 1440; minute++) {
+  store<u32>(minute * 8, pair(minute / 60) | (COLON << 16), MINUTES);
+  store<u32>(minute * 8 + 3, pair(minute % 60) | (COLON << 16), MINUTES);
 }
 
 /** By Neri and Schneider's calendar algorithm, on years that start in March. */
+// @inline
 function writeDate(at: usize, marchDays: u32): usize {
   const century = (4 * marchDays + 3) / 146097;
   const ofCentury = (4 * marchDays + 3 - century * 146097) | 3;
   const yearOfCentury = ofCentury / 1461;
   const dayOfYear = (ofCentury - yearOfCentury * 1461) >> 2;
-  const monthAndDay = 2141 * dayOfYear + 197913;
-  const nextYear = u32(dayOfYear >= 306);
-  store<u32>(at, quad(century * 100 + yearOfCentury + nextYear));
-  store<u32>(at, MINUS | (pair((monthAndDay >> 16) - nextYear * 12) << 8) | (MINUS << 24), 4);
-  store<u16>(at, pair((monthAndDay & 0xffff) / 2141 + 1), 8);
+  store<u32>(at, quad(century * 100 + yearOfCentury + u32(dayOfYear >= 306)));
+  store<u64>(at, load<u64>(dayOfYear * 8, MONTH_DAYS), 4);
   return at + 10;
 }
 
+// @inline
 function writeClock(at: usize, seconds: u32): usize {
   const minutes = seconds / 60;
-  const hours = minutes / 60;
-  store<u32>(at, pair(hours) | (COLON << 16));
-  store<u32>(at, pair(minutes - hours * 60) | (COLON << 16), 3);
+  store<u64>(at, load<u64>(minutes * 8, MINUTES));
   store<u16>(at, pair(seconds - minutes * 60), 6);
   return at + 8;
 }
 
+// @inline
 function writeTime(start: usize, micros: u64): usize {
   const seconds = micros / 1000000;
   const at = writeClock(start, u32(seconds));
   const fraction = u32(micros - seconds * 1000000);
-  if (fraction === 0) return at;
-  const hundredths = fraction / 10000;
-  store<u32>(at, POINT | (pair(hundredths) << 8));
-  store<u32>(at, quad(fraction - hundredths * 10000), 3);
-  return trimFraction(at + 7);
+  return fraction === 0 ? at : writeFraction(at, fraction, 6, true);
 }
 
+// @inline
 function writeTimestamp(at: usize, micros: i64): usize {
   const sinceMarch = u64(micros - MARCH_EPOCH * MICROS_PER_DAY);
   const days = sinceMarch / u64(MICROS_PER_DAY);
@@ -63,6 +71,7 @@ function writeTimestamp(at: usize, micros: i64): usize {
   return writeTime(at + 11, sinceMarch - days * MICROS_PER_DAY);
 }
 
+// @inline
 export function dateText(column: Column, row: i32, at: usize): usize {
   const days = load<i32>(column.values + row * 4);
   return isPlainDay(days) ? writeDate(at, days - MARCH_EPOCH) : writeRare(column, row, at);
@@ -72,6 +81,7 @@ export function timeText(column: Column, row: i32, at: usize): usize {
   return writeTime(at, load<u64>(column.values + row * 8));
 }
 
+// @inline
 export function timestampText(column: Column, row: i32, at: usize): usize {
   const micros = load<i64>(column.values + row * 8);
   return isPlainMoment(micros) ? writeTimestamp(at, micros) : writeRare(column, row, at);
@@ -89,6 +99,7 @@ export function timestamptzText(column: Column, row: i32, start: usize): usize {
   return writeClock(at + 1, size) - (size % 3600 === 0 ? 6 : size % 60 === 0 ? 3 : 0);
 }
 
+// @inline
 export function dateBinary(column: Column, row: i32, at: usize): usize {
   const days = load<i32>(column.values + row * 4);
   if (!isPlainDay(days)) return writeRare(column, row, at);
@@ -96,6 +107,7 @@ export function dateBinary(column: Column, row: i32, at: usize): usize {
   return at + 4;
 }
 
+// @inline
 export function timestampBinary(column: Column, row: i32, at: usize): usize {
   const micros = load<i64>(column.values + row * 8);
   return isPlainMoment(micros)

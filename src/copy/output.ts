@@ -99,9 +99,9 @@ function quotingOf({ format, delimiter, quote, escape: mark }: CopyOptions): Quo
 /** All that numbers, booleans, dates and times are written with. */
 const PLAIN_CHARACTERS = /[\w +\-.:/]/;
 
-function isPlain(type: ValueType, { delimiter, quote }: CopyOptions): boolean {
+function isPlain(type: ValueType, { delimiter, quote, nullText }: CopyOptions): boolean {
   const plainType = "BDN".includes(type.pg.category) && !type.pg.name.startsWith("reg");
-  return plainType && !PLAIN_CHARACTERS.test(delimiter + quote);
+  return plainType && !PLAIN_CHARACTERS.test(delimiter + quote + nullText.charAt(0));
 }
 
 function lineLayout(options: CopyOptions, forced: readonly boolean[], types: readonly ValueType[]): RowLayout {

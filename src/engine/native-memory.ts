@@ -2,6 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
 import bindings, { type Vector } from "@duckdb/node-bindings";
+import { free } from "../wire/spare-buffers.js";
 
 /**
  * DuckDB's client library frees results and chunks only when their small JavaScript handles are collected, and the
@@ -24,6 +25,7 @@ const SMALL_CHUNKS_GROWING_OLD = 1 / 16;
 
 /** A vector has room for 2,048 values, of up to this size. A string's entry starts with its length. */
 const ENTRY_BYTES = 16;
+const ENTRY_WORDS = ENTRY_BYTES / 4;
 const VECTOR_BYTES = 2048 * ENTRY_BYTES;
 const INLINE_STRING_BYTES = 12;
 
@@ -32,7 +34,8 @@ const CAN_OVERFLOW = new Set([DuckDBTypeId.VARCHAR, DuckDBTypeId.BLOB, DuckDBTyp
 let youngBytes = 0;
 let oldBytes = 0;
 
-export function accountFor(chunk: DuckDBDataChunk, types: readonly DuckDBType[]): void {
+/** Gives about how many bytes the chunk holds. */
+export function accountFor(chunk: DuckDBDataChunk, types: readonly DuckDBType[]): number {
   let bytes = types.length * VECTOR_BYTES;
   types.forEach((type, column) => {
     if (CAN_OVERFLOW.has(type.typeId)) {
@@ -42,6 +45,7 @@ export function accountFor(chunk: DuckDBDataChunk, types: readonly DuckDBType[])
   oldBytes += bytes < LARGE_CHUNK_BYTES ? bytes * SMALL_CHUNKS_GROWING_OLD : bytes;
   if (oldBytes >= OLD_BYTES_PER_FULL_COLLECTION) collectAll();
   else accountForGarbage(bytes);
+  return bytes;
 }
 
 /** For memory outside the JavaScript heap that is soon let go, such as buffers from a socket. */
@@ -79,15 +83,16 @@ function overflowBytes(vector: Vector, type: DuckDBType, count: number): number 
 
 function stringBytes(vector: Vector, count: number): number {
   if (count === 0) return 0;
-  const { buffer, byteOffset } = bindings.vector_get_data(vector, count * ENTRY_BYTES);
-  const entries = new DataView(buffer, byteOffset, count * ENTRY_BYTES);
+  const entries = bindings.vector_get_data(vector, count * ENTRY_BYTES);
+  const words = new Uint32Array(entries.buffer, entries.byteOffset, count * ENTRY_WORDS);
   // The entry of a NULL is left as it was.
   const validity: Uint8Array | null = bindings.vector_get_validity(vector, Math.ceil(count / 64) * 8);
   let bytes = 0;
   for (let row = 0; row < count; row++) {
     if (validity && !((validity[row >> 3] ?? 0) & (1 << (row & 7)))) continue;
-    const length = entries.getUint32(row * ENTRY_BYTES, true);
+    const length = words[row * ENTRY_WORDS] ?? 0;
     if (length > INLINE_STRING_BYTES) bytes += length;
   }
+  free([entries]);
   return bytes;
 }

@@ -22,6 +22,8 @@ export class ResultStream {
   /** Repeated names may have got suffixes. `prepare` gives them as written. */
   readonly names: readonly string[];
   readonly types: readonly DuckDBType[];
+  /** About how much memory the latest chunk holds. */
+  chunkBytes = 0;
   #source: StreamSource | undefined;
   #failure: PgError | undefined;
 
@@ -37,7 +39,7 @@ export class ResultStream {
     if (!this.#source) return null;
     try {
       const chunk = await this.#source.fetch();
-      if (chunk) accountFor(chunk, this.types);
+      if (chunk) this.chunkBytes = accountFor(chunk, this.types);
       else this.#source = undefined;
       return chunk;
     } catch (error) {

@@ -1,12 +1,12 @@
 import { PgError, SqlState } from "../errors.js";
 import { tokens } from "../sql/parse/tokens.js";
 import { arrowSchema } from "../types/arrow/index.js";
+import { schemaBytes } from "../types/arrow/ipc.js";
 import { builtinTypeByOid, T } from "../types/index.js";
 import type { Call } from "./call.js";
 import { decode, encode, type Message, pack, unpack, unwrap } from "./messages.js";
 import { randomToken } from "./session.js";
 import { type Description, describeAside, update } from "./statements.js";
-import { schemaBytes } from "./tables.js";
 
 /** Gives the body of the action's result, if it has one. */
 type Action = (body: Buffer, call: Call) => Promise<Buffer | undefined>;

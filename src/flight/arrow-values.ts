@@ -10,7 +10,7 @@ import {
   Vector,
 } from "apache-arrow";
 import { PgError, SqlState } from "../errors.js";
-import { encapsulate } from "../types/arrow/ipc.js";
+import { encapsulated } from "../types/arrow/ipc.js";
 import { splitMicros } from "../types/datetime/calendar.js";
 import { formatDate, formatTime, formatTimestamp, ISO_STYLE } from "../types/datetime/format-datetime.js";
 import { arrayOf, builtinTypeByOid, T, type ValueType, withTypmod } from "../types/index.js";
@@ -197,7 +197,7 @@ export async function openUpload(data: AsyncIterable<Message<"FlightData">>, lim
       for await (const { header, body } of data) {
         size += body.length;
         if (size > limit) throw new PgError(SqlState.programLimitExceeded, `parameters are larger than ${limit} bytes`);
-        if (header.length > 0) yield Buffer.concat(encapsulate(header, [body]));
+        if (header.length > 0) yield encapsulated({ header, body });
       }
     } catch (error) {
       failure = error;

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as grpc from "@grpc/grpc-js";
 import { PgError, SqlState } from "../errors.js";
 import type { IngressContext } from "../server/index.js";
+import { recycle } from "../wire/spare-buffers.js";
 import type { Requests } from "./call.js";
 import { METHODS, type MethodDefinition } from "./methods.js";
 import type { Peer, Sessions } from "./sessions.js";
@@ -121,7 +122,9 @@ export function addFlightService(
       run(name, method, call, (bytes) => done(null, bytes)).catch((error) => done(refusal(error)));
     };
     const streaming = (call: ServerCall) => {
-      run(name, method, call, (bytes, signal) => call.write(bytes) || once(call, "drain", { signal })).then(
+      const respond = (bytes: Buffer, signal: AbortSignal) =>
+        call.write(bytes, () => recycle(bytes)) || once(call, "drain", { signal });
+      run(name, method, call, respond).then(
         () => call.end(),
         (error) => call.emit("error", refusal(error)),
       );

@@ -1,7 +1,8 @@
 import * as arrow from "apache-arrow";
 import { quoteName } from "../quote.js";
+import { encapsulated } from "../types/arrow/ipc.js";
 import type { Call } from "./call.js";
-import type { Handlers, Message } from "./messages.js";
+import { decode, type Handlers, type Message } from "./messages.js";
 import { sqlInfo, typeInfo } from "./sql-info.js";
 import { describeStatement, startQuery } from "./statements.js";
 import { type Answer, INT32, schemaOf, tableAnswer, UTF8 } from "./tables.js";
@@ -15,7 +16,7 @@ async function select(
 ): Promise<unknown[][]> {
   const result = await startQuery(session.first, { sql, rows: [values.map((value) => value ?? null)] }, signal);
   const messages = [result.schema ?? Buffer.alloc(0)];
-  for await (const batch of result.batches()) messages.push(batch);
+  for await (const batch of result.batches()) messages.push(encapsulated(decode("FlightData", batch)));
   return arrow
     .tableFromIPC(Buffer.concat(messages))
     .toArray()

@@ -1,6 +1,6 @@
 import { Schema } from "apache-arrow";
 import { PgError, SqlState } from "../errors.js";
-import { splitMessages } from "../types/arrow/ipc.js";
+import { schemaBytes } from "../types/arrow/ipc.js";
 import { ACTIONS } from "./actions.js";
 import { readParameters } from "./arrow-values.js";
 import type { Call, Method } from "./call.js";
@@ -9,7 +9,7 @@ import type { Link } from "./link.js";
 import { decode, dispatch, encode, type Handlers, type Message, pack, unwrap, wrap } from "./messages.js";
 import { METADATA } from "./metadata.js";
 import { describeStatement, type Execution, startQuery, update } from "./statements.js";
-import { type Answer, schemaBytes } from "./tables.js";
+import { type Answer, flightData } from "./tables.js";
 
 /** Flight's methods, as Flight SQL uses them. */
 
@@ -101,10 +101,6 @@ export interface MethodDefinition {
   readonly run: Method;
 }
 
-function flightData(message: Buffer): Buffer[] {
-  return splitMessages(message).map((parts) => encode("FlightData", parts));
-}
-
 export const METHODS: Readonly<Record<string, MethodDefinition>> = {
   Handshake: {
     streams: "both",
@@ -140,7 +136,7 @@ export const METHODS: Readonly<Record<string, MethodDefinition>> = {
     async *run({ first: ticket }, call) {
       const { schema, batches } = dispatch(FETCHED, unwrap(ticket), call);
       yield* flightData(schema);
-      for await (const batch of await batches()) yield* flightData(batch);
+      yield* await batches();
     },
   },
   DoPut: {

@@ -1,7 +1,8 @@
 import { createRequire } from "node:module";
 import * as arrow from "apache-arrow";
 import type { Login, Options } from "../config/index.js";
-import { type Answer, BOOL, batchOf, columnOf, INT32, schemaBytes, schemaOf, tableAnswer, UTF8 } from "./tables.js";
+import { schemaBytes } from "../types/arrow/ipc.js";
+import { type Answer, BOOL, batchOf, columnOf, INT32, schemaOf, tableAnswer, UTF8 } from "./tables.js";
 
 /** What the server says of itself: CommandGetSqlInfo and CommandGetXdbcTypeInfo. */
 

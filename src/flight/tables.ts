@@ -1,9 +1,10 @@
 import * as arrow from "apache-arrow";
-import { encapsulate, schemaPieces, splitMessages } from "../types/arrow/ipc.js";
+import { schemaBytes, splitMessages } from "../types/arrow/ipc.js";
+import { encode } from "./messages.js";
 
 /** The small results that the server makes itself. */
 
-/** Encapsulated Arrow messages: the schema, then the batches. */
+/** The schema as an encapsulated Arrow message, and each batch as a `FlightData`. */
 export interface Answer {
   readonly schema: Buffer;
   readonly batches: () => AsyncIterable<Buffer> | Promise<Iterable<Buffer>>;
@@ -20,8 +21,9 @@ export function schemaOf(columns: Readonly<Record<string, arrow.DataType>>): arr
   );
 }
 
-export function schemaBytes(schema: arrow.Schema): Buffer {
-  return Buffer.concat(schemaPieces(schema));
+/** A `FlightData` for each of the encapsulated messages. */
+export function flightData(messages: Buffer): Buffer[] {
+  return splitMessages(messages).map((parts) => encode("FlightData", parts));
 }
 
 export function columnOf(type: arrow.DataType, values: readonly unknown[]): arrow.Data {
@@ -33,9 +35,7 @@ export function columnOf(type: arrow.DataType, values: readonly unknown[]): arro
 export function batchOf(schema: arrow.Schema, children: arrow.Data[]): Buffer[] {
   const data = arrow.makeData({ type: new arrow.Struct(schema.fields), length: children[0]?.length ?? 0, children });
   const stream = arrow.RecordBatchStreamWriter.writeAll([new arrow.RecordBatch(schema, data)]).toUint8Array(true);
-  return splitMessages(Buffer.from(stream))
-    .slice(1)
-    .map(({ header, body }) => Buffer.concat(encapsulate(header, [body])));
+  return flightData(Buffer.from(stream)).slice(1);
 }
 
 export function tableAnswer(schema: arrow.Schema, rows: () => Promise<readonly (readonly unknown[])[]>): Answer {

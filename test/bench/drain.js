@@ -1,8 +1,17 @@
 import { once } from "node:events";
+import { connect } from "node:http2";
 import { serialize } from "pg-protocol";
 
 const READY = Buffer.from("Z\0\0\0\x05I", "latin1");
 const TAIL_BYTES = 512;
+/** As far as gRPC's clients in Go and C++ let their windows grow. */
+const WINDOW_BYTES = 16 * 1024 * 1024;
+const DO_GET = {
+  ":method": "POST",
+  ":path": "/arrow.flight.protocol.FlightService/DoGet",
+  "content-type": "application/grpc",
+  te: "trailers",
+};
 
 /**
  * Sends messages and only drains the answer, so that the client's speed stays out of the measure. Fails unless the
@@ -32,4 +41,22 @@ export async function drain({ socket }, messages, tag) {
 export function extendedQuery(text, binary) {
   const { parse, bind, execute, sync } = serialize;
   return [Buffer.concat([parse({ text }), bind({ binary }), execute(), sync()])];
+}
+
+/** The same for Flight's DoGet, on a connection of its own: the bytes of HTTP/2's frames, not put together as messages. */
+export async function flightDrainer(port, headers) {
+  const settings = { initialWindowSize: WINDOW_BYTES };
+  const session = connect(`https://127.0.0.1:${port}`, { rejectUnauthorized: false, settings });
+  await once(session, "connect");
+  session.setLocalWindowSize(WINDOW_BYTES);
+  return {
+    async drain(ticket) {
+      const prefix = Buffer.alloc(5);
+      prefix.writeUInt32BE(ticket.length, 1);
+      const call = session.request({ ...DO_GET, ...headers }).end(Buffer.concat([prefix, ticket]));
+      const [[trailers]] = await Promise.all([once(call, "trailers"), once(call.resume(), "close")]);
+      if (trailers["grpc-status"] !== "0") throw new Error(`DoGet failed: ${trailers["grpc-message"]}`);
+    },
+    close: () => session.close(),
+  };
 }

@@ -1,5 +1,5 @@
 import { FlightClient } from "../flight/client.js";
-import { drain, extendedQuery } from "./drain.js";
+import { drain, extendedQuery, flightDrainer } from "./drain.js";
 import { wideTable } from "./wide-table.js";
 
 const QUERY = "SELECT * FROM bench_wide";
@@ -7,14 +7,15 @@ const QUERY = "SELECT * FROM bench_wide";
 /** The wide table by Flight SQL, against the binary format of PostgreSQL's protocol. Both clients only drain bytes. */
 export default async function flight(bench) {
   const count = await wideTable(bench);
-  const client = await new FlightClient(bench.server.listening.flightPort).handshake();
-  const byFlight = async () => {
-    const info = await client.info("CommandStatementQuery", { query: QUERY });
-    for await (const _message of client.open("DoGet", [client.ticketOf(info)]));
-  };
+  const { flightPort } = bench.server.listening;
+  const client = await new FlightClient(flightPort).handshake();
+  const drainer = await flightDrainer(flightPort, client.headers);
+  const byFlight = async () =>
+    drainer.drain(client.ticketOf(await client.info("CommandStatementQuery", { query: QUERY })));
   const works = await bench.onEach((raw) => () => drain(raw, extendedQuery(QUERY, true), `SELECT ${count}`));
   const measure = { count, unit: "rows", target: "faster than PostgreSQL's protocol" };
   await bench.compare("Wide rows by Flight SQL", measure, [...works, ["duckgres-ts, Flight SQL", byFlight]]);
+  drainer.close();
   await client.action("CloseSession");
   client.close();
 }

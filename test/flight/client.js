@@ -1,7 +1,7 @@
 import * as grpc from "@grpc/grpc-js";
 import { RecordBatchStreamWriter, tableFromIPC } from "apache-arrow";
 import { decode, encode, pack, unpack, unwrap } from "../../dist/flight/messages.js";
-import { encapsulate, splitMessages } from "../../dist/types/arrow/ipc.js";
+import { encapsulated, splitMessages } from "../../dist/types/arrow/ipc.js";
 
 const SERVICE = "/arrow.flight.protocol.FlightService/";
 const same = (bytes) => bytes;
@@ -53,7 +53,7 @@ export class FlightClient {
 
   async fetch(info) {
     const messages = (await this.call("DoGet", this.ticketOf(info))).map((bytes) => decode("FlightData", bytes));
-    const table = tableFromIPC(Buffer.concat(messages.flatMap(({ header, body }) => encapsulate(header, [body]))));
+    const table = tableFromIPC(Buffer.concat(messages.map(encapsulated)));
     return table.toArray().map((row) => row.toArray());
   }
 

@@ -1,5 +1,7 @@
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { type Frame, Framer, SESSION_FRAMES } from "../../wire/index.js";
+import { recycle } from "../../wire/spare-buffers.js";
 
 /** Reading goes on while a statement runs, to notice a disconnect, until this much waits. */
 const READ_AHEAD_BYTES = 1024 * 1024;
@@ -67,6 +69,7 @@ export class Channel {
     this.#wake?.();
   }
 
+  /** The caller gives the bytes up. */
   send(bytes: Buffer): void {
     if (bytes.length >= WRITE_BYTES) this.flush();
     this.#output.push(bytes);
@@ -80,7 +83,10 @@ export class Channel {
     const bytes = this.#output.length === 1 ? first : Buffer.concat(this.#output, this.#outputBytes);
     this.#output = [];
     this.#outputBytes = 0;
-    if (this.stream.writable) this.stream.write(bytes);
+    if (!this.stream.writable) return;
+    // A stream in memory passes the buffer itself on.
+    const done = bytes.length >= WRITE_BYTES && this.stream instanceof Socket ? () => recycle(bytes) : undefined;
+    this.stream.write(bytes, done);
   }
 
   get congested(): boolean {

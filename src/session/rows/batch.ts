@@ -3,6 +3,7 @@ import type { ResultStream } from "../../engine/index.js";
 import { createRowEncoder, type Field, type FormatSettings, type RowEncoder } from "../../types/index.js";
 import type { Format } from "../../wire/index.js";
 import type { Running } from "../running.js";
+import { ReadAhead } from "./read-ahead.js";
 
 /** How a client wants its rows. */
 export interface RowFormat {
@@ -55,16 +56,14 @@ export function slicer(columns: readonly Field[], types: readonly DuckDBType[]):
   });
 }
 
-/** DuckDB produces the next chunk while the caller encodes and sends this one. */
+/** DuckDB produces the next chunks while the caller encodes and sends this one. */
 export function streamedRows(stream: ResultStream, columns: readonly Field[], running: Running): RowSource {
   const slice = slicer(columns, stream.types);
-  let ahead: Promise<DuckDBDataChunk | null> | undefined;
+  const chunks = new ReadAhead(stream);
   return {
     async next() {
-      const chunk = await (ahead ?? stream.next());
+      const chunk = await chunks.next();
       running.check();
-      ahead = chunk ? stream.next() : undefined;
-      ahead?.catch(() => {});
       await running.settle();
       return chunk && slice(chunk);
     },

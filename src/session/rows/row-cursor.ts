@@ -138,7 +138,7 @@ export class RowCursor {
     while (page && row > page.last) page = page.next;
     while (page && row < page.first) page = page.previous;
     if (!page) throw new Error(`row ${row} of a cursor was not kept`);
-    if (this.#retention === "none") page.previous = undefined;
+    if (this.#retention === "none") forgetBefore(page);
     this.#page = page;
     return page;
   }
@@ -150,4 +150,10 @@ export class RowCursor {
     const { batch, from } = this.#loaded.slice;
     return { batch, from: from + first - page.first, to: from + last - page.first + 1 };
   }
+}
+
+/** Both links go. A dead page that has grown old would else keep every later one alive through minor collections. */
+function forgetBefore(page: Page): void {
+  if (page.previous) page.previous.next = undefined;
+  page.previous = undefined;
 }

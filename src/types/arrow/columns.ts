@@ -2,17 +2,19 @@ import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import * as arrow from "apache-arrow";
 import { PgError, SqlState } from "../../errors.js";
+import { free, spareBuffer } from "../../wire/spare-buffers.js";
 import { fromDuckDb, toDuckDb } from "../duckdb-types.js";
 import { DEFAULT_FORMAT_SETTINGS, type Field, type ValueType, type WireFormat } from "../model.js";
 import { arrayOf, isVector } from "../registry.js";
 import { chooseLoad } from "../rows/choose-load.js";
 import { encodeValues } from "../rows/row-encoder.js";
 import { decimalSize, isNull, valuesOf } from "../rows/vectors.js";
-import { rowAt, type Selection, selectAlike, selectRows, setBit } from "./selection.js";
+import { flipBit, rowAt, type Selection, selectAlike, selectRows } from "./selection.js";
 
 /** A record batch as Arrow lays it out: the arrays' lengths and their buffers, depth first. */
 export interface Body {
   readonly nodes: { readonly length: number; readonly nullCount: number }[];
+  /** Each is the only view of its memory. */
   readonly buffers: Uint8Array[];
 }
 
@@ -25,29 +27,22 @@ export interface ArrowColumn {
 const NO_BYTES = new Uint8Array(0);
 
 export function writeColumn(body: Body, column: ArrowColumn, selection: Selection, actual: DuckDBType): void {
-  const { count, slice } = selection;
-  const validity = slice.validity ? new Uint8Array(Math.ceil(count / 8)) : NO_BYTES;
-  let nullCount = 0;
-  for (let index = 0; slice.validity && index < count; index++) {
-    if (isNull(slice.validity, rowAt(selection, index))) nullCount++;
-    else setBit(validity, index);
-  }
-  body.nodes.push({ length: count, nullCount });
-  body.buffers.push(nullCount > 0 ? validity : NO_BYTES);
+  const { count, nulls } = selection;
+  const validity = nulls.length > 0 ? new Uint8Array(Math.ceil(count / 8)).fill(0xff) : NO_BYTES;
+  for (const index of nulls) flipBit(validity, index);
+  body.nodes.push({ length: count, nullCount: nulls.length });
+  body.buffers.push(validity);
   column.write(body, selection, actual);
 }
 
 /** The selected values. What a NULL row held is not the client's to see, so it becomes zero. */
-function fixedBytes(selection: Selection, size: number): Uint8Array {
-  const { slice, count, rows } = selection;
+function fixedBytes({ slice, count, rows, nulls }: Selection, size: number): Uint8Array {
   if (count === 0) return NO_BYTES;
   const source = valuesOf(slice, size);
   const bytes = rows ? new Uint8Array(count * size) : source.subarray(slice.start * size);
-  for (let index = 0; slice.validity && index < count; index++) {
-    const row = rowAt(selection, index);
-    if (isNull(slice.validity, row)) bytes.fill(0, index * size, (index + 1) * size);
-    else if (rows) bytes.set(source.subarray(row * size, (row + 1) * size), index * size);
-  }
+  for (const [index, row] of rows?.entries() ?? [])
+    bytes.set(source.subarray(row * size, (row + 1) * size), index * size);
+  for (const index of nulls) for (let at = index * size; at < (index + 1) * size; at++) bytes[at] = 0;
   return bytes;
 }
 
@@ -65,7 +60,8 @@ const bool: ArrowColumn = {
   type: new arrow.Bool(),
   write(body, selection) {
     const bits = new Uint8Array(Math.ceil(selection.count / 8));
-    for (const [index, value] of fixedBytes(selection, 1).entries()) if (value) setBit(bits, index);
+    const values = fixedBytes(selection, 1);
+    for (let index = 0; index < values.length; index++) if (values[index]) flipBit(bits, index);
     body.buffers.push(bits);
   },
 };
@@ -85,30 +81,35 @@ const interval: ArrowColumn = {
   },
 };
 
+/** Arrow's decimals have 128 bits. */
+function widened(bytes: Uint8Array, size: number): Uint8Array {
+  if (size === 16) return bytes;
+  const source = viewOf(bytes);
+  const wide = spareBuffer((bytes.length / size) * 16);
+  const target = viewOf(wide);
+  for (let from = 0, to = 0; from < bytes.length; from += size, to += 16) {
+    const low = size === 2 ? source.getInt16(from, true) : source.getInt32(from, true);
+    const high = size === 8 ? source.getInt32(from + 4, true) : low >> 31;
+    target.setInt32(to, low, true);
+    target.setInt32(to + 4, high, true);
+    target.setInt32(to + 8, high >> 31);
+    target.setInt32(to + 12, high >> 31);
+  }
+  free([bytes]);
+  return wide;
+}
+
 function decimal(width: number, scale: number): ArrowColumn {
   const size = decimalSize(width);
   return {
     type: new arrow.Decimal(scale, width, 128),
-    write(body, selection) {
-      const source = viewOf(fixedBytes(selection, size));
-      const words = new Int32Array(selection.count * 4);
-      for (let index = 0; index < selection.count; index++) {
-        let word = 0;
-        for (let part = 0; part < 4; part++) {
-          if (part * 4 >= size) word >>= 31;
-          else word = size === 2 ? source.getInt16(index * 2, true) : source.getInt32(index * size + part * 4, true);
-          words[index * 4 + part] = word;
-        }
-      }
-      body.buffers.push(bytesIn(words));
-    },
+    write: (body, selection) => body.buffers.push(widened(fixedBytes(selection, size), size)),
   };
 }
 
-function offsetsOf(lengths: Int32Array): Int32Array {
-  const offsets = new Int32Array(lengths.length + 1);
-  for (let index = 0; index < lengths.length; index++)
-    offsets[index + 1] = (offsets[index] ?? 0) + (lengths[index] ?? 0);
+function offsetsOf(values: readonly Uint8Array[]): Int32Array {
+  const offsets = new Int32Array(values.length + 1);
+  for (const [index, { length }] of values.entries()) offsets[index + 1] = (offsets[index] ?? 0) + length;
   return offsets;
 }
 
@@ -118,15 +119,13 @@ function variable(arrowType: arrow.DataType, type: ValueType, format: WireFormat
     type: arrowType,
     write(body, selection, actual) {
       const { slice, rows } = selection;
-      const { pieces, lengths } = encodeValues(
+      const { pieces, offsets } = encodeValues(
         chooseLoad({ type, actual, format, settings: DEFAULT_FORMAT_SETTINGS }),
         slice,
       );
       const bytes = (pieces.length === 1 && pieces[0]) || Buffer.concat(pieces);
-      const offsets = offsetsOf(lengths);
       const values = rows?.map((row) => bytes.subarray(offsets[row - slice.start], offsets[row - slice.start + 1]));
-      if (values)
-        body.buffers.push(bytesIn(offsetsOf(Int32Array.from(values, ({ length }) => length))), Buffer.concat(values));
+      if (values) body.buffers.push(bytesIn(offsetsOf(values)), Buffer.concat(values));
       else body.buffers.push(bytesIn(offsets), bytes);
     },
   };

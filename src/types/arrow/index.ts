@@ -2,21 +2,29 @@
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import * as arrow from "apache-arrow";
+import { free, recycle, spareBuffer } from "../../wire/spare-buffers.js";
 import type { Field } from "../model.js";
 import { formatType } from "../typmod.js";
 import { type ArrowColumn, arrowColumn, type Body, writeColumn } from "./columns.js";
-import { batchPieces, schemaPieces } from "./ipc.js";
+import { batchPieces, schemaBytes } from "./ipc.js";
 import { selectRange } from "./selection.js";
 
-/** The types of the backend messages that stand for RowDescription and DataRow. Each holds one Arrow message. */
+/** The types of the backend messages that stand for RowDescription and DataRow. One holds an encapsulated schema, the other a `FlightData`. */
 export const ARROW_SCHEMA = "a";
 export const ARROW_BATCH = "b";
 
 /** gRPC clients take 4 MB in a message unless told otherwise. */
 const BATCH_BYTES = 3 * 1024 * 1024;
+const MESSAGE_HEADER = 5;
 
 function backendMessage(type: string, pieces: readonly Uint8Array[]): Buffer {
-  const bytes = Buffer.concat([Buffer.alloc(5, type), ...pieces]);
+  const bytes = spareBuffer(pieces.reduce((sum, { length }) => sum + length, MESSAGE_HEADER));
+  let at = MESSAGE_HEADER;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  bytes.write(type);
   bytes.writeInt32BE(bytes.length - 1, 1);
   return bytes;
 }
@@ -28,7 +36,7 @@ export function arrowSchema(fields: readonly Field[]): arrow.Schema {
 }
 
 export function describeAsArrow(fields: readonly Field[]): Buffer {
-  return backendMessage(ARROW_SCHEMA, schemaPieces(arrowSchema(fields)));
+  return backendMessage(ARROW_SCHEMA, [schemaBytes(arrowSchema(fields))]);
 }
 
 export type ArrowEncoder = (
@@ -51,7 +59,9 @@ export function createArrowEncoder(fields: readonly Field[]): ArrowEncoder {
       Math.ceil(body.buffers.reduce((sum, { length }) => sum + length, 0) / BATCH_BYTES),
       to - from,
     );
-    if (parts <= 1) yield backendMessage(ARROW_BATCH, batchPieces(to - from, body));
+    const message = parts <= 1 && backendMessage(ARROW_BATCH, batchPieces(to - from, body));
+    free(body.buffers.filter((buffer) => !recycle(buffer)));
+    if (message) yield message;
     const step = Math.ceil((to - from) / (parts + 1));
     for (let start = from; parts > 1 && start < to; start += step)
       yield* encode(chunk, actual, start, Math.min(start + step, to));

@@ -1,5 +1,6 @@
 import type { Schema } from "apache-arrow";
 import { BufferRegion, FieldNode, Message, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import protobuf from "protobufjs";
 import type { Body } from "./columns.js";
 
 /** Arrow's encapsulated messages: a marker, the header's length, the header, the body; all padded to 8 bytes. */
@@ -18,11 +19,10 @@ function padded(bytes: Uint8Array): Uint8Array[] {
 
 const paddedLength = ({ length }: Uint8Array) => Math.ceil(length / 8) * 8;
 
-/** In pieces, to be joined. */
-export function encapsulate(header: Uint8Array, buffers: readonly Uint8Array[] = []): Uint8Array[] {
+export function encapsulated({ header, body }: IpcMessage): Buffer {
   const prefix = Buffer.alloc(PREFIX_BYTES, 0xff);
   prefix.writeInt32LE(paddedLength(header), 4);
-  return [prefix, ...[header, ...buffers].flatMap(padded)];
+  return Buffer.concat([prefix, ...padded(header), ...padded(body)]);
 }
 
 /** The messages of a stream, up to its end or its end marker. */
@@ -37,10 +37,15 @@ export function splitMessages(stream: Buffer): IpcMessage[] {
   return messages;
 }
 
-export function schemaPieces(schema: Schema): Uint8Array[] {
-  return encapsulate(Message.encode(Message.from(schema)));
+export function schemaBytes(schema: Schema): Buffer {
+  return encapsulated({ header: Message.encode(Message.from(schema)), body: new Uint8Array() });
 }
 
+/** The tags of the header and the body in Flight's `FlightData`: the field's number, and "length-delimited". */
+const HEADER_TAG = (2 << 3) | 2;
+const BODY_TAG = (1000 << 3) | 2;
+
+/** A record batch as the `FlightData` that carries it, in pieces. Encoding that from a whole body would copy it again. */
 export function batchPieces(rowCount: number, { nodes, buffers }: Body): Uint8Array[] {
   let offset = 0;
   const regions = buffers.map((buffer) => {
@@ -54,5 +59,8 @@ export function batchPieces(rowCount: number, { nodes, buffers }: Body): Uint8Ar
     regions,
     null,
   );
-  return encapsulate(Message.encode(Message.from(batch, offset)), buffers);
+  const header = Message.encode(Message.from(batch, offset));
+  const pieces = [protobuf.Writer.create().uint32(HEADER_TAG).bytes(header).uint32(BODY_TAG).uint32(offset).finish()];
+  for (const buffer of buffers) pieces.push(...padded(buffer));
+  return pieces;
 }

@@ -8,10 +8,19 @@ export interface Selection {
   readonly count: number;
   /** Undefined when they are the slice's own rows, in order. */
   readonly rows: readonly number[] | undefined;
+  /** Which of the selected rows are NULL, counted among them. */
+  readonly nulls: readonly number[];
 }
 
 export function selectRange(vector: bindings.Vector, start: number, end: number): Selection {
-  return { slice: sliceOf(vector, start, end), count: end - start, rows: undefined };
+  const slice = sliceOf(vector, start, end);
+  const { validity } = slice;
+  const nulls: number[] = [];
+  for (let row = start; validity && row < end; row++) {
+    if (validity[row >> 3] === 0xff) row |= 7;
+    else if (isNull(validity, row)) nulls.push(row - start);
+  }
+  return { slice, count: end - start, rows: undefined, nulls };
 }
 
 export function selectRows(vector: bindings.Vector, rows: readonly number[]): Selection {
@@ -23,8 +32,12 @@ export function selectRows(vector: bindings.Vector, rows: readonly number[]): Se
     rows.reduce((a, b) => Math.max(a, b)) + 1,
   );
   const validity = new Uint8Array(Math.ceil(slice.end / 8));
-  for (const row of rows) if (!isNull(slice.validity, row)) setBit(validity, row);
-  return { slice: { ...slice, validity }, count: rows.length, rows };
+  const nulls: number[] = [];
+  for (const [index, row] of rows.entries()) {
+    if (isNull(slice.validity, row)) nulls.push(index);
+    else if (isNull(validity, row)) flipBit(validity, row);
+  }
+  return { slice: { ...slice, validity }, count: rows.length, rows, nulls };
 }
 
 /** The same rows of another vector. */
@@ -36,6 +49,6 @@ export function rowAt({ slice, rows }: Selection, index: number): number {
   return rows === undefined ? slice.start + index : (rows[index] ?? 0);
 }
 
-export function setBit(bits: Uint8Array, index: number): void {
-  bits[index >> 3] = (bits[index >> 3] ?? 0) | (1 << (index & 7));
+export function flipBit(bits: Uint8Array, index: number): void {
+  bits[index >> 3] = (bits[index >> 3] ?? 0) ^ (1 << (index & 7));
 }

@@ -1,4 +1,5 @@
 import { PgError, SqlState } from "../../errors.js";
+import { free } from "../../wire/spare-buffers.js";
 import type { ZonePeriod } from "../datetime/time-zone.js";
 import { KERNEL_BASE64 } from "./kernel-bytes.js";
 import { type FieldKind, type Kind, SLACK } from "./kinds.js";
@@ -23,13 +24,10 @@ export interface Kernel {
   setPeriod(column: number, start: number, end: number, offset: number): void;
   setQuoting(column: number, forced: boolean, scanned: boolean): void;
   findRuns(values: number, validity: number, start: number, end: number, runs: number): number;
-  writeCountedRows(columns: number, count: number, ...rest: [...Span, tag: number]): number;
-  writeDelimitedRows(
-    columns: number,
-    count: number,
-    ...rest: [...Span, rules: number, delimiter: number, nullText: number, nullLength: number, csv: boolean]
-  ): number;
-  writeValues(columns: number, ...rest: [...Span, lengths: number]): number;
+  frameCounted(tag: number): void;
+  frameDelimited(rules: number, delimiter: number, nullText: number, nullLength: number, csv: boolean): void;
+  writeRows(columns: number, count: number, bound: number, ...span: Span): number;
+  writeValues(column: number, ends: number, offset: number, ...span: Span): number;
 
   readonly fieldBytes: Global;
   readonly nextByte: Global;
@@ -73,7 +71,7 @@ interface Global {
   readonly value: number;
 }
 
-/** The rows to write, where, and the address past which no row begins. */
+/** The rows to write, where, and the address past which the writing soon stops. */
 export type Span = [first: number, end: number, start: number, limit: number];
 
 /** What the kernel asks of JavaScript for one column. */
@@ -111,6 +109,7 @@ export class Arena {
   /** What the kernel asks while it reads COPY's input. */
   readRare: ((index: number, row: number, start: number, end: number) => void) | undefined;
   localOffset: ((seconds: number) => number) | undefined;
+  private readonly absorbed: Uint8Array[] = [];
   private readonly bottom: number;
 
   /** WebAssembly's memory never shrinks, so an arena that lasts has a small `capacity`. */
@@ -140,6 +139,7 @@ export class Arena {
     this.owner = owner;
     this.used = this.bottom;
     this.callbacks.clear();
+    this.absorbed.length = 0;
     this.readRare = undefined;
   }
 
@@ -164,10 +164,14 @@ export class Arena {
     return address;
   }
 
-  /** A copy that stays valid. */
-  take(start: number, end: number): Buffer {
-    const copy = Buffer.allocUnsafe(end - start);
-    this.bytes.copy(copy, 0, start, end);
-    return copy;
+  /** Places a copy that DuckDB's library made, which `freeAbsorbed` then frees. */
+  absorb(copy: Uint8Array): number {
+    const address = this.place(copy);
+    this.absorbed.push(copy);
+    return address;
+  }
+
+  freeAbsorbed(): void {
+    free(this.absorbed.splice(0));
   }
 }

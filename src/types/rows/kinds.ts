@@ -29,6 +29,9 @@ export enum Kind {
 /** A writer may scribble on this many bytes past the end of a value, and read as many past its input. */
 export const SLACK = 32;
 
+/** The rows that are written together have this much room, unless one alone needs more. */
+export const BLOCK_BYTES = 128 * 1024;
+
 /** A run of strings: its first and last address (64 bits each), the row of the first, and where its copy lies. */
 export const RUN_BYTES = 24;
 export const RUN_FIRST_ROW = 16;

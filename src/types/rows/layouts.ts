@@ -1,24 +1,36 @@
 import type { Arena, Span } from "./arena.js";
+import { BLOCK_BYTES } from "./kinds.js";
 import type { Loaded } from "./load.js";
 
-/** Frames the cells of each row. `table` is where the columns' addresses lie. */
-export type RowLayout = (arena: Arena, columns: readonly Loaded[], table: number) => RowWriter;
+/** Frames the cells of each row. */
+export type RowLayout = (arena: Arena, columns: readonly Loaded[]) => RowWriter;
 
 export interface RowWriter {
-  /** No row is longer. */
-  readonly bound: number;
+  /** How far it can write past the limit. */
+  readonly excess: number;
   /** Gives the end of the bytes. */
   write(...span: Span): number;
 }
 
 const MESSAGE_HEADER = 5;
 
+/** A message for each row, framed as the kernel was last told. No row is longer than `bound`. */
+function messageWriter(arena: Arena, columns: readonly Loaded[], bound: number): RowWriter {
+  const table = arena.allocate(columns.length * 4);
+  for (const [index, { address }] of columns.entries()) arena.bytes.writeInt32LE(address, table + index * 4);
+  return {
+    excess: Math.max(bound, BLOCK_BYTES),
+    write: (...span) => arena.kernel.writeRows(table, columns.length, bound, ...span),
+  };
+}
+
 /** DataRow, or with CopyData's tag a row of binary COPY. */
 export function countedLayout(tag: "D" | "d"): RowLayout {
-  return ({ kernel }, columns, table) => ({
-    bound: columns.reduce((sum, { bound }) => sum + 4 + bound, MESSAGE_HEADER + 2),
-    write: (...span) => kernel.writeCountedRows(table, columns.length, ...span, tag.charCodeAt(0)),
-  });
+  return (arena, columns) => {
+    arena.kernel.frameCounted(tag.charCodeAt(0));
+    const longest = columns.reduce((sum, { bound }) => sum + 4 + bound, MESSAGE_HEADER + 2);
+    return messageWriter(arena, columns, longest);
+  };
 }
 
 /** The quotes and escapes of a text format. Its characters are ASCII. */
@@ -51,7 +63,7 @@ export interface Delimited {
   readonly quoting: Quoting;
   readonly delimiter: string;
   readonly nullText: Uint8Array;
-  /** For each column: whether it is always quoted, and whether its values can hold special characters. */
+  /** For each column: whether it is always quoted, and whether a value can hold special characters or look like NULL. */
   readonly forced: readonly boolean[];
   readonly scanned: readonly boolean[];
 }
@@ -59,34 +71,28 @@ export interface Delimited {
 /** CopyData with a line of the text or CSV format. */
 export function delimitedLayout({ quoting, delimiter, nullText, forced, scanned }: Delimited): RowLayout {
   const rules = quotingTable(quoting);
-  return (arena, columns, table) => {
+  const csv = quoting.quote !== undefined;
+  return (arena, columns) => {
     const { kernel } = arena;
     for (const [index, { address }] of columns.entries())
       kernel.setQuoting(address, forced[index] ?? false, scanned[index] ?? true);
-    const format = [
-      arena.place(rules),
-      delimiter.charCodeAt(0),
-      arena.place(nullText),
-      nullText.length,
-      quoting.quote !== undefined,
-    ] as const;
-    return {
-      bound: columns.reduce((sum, { bound }) => sum + Math.max(bound * 2 + 2, nullText.length) + 1, MESSAGE_HEADER + 1),
-      write: (...span) => kernel.writeDelimitedRows(table, columns.length, ...span, ...format),
-    };
+    kernel.frameDelimited(arena.place(rules), delimiter.charCodeAt(0), arena.place(nullText), nullText.length, csv);
+    const cells = columns.reduce((sum, { bound }) => sum + Math.max(bound * 2 + 2, nullText.length) + 1, 0);
+    return messageWriter(arena, columns, MESSAGE_HEADER + cells + 1);
   };
 }
 
-/** One column's values end to end. `lengths` gets each one's length, from that of row `start`. */
-export function bareLayout(lengths: Int32Array, start: number): RowLayout {
-  return (arena, [column], table) => {
-    const written = arena.allocate(lengths.byteLength);
+/** One column's values end to end. `offsets` gets where each one begins and ends, from that of row `start`. */
+export function bareLayout(offsets: Int32Array, start: number): RowLayout {
+  return (arena, columns) => {
+    const [{ address, bound }] = columns as readonly [Loaded];
+    const ends = arena.allocate(offsets.byteLength);
     return {
-      bound: column?.bound ?? 0,
+      excess: bound,
       write(...span) {
-        const end = arena.kernel.writeValues(table, ...span, written);
         const [first] = span;
-        lengths.set(new Int32Array(arena.bytes.buffer, written, arena.kernel.nextRow.value - first), first - start);
+        const end = arena.kernel.writeValues(address, ends, offsets[first - start] ?? 0, ...span);
+        offsets.set(new Int32Array(arena.bytes.buffer, ends, arena.kernel.nextRow.value - first), first - start + 1);
         return end;
       },
     };

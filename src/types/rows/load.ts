@@ -28,7 +28,7 @@ interface Placed {
 
 /** Only the slice's own rows are copied. The addresses are those that row 0 would have. */
 function placeSlice(arena: Arena, { start, validity }: Slice, own: Uint8Array, size: number): Placed {
-  return { values: arena.place(own) - start * size, validity: validity ? arena.place(validity) : 0 };
+  return { values: arena.absorb(own) - start * size, validity: validity ? arena.place(validity) : 0 };
 }
 
 function describe(
@@ -62,8 +62,7 @@ export function loadStrings(arena: Arena, slice: Slice, shape: Shape): Loaded {
   for (let run = runs; run < runs + count * RUN_BYTES; run += RUN_BYTES) {
     const length = (arena.bytes.readUInt32LE(run + 8) - arena.bytes.readUInt32LE(run)) >>> 0;
     const pointer = entries.byteOffset + arena.bytes.readInt32LE(run + RUN_FIRST_ROW) * WIDE_BYTES + 8;
-    const copy = arena.allocate(length);
-    arena.bytes.set(bindings.get_data_from_pointer(entries.buffer as ArrayBuffer, pointer, length), copy);
+    const copy = arena.absorb(bindings.get_data_from_pointer(entries.buffer as ArrayBuffer, pointer, length));
     arena.bytes.writeInt32LE(copy, run + RUN_COPY);
   }
   const bound = (shape.kind === Kind.ByteaHex ? longest * 2 : longest) + 2 + (shape.modifier ?? 0);

@@ -1,5 +1,6 @@
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
+import { spareBuffer } from "../../wire/spare-buffers.js";
 import type { FormatSettings, ValueType, WireFormat } from "../model.js";
 import { Arena, ArenaFull } from "./arena.js";
 import { chooseLoad } from "./choose-load.js";
@@ -12,7 +13,7 @@ export interface RowEncoder {
   encode(chunk: DuckDBDataChunk, start: number, end: number): Iterable<Buffer>;
 }
 
-/** A piece ends with the row that takes it past this. */
+/** A piece ends with the rows that take it past this. */
 const PIECE_BYTES = 512 * 1024;
 const SHARED_BYTES = 16 * 1024 * 1024;
 const DATA_ROW = countedLayout("D");
@@ -41,15 +42,15 @@ export function createRowEncoder(
   };
 }
 
-/** One column's values end to end, and the length of each. */
-export function encodeValues(load: Load, slice: Slice): { pieces: Buffer[]; lengths: Int32Array } {
-  const lengths = new Int32Array(slice.end - slice.start);
+/** One column's values end to end, and where each one begins and ends. */
+export function encodeValues(load: Load, slice: Slice): { pieces: Buffer[]; offsets: Int32Array } {
+  const offsets = new Int32Array(slice.end - slice.start + 1);
   const job: Job = {
     loads: [load],
     slice: (_index, start, end) => ({ ...slice, start, end }),
-    layout: bareLayout(lengths, slice.start),
+    layout: bareLayout(offsets, slice.start),
   };
-  return { pieces: [...writePieces(job, slice.start, slice.end)], lengths };
+  return { pieces: [...writePieces(job, slice.start, slice.end)], offsets };
 }
 
 interface Job {
@@ -75,7 +76,8 @@ function* writePieces(job: Job, start: number, end: number): Generator<Buffer> {
       count = batch.end - row;
     }
     const { arena, writer, output } = batch;
-    const piece = arena.take(output, writer.write(row, batch.end, output, output + PIECE_BYTES));
+    const piece = spareBuffer(writer.write(row, batch.end, output, output + PIECE_BYTES) - output);
+    arena.bytes.copy(piece, 0, output, output + piece.length);
     row = arena.kernel.nextRow.value;
     // The arena must not keep a chunk alive.
     if (row === batch.end) arena.clear();
@@ -100,8 +102,7 @@ function loadBatch(job: Job, start: number, end: number): Batch {
 function loadInto(arena: Arena, job: Job, start: number, end: number): Batch {
   arena.clear(job);
   const columns = job.loads.map((load, index) => load(arena, job.slice(index, start, end)));
-  const table = arena.allocate(columns.length * 4);
-  for (const [index, { address }] of columns.entries()) arena.bytes.writeInt32LE(address, table + index * 4);
-  const writer = job.layout(arena, columns, table);
-  return { arena, writer, output: arena.allocate(PIECE_BYTES + writer.bound), end };
+  arena.freeAbsorbed();
+  const writer = job.layout(arena, columns);
+  return { arena, writer, output: arena.allocate(PIECE_BYTES + writer.excess), end };
 }
