@@ -7,6 +7,7 @@ import type { Backend } from "./backend.js";
 import { type Command, EMPTY_COMMAND, type Request } from "./commands/command.js";
 import { commandFor } from "./commands/index.js";
 import { checkSyntax } from "./commands/native.js";
+import { knownTemplate } from "./commands/oid-templates.js";
 import { Portal } from "./portal.js";
 import type { PreparedStatement } from "./prepared.js";
 import { analysis, commandOf } from "./preparing.js";
@@ -15,7 +16,7 @@ import { analysis, commandOf } from "./preparing.js";
 
 /** Nothing of a message runs unless all of it parses, in one dialect or the other. */
 export async function parseMessage(backend: Backend, text: string): Promise<readonly Statement[]> {
-  const statements = await parse(text);
+  const statements = knownTemplate(text) ?? (await parse(text));
   for (const statement of statements) if (statement.tier === "duckdb") await checkSyntax(backend, statement);
   return statements;
 }

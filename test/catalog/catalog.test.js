@@ -168,3 +168,23 @@ test("OIDs and a view over the catalog survive a rename and a restart", async ()
   client = await server.connect();
   assert.deepEqual(await client.rows(listing), earlier);
 });
+
+test("queries that differ only in quoted numbers each get their own answer", async () => {
+  const client = await server.connect();
+  const tables = await client.rows("SELECT oid, relname FROM pg_class WHERE relnamespace = 2200 ORDER BY 1 LIMIT 3");
+  for (const [oid, name] of [...tables, ["99999999", undefined]]) {
+    const where = `FROM pg_class WHERE oid = '${oid}'`;
+    const first = async (sql) => (await client.rows(sql))[0];
+    assert.deepEqual(await first(`SELECT relname, '${oid}'::regclass::text ${where}`), name && [name, name]);
+    assert.deepEqual(await first(`SELECT '${oid}', '0${oid}'::text ${where}`), name && [oid, `0${oid}`]);
+    assert.deepEqual(await first(`SELECT $$'${oid}'$$ /* '${oid}' */ ${where}`), name && [`'${oid}'`]);
+    assert.deepEqual(await first(`SELECT relname ${where} AND relnatts < '${(oid % 9_000) + 10_000}'`), name && [name]);
+  }
+
+  // The shared plan is that of a catalog query, which this one no longer is.
+  await client.rows("CREATE TEMP TABLE pg_class (oid oid)");
+  const sql = `SELECT relname, '16384'::regclass::text FROM pg_class WHERE '16384' = oid`;
+  await (await server.connect()).rows(sql);
+  const { error } = await client.query(sql);
+  assert.deepEqual([error.code, error.position], ["42703", "8"]);
+});

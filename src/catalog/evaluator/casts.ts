@@ -62,13 +62,13 @@ function exactFloat(value: number): number {
 
 export function cast(value: Expr, type: DuckDBType): Expr {
   const convert = conversion(value.type, type);
-  if (convert === unchanged) return { ...value, type, literal: false };
+  if (convert === unchanged) return value.as(type);
   const { run } = value;
   const converted = computed(type, [value], () => {
     const given = run();
     return given === null ? null : convert(given);
   });
-  return isInteger(value.type) && isInteger(type) ? { ...converted, column: value.column } : converted;
+  return isInteger(value.type) && isInteger(type) ? converted.with({ column: value.hints.column }) : converted;
 }
 
 /** A value where DuckDB wants that type, and would cast others by rules of its own. */
@@ -78,5 +78,5 @@ export function expecting(value: Expr, type: DuckDBType): Expr {
 }
 
 export function asCondition(value: Expr): Expr {
-  return expecting(value, BOOLEAN);
+  return value.type === BOOLEAN ? value : expecting(value, BOOLEAN);
 }

@@ -39,7 +39,7 @@ export function comparison(kind: string, left: Expr, right: Expr): Expr {
     { probe: left, values: [right] },
     { probe: right, values: [left] },
   ];
-  return { ...result, lookups, selective: true };
+  return result.with({ lookups, selective: true });
 }
 
 /** `= ANY` of scalars. */
@@ -53,7 +53,7 @@ export function among(probe: Expr, values: readonly Expr[]): Expr {
   const test = () => memberTest(runAll(values));
   const [fixed, kept] = [readsOf(values) === 0n, once(test)];
   const result = computed(BOOLEAN, fixed ? [probe] : [probe, ...values], () => (fixed ? kept : test)()(probe.run()));
-  return { ...result, lookups: [{ probe, values }] };
+  return result.with({ lookups: [{ probe, values }] });
 }
 
 export function not(condition: Expr): Expr {
@@ -79,7 +79,7 @@ const runOne = (condition: Expr) => condition.run();
 
 export function all(conditions: readonly Expr[]): Expr {
   const conjuncts = conditions.map(asCondition);
-  return { ...computed(BOOLEAN, conjuncts, () => combine(conjuncts, runOne, false)), conjuncts };
+  return computed(BOOLEAN, conjuncts, () => combine(conjuncts, runOne, false)).with({ conjuncts });
 }
 
 export function any(conditions: readonly Expr[]): Expr {

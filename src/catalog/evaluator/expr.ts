@@ -18,15 +18,34 @@ export interface Meter {
   spend(cost: number): void;
 }
 
-export interface Expr {
-  readonly type: DuckDBType;
-  /** The slots that must be filled before it runs. */
-  readonly reads: bigint;
-  /** Roughly, how many closures one run calls. */
-  readonly cost: number;
-  readonly run: () => Value;
+export class Expr {
+  constructor(
+    readonly type: DuckDBType,
+    /** The slots that must be filled before it runs. */
+    readonly reads: bigint,
+    /** Roughly, how many closures one run calls. */
+    readonly cost: number,
+    readonly run: () => Value,
+    readonly hints: Hints = NO_HINTS,
+  ) {}
+
+  with(hints: Hints): Expr {
+    return new Expr(this.type, this.reads, this.cost, this.run, hints);
+  }
+
+  /** The same value in a type that holds it as it is. That is no literal any more. */
+  as(type: DuckDBType): Expr {
+    return new Expr(type, this.reads, this.cost, this.run, this.hints === LITERAL ? NO_HINTS : this.hints);
+  }
+
   /** It is written out in the query. */
-  readonly literal?: boolean;
+  get literal(): boolean {
+    return this.hints === LITERAL;
+  }
+}
+
+/** What the order of joins is chosen by. */
+interface Hints {
   /** Its value is that of this column of a scan. */
   readonly column?: { readonly slot: Slot; readonly number: number };
   /** Of an AND. */
@@ -37,29 +56,33 @@ export interface Expr {
   readonly selective?: boolean;
 }
 
+const NO_HINTS: Hints = {};
+const LITERAL: Hints = {};
+
 /** `probe` equals one of the values. */
 export interface Lookup {
   readonly probe: Expr;
   readonly values: readonly Expr[];
 }
 
-export interface Column {
+/** A query reads few of a catalog's columns, so each is bound when it is named. */
+export interface Columns {
   /** In lower case, since DuckDB matches names in any. */
-  readonly name: string;
-  readonly value: Expr;
+  readonly names: readonly string[];
+  at(index: number): Expr;
 }
 
 export function constant(type: DuckDBType, value: Value): Expr {
-  return { type, reads: 0n, cost: 1, run: () => value };
+  return new Expr(type, 0n, 1, () => value);
 }
 
 export function literal(value: string | number | null): Expr {
   const numeric = typeof value === "number" && (holds(integerType(INTEGER), value) ? INTEGER : BIGINT);
-  return { ...constant(numeric || (value === null ? SQLNULL : VARCHAR), value), literal: true };
+  return new Expr(numeric || (value === null ? SQLNULL : VARCHAR), 0n, 1, () => value, LITERAL);
 }
 
 export function fromSlot(type: DuckDBType, slot: Slot, run: () => Value): Expr {
-  return { type, reads: slot.bit, cost: 1, run };
+  return new Expr(type, slot.bit, 1, run);
 }
 
 export function readsOf(exprs: readonly Pick<Expr, "reads">[]): bigint {
@@ -79,7 +102,7 @@ export function computed(
   run: () => Value,
   { cost = 0, reads = readsOf(args) } = {},
 ): Expr {
-  return reads === 0n ? { type, reads, cost: 1, run: once(run) } : { type, reads, cost: cost + costOf(args), run };
+  return reads === 0n ? new Expr(type, reads, 1, once(run)) : new Expr(type, reads, cost + costOf(args), run);
 }
 
 /** As in DuckDB, an integer literal takes the others' type if that holds it. */

@@ -55,7 +55,7 @@ const HANDLERS: Handlers = {
   },
   PARAMETER: ({ evaluation }, { identifier }) => evaluation.parameters[Number(identifier) - 1] ?? decline("no value"),
   POSITIONAL_REFERENCE: ({ names }, { index }) =>
-    names.sources?.flatMap(({ columns }) => columns)[index - 1]?.value ?? decline("no such position"),
+    names.sources?.length === 1 && names.sources[0] ? names.sources[0].columns.at(index - 1) : decline("this position"),
   SUBQUERY: bindSubquery,
   WINDOW: (scope, node) => stagesOf(scope).window(scope, node),
 };
@@ -137,5 +137,8 @@ function bindSubquery(scope: Scope, node: Expression<"SUBQUERY">): Expr {
     };
   };
   const current = query.reads === 0n ? once(tester) : tester;
-  return computed(BOOLEAN, [probe], () => current()(probe.run()), { ...weight, reads: query.reads | probe.reads });
+  return computed(BOOLEAN, [probe], () => current()(probe.run()), {
+    cost: SUBQUERY_COST,
+    reads: query.reads | probe.reads,
+  });
 }

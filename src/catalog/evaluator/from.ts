@@ -4,11 +4,11 @@ import type { Row } from "../live.js";
 import { CATALOG_SCAN, type Contents, contentsOf } from "../scan/contents.js";
 import { asCondition } from "./casts.js";
 import { decline } from "./declined.js";
-import { type Column, type Expr, fromSlot, readsOf, runAll, type Slot } from "./expr.js";
+import { type Columns, Expr, readsOf, runAll, type Slot } from "./expr.js";
 import { bindCall } from "./functions.js";
 import { type Block, optional, type Scan } from "./joins.js";
 import { elementType } from "./lists.js";
-import type { Query } from "./query.js";
+import { namesOf, type Query } from "./query.js";
 import type { Scope, Source } from "./scope.js";
 import type { Expression, TableNode } from "./syntax.js";
 import { Table } from "./table.js";
@@ -21,18 +21,18 @@ export interface From extends Block {
 
 interface Relation {
   readonly block: Block;
-  readonly columns: readonly Column[];
+  readonly columns: Columns;
 }
 
 export function bindFrom(scope: Scope, node: TableNode): From {
   if (node.type === "EMPTY") return { items: [], conditions: [], sources: [] };
   if (node.type === "JOIN") return bindJoin(scope, node);
   const { block, columns } = bindRelation(scope, node);
-  const names = node.column_name_alias;
-  const renamed =
-    names && columns.map(({ name, value }, index) => ({ name: names[index]?.toLowerCase() ?? name, value }));
+  const given = node.column_name_alias;
+  const names = given ? columns.names.map((name, index) => given[index]?.toLowerCase() ?? name) : columns.names;
   const name = node.alias ?? (node.type === "BASE_TABLE" ? node.table_name : undefined);
-  return { ...block, sources: [{ name: name?.toLowerCase(), columns: renamed ?? columns }] };
+  const source = { name: name?.toLowerCase(), columns: { names, at: columns.at } };
+  return { items: block.items, conditions: block.conditions, sources: [source] };
 }
 
 function bindRelation(scope: Scope, node: TableNode): Relation {
@@ -40,7 +40,7 @@ function bindRelation(scope: Scope, node: TableNode): Relation {
     case "SUBQUERY":
       return ofQuery(scope, scope.query(node.subquery.node));
     case "BASE_TABLE":
-      return ofQuery(scope, scope.names.commonTables?.get(node.table_name.toLowerCase())?.() ?? decline("a table"));
+      return ofQuery(scope, scope.commonTables?.get(node.table_name.toLowerCase())?.() ?? decline("a table"));
     case "EXPRESSION_LIST":
       return ofQuery(scope, valuesQuery(node.values.map((row) => scope.expressions(row))));
     case "TABLE_FUNCTION":
@@ -75,29 +75,36 @@ function bindJoin(scope: Scope, join: Extract<TableNode, { type: "JOIN" }>): Fro
 }
 
 function nullable({ name, columns }: Source, matched: Slot<boolean>): Source {
-  const orNull = ({ type, reads, cost, run }: Expr): Expr => {
-    return { type, reads: reads | matched.bit, cost, run: () => (matched.content ? run() : null) };
+  const at = (index: number): Expr => {
+    const { type, reads, cost, run } = columns.at(index);
+    return new Expr(type, reads | matched.bit, cost, () => (matched.content ? run() : null));
   };
-  return { name, columns: columns.map(({ name, value }) => ({ name, value: orNull(value) })) };
+  return { name, columns: { names: columns.names, at } };
 }
 
 interface Layout<Content> {
-  readonly columns: readonly { readonly name: string; readonly type: DuckDBType }[];
+  readonly names: readonly string[];
+  readonly columns: readonly { readonly type: DuckDBType }[];
   reader(column: number): (row: Content) => Value;
 }
 
 function scanned<Content>(slot: Slot<Content>, layout: Layout<Content>, scan: Omit<Scan, "kind" | "slot">): Relation {
-  const columns = layout.columns.map(({ name, type }, number) => {
+  const at = (number: number): Expr => {
+    const { type } = layout.columns[number] ?? decline("no such column");
     const read = layout.reader(number);
-    return { name, value: { ...fromSlot(type, slot, () => read(slot.content)), column: { slot, number } } };
-  });
-  return { block: { items: [{ kind: "scan", slot, ...scan }], conditions: [] }, columns };
+    return new Expr(type, slot.bit, 1, () => read(slot.content), { column: { slot, number } });
+  };
+  const { reads, table, narrow } = scan;
+  return {
+    block: { items: [{ kind: "scan", slot, reads, table, narrow }], conditions: [] },
+    columns: { names: layout.names, at },
+  };
 }
 
 function ofQuery({ evaluation }: Scope, query: Query): Relation {
   if (query.flat) return query.flat;
   const { columns, reads, narrow } = query;
-  const layout: Layout<Tuple> = { columns, reader: (column) => (row) => row[column] ?? null };
+  const layout: Layout<Tuple> = { names: namesOf(query), columns, reader: (column) => (row) => row[column] ?? null };
   const table = () => new Table(query.rows(), layout);
   return scanned(evaluation.slot<Tuple>([]), layout, { reads, narrow, table: reads === 0n ? once(table) : table });
 }
@@ -116,7 +123,11 @@ const catalogTable = derived(({ columns, rows, defaults }: Contents) => {
     const [read, fallback] = [cellReader(type), defaults[name]];
     return (row: Row) => read(row[name] ?? fallback);
   });
-  const layout: Layout<Row> = { columns, reader: (column) => readers[column] ?? decline("no such column") };
+  const layout: Layout<Row> = {
+    names: namesOf({ columns }),
+    columns,
+    reader: (column) => readers[column] ?? decline("no such column"),
+  };
   return { layout, table: new Table(rows, layout) };
 });
 

@@ -122,7 +122,7 @@ const BUILTINS = new Map<string, Builtin>(
 
 /** DuckDB's negation of an unsigned integer wraps round. */
 function signed(arg: Expr): Expr {
-  return integerType(arg.type).least < 0 ? { ...arg, literal: false } : decline("a negated unsigned integer");
+  return integerType(arg.type).least < 0 ? arg.as(arg.type) : decline("a negated unsigned integer");
 }
 
 export function bindCall(scope: Scope, call: Expression<"FUNCTION">): Expr {

@@ -87,7 +87,7 @@ export function loopOver(meter: Meter, block: Block): Loop {
 }
 
 function conjunctsOf(condition: Expr): Expr[] {
-  return condition.conjuncts?.flatMap(conjunctsOf) ?? [condition];
+  return condition.hints.conjuncts?.flatMap(conjunctsOf) ?? [condition];
 }
 
 function tester(meter: Meter, tests: readonly Expr[]): () => boolean {
@@ -102,7 +102,7 @@ function tester(meter: Meter, tests: readonly Expr[]): () => boolean {
 
 /** Greedy: the item that gives the fewest rows comes next. */
 function order(items: readonly Item[], conditions: readonly Expr[], own: bigint): Step[] {
-  const lookups = conditions.flatMap((condition) => condition.lookups ?? []);
+  const lookups = conditions.flatMap((condition) => condition.hints.lookups ?? []);
   for (const item of items) {
     if (item.kind === "scan")
       for (const { column, values } of keysOf(item, lookups, -1n)) item.narrow?.(column, values);
@@ -126,8 +126,8 @@ function filledBy(item: Item): bigint {
 }
 
 function keysOf({ slot }: Scan, lookups: readonly Lookup[], unfilled: bigint): Key[] {
-  return lookups.flatMap(({ probe: { column }, values }) =>
-    column?.slot === slot && (readsOf(values) & unfilled) === 0n ? { column: column.number, values } : [],
+  return lookups.flatMap(({ probe: { hints }, values }) =>
+    hints.column?.slot === slot && (readsOf(values) & unfilled) === 0n ? { column: hints.column.number, values } : [],
   );
 }
 
@@ -143,12 +143,13 @@ function stepFor(
   if (item.kind === "optional") return { item, tests, growth: OPTIONAL_GROWTH };
   if (item.reads !== 0n) return { item, tests, growth: LATERAL_GROWTH };
   const table = item.table();
-  const keys = keysOf(item, lookups, unfilled).map((key) => ({ ...key, size: sizeOf(table, key) }));
-  const [key] = keys.sort((a, b) => a.size - b.size);
+  const keys = keysOf(item, lookups, unfilled).map((key) => ({ key, size: sizeOf(table, key) }));
+  const { key, size = table.rows.length * (repeats ? RESCAN_PENALTY : 1) } =
+    keys.sort((a, b) => a.size - b.size)[0] ?? {};
   const share = tests
-    .filter((test) => !test.lookups?.some(({ values }) => values === key?.values))
-    .reduce((product, { selective }) => product * (selective ? SELECTIVE_SHARE : OTHER_SHARE), 1);
-  return { item, key, tests, growth: share * (key?.size ?? table.rows.length * (repeats ? RESCAN_PENALTY : 1)) };
+    .filter((test) => !test.hints.lookups?.some(({ values }) => values === key?.values))
+    .reduce((product, { hints }) => product * (hints.selective ? SELECTIVE_SHARE : OTHER_SHARE), 1);
+  return { item, key, tests, growth: share * size };
 }
 
 function sizeOf(table: Table<unknown>, { column, values }: Key): number {

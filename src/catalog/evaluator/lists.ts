@@ -4,7 +4,17 @@ import { BIGINT, type DuckDBType, DuckDBTypeId as Id, INTEGER, LIST, SQLNULL, ST
 import { AGGREGATES } from "./aggregates.js";
 import { asCondition, expecting } from "./casts.js";
 import { decline } from "./declined.js";
-import { commonType, computed, constant, type Expr, fromSlot, orderedType, readsOf, runAll } from "./expr.js";
+import {
+  type Columns,
+  commonType,
+  computed,
+  constant,
+  type Expr,
+  fromSlot,
+  orderedType,
+  readsOf,
+  runAll,
+} from "./expr.js";
 import { comparable, comparator } from "./ordering.js";
 import type { Scope } from "./scope.js";
 import { anything, applied, type Builtin, int, list, pair, predicate, strict } from "./signatures.js";
@@ -121,10 +131,10 @@ export function bindMapping(scope: Scope, name: string, [source, lambda, more]: 
   const slot = evaluation.slot<Tuple>([]);
   const types = [elementType(items.type), BIGINT];
   const variables = lambda.lhs.class === "FUNCTION" ? (lambda.lhs.children ?? []) : [lambda.lhs];
-  const columns = variables.map((variable, index) => ({
-    name: variable.class === "COLUMN_REF" ? variable.column_names.join().toLowerCase() : decline("this variable"),
-    value: fromSlot(types[index] ?? decline("a third variable"), slot, () => slot.content[index] ?? null),
-  }));
+  const columns: Columns = {
+    names: variables.map((each) => (each.class === "COLUMN_REF" ? each.column_names.join().toLowerCase() : "")),
+    at: (index) => fromSlot(types[index] ?? decline("a third variable"), slot, () => slot.content[index] ?? null),
+  };
   const body = scope.nested({ sources: [{ name: undefined, columns }] }).expression(lambda.expr);
   const apply = (item: Value, index: number): Value => {
     evaluation.spend(body.cost);

@@ -1,21 +1,19 @@
 /** LIKE and RE2's regular expressions, as JavaScript's. */
 
 import { BOOLEAN, VARCHAR } from "@duckdb/node-api";
+import { once } from "../lazy.js";
+import { expecting } from "./casts.js";
+import { comparison } from "./conditions.js";
 import { decline } from "./declined.js";
-import { constant, type Meter } from "./expr.js";
-import { type Builtin, int, predicate, strict, text } from "./signatures.js";
+import { computed, type Expr, literal, type Meter, readsOf, runAll } from "./expr.js";
+import type { Evaluation } from "./scope.js";
+import { type Builtin, int, pair, strict, text } from "./signatures.js";
 
 const SPECIAL = /[\\^$.*+?()[\]{}|/]/g;
 const escaped = (literal: string) => literal.replace(SPECIAL, "\\$&");
 
-/** Remembers the last result. A pattern is nearly always a constant. */
-function latest<Result>(make: (pattern: string, option: string) => Result): typeof make {
-  let last: { pattern: string; option: string; result: Result } | undefined;
-  return (pattern, option) => {
-    if (last?.pattern !== pattern || last.option !== option) last = { pattern, option, result: make(pattern, option) };
-    return last.result;
-  };
-}
+const STEPS_PER_UNIT = 32;
+const COMPILING_COST = 200;
 
 function likeExpression(pattern: string, escapeText: string): RegExp {
   if (escapeText !== "" && escapeText !== "\\") decline("another escape character");
@@ -32,20 +30,41 @@ function likeExpression(pattern: string, escapeText: string): RegExp {
   return new RegExp(`^${first}${found.join("")}${last === undefined ? "" : `.*${last}`}$`, "su");
 }
 
-function like(wanted: boolean, prepare: (text: string) => string = (same) => same): Builtin {
-  return (args, evaluation) => {
-    const compile = latest((pattern, escapeText) => likeExpression(prepare(pattern), escapeText));
-    const test = predicate([text, text, text], (subject, pattern, escapeText) => {
-      evaluation.spend((subject.length * pattern.length) / STEPS_PER_UNIT);
-      return compile(pattern, escapeText).test(prepare(subject)) === wanted;
-    });
-    const [, pattern] = args;
-    const everything = pattern?.reads === 0n && pattern.run() === "%";
-    return {
-      ...test(args.length === 2 ? [...args, constant(VARCHAR, "")] : args, evaluation),
-      selective: wanted && !everything,
-    };
+/** It is tested against every name in a catalog, so what depends on the pattern alone is done once. */
+function patternTest(
+  [subject = decline("no subject"), ...rest]: readonly Expr[],
+  evaluation: Evaluation,
+  compile: (pattern: string, option: string) => (subject: string) => boolean,
+): Expr {
+  const { run } = expecting(subject, VARCHAR);
+  const options = rest.map((arg) => expecting(arg, VARCHAR));
+  const prepare = () => {
+    const [pattern = null, option = ""] = runAll(options);
+    evaluation.spend(COMPILING_COST);
+    return pattern === null || option === null ? undefined : compile(String(pattern), String(option));
   };
+  const current = readsOf(options) === 0n ? once(prepare) : prepare;
+  return computed(BOOLEAN, [subject, ...options], () => {
+    const value = run();
+    return value === null ? null : (current()?.(String(value)) ?? null);
+  });
+}
+
+function like(wanted: boolean, fold: (text: string) => string = (same) => same): Builtin {
+  return (args, evaluation) => {
+    const test = patternTest(args, evaluation, (pattern, escapeText) => {
+      const expression = likeExpression(fold(pattern), escapeText);
+      return (subject) => {
+        evaluation.spend((subject.length * pattern.length) / STEPS_PER_UNIT);
+        return expression.test(fold(subject)) === wanted;
+      };
+    });
+    return test.with({ selective: wanted && constantText(args[1]) !== "%" });
+  };
+}
+
+function constantText(arg: Expr | undefined): string {
+  return arg?.reads === 0n ? String(arg.run()) : "";
 }
 
 /** DuckDB and JavaScript change the case of some other letters differently. */
@@ -54,8 +73,6 @@ export function ascii(value: string): string {
 }
 
 const folded = (value: string) => ascii(value).toLowerCase();
-
-const STEPS_PER_UNIT = 32;
 
 /** What both dialects read alike, but for `\x{2e}`. Only single characters repeat, which bounds backtracking. */
 const CHARACTER = String.raw`\\x\{[\da-f]+\}|\\[\\^$.*+?()[\]{}|]`;
@@ -68,13 +85,10 @@ const REGEX_PART = new RegExp(
 );
 const FLAGS = /^(?:\(\?(si?)\))?(.*)$/s;
 
-interface Regex {
-  readonly expression: RegExp;
-  /** The most steps that it takes for a text of that length. */
-  steps(length: number): number;
-}
+/** How psql asks for one name. */
+const ONE_NAME = /^\(\?s\)\^\((\w+)\)\$$/;
 
-function regexOf(pattern: string, extent: string): Regex {
+function matcher(meter: Meter, pattern: string, extent: "whole" | "part"): (subject: string) => RegExpExecArray | null {
   const [, flags = "", body = ""] = FLAGS.exec(pattern) ?? [];
   const parts = [...body.matchAll(REGEX_PART)];
   if (parts.map(([part]) => part).join("") !== body) decline("this regular expression");
@@ -83,29 +97,32 @@ function regexOf(pattern: string, extent: string): Regex {
   const source = parts
     .map(([part, dot]) => (dot && !flags ? part.replace(".", "[^\\n]") : part.replaceAll("\\x{", "\\u{")))
     .join("");
+  const inner = compiled(source, `u${flags}`);
+  const expression = extent === "whole" ? compiled(`^(?:${source})$`, inner.flags) : inner;
+  return (subject) => {
+    meter.spend((choices * (subject.length + 1) ** (repeats + 1)) / STEPS_PER_UNIT);
+    return expression.exec(expression.ignoreCase ? ascii(subject) : subject);
+  };
+}
+
+function compiled(source: string, flags: string): RegExp {
   try {
-    const inner = new RegExp(source, `u${flags}`);
-    const expression = extent === "whole" ? new RegExp(`^(?:${source})$`, inner.flags) : inner;
-    return { expression, steps: (length) => choices * (length + 1) ** (repeats + 1) };
+    return new RegExp(source, flags);
   } catch {
     return decline("an invalid regular expression");
   }
 }
 
-function matcher(meter: Meter, extent: "whole" | "part") {
-  const compile = latest(regexOf);
-  return (subject: string, pattern: string) => {
-    const { expression, steps } = compile(pattern, extent);
-    meter.spend(steps(subject.length) / STEPS_PER_UNIT);
-    return expression.exec(expression.ignoreCase ? ascii(subject) : subject);
-  };
-}
-
 function matches(extent: "whole" | "part"): Builtin {
   return (args, evaluation) => {
-    const match = matcher(evaluation, extent);
-    const test = strict([text, text], BOOLEAN, (subject, pattern) => match(subject, pattern) !== null);
-    return { ...test(args, evaluation), selective: true };
+    const [subject, pattern] = pair(args);
+    const [, name] = ONE_NAME.exec(constantText(pattern)) ?? [];
+    if (name) return comparison("COMPARE_EQUAL", subject, literal(name));
+    const test = patternTest(args, evaluation, (given) => {
+      const match = matcher(evaluation, given, extent);
+      return (value) => match(value) !== null;
+    });
+    return test.with({ selective: true });
   };
 }
 
@@ -121,9 +138,9 @@ export const patternFunctions: Readonly<Record<string, Builtin>> = {
   regexp_matches: matches("part"),
   regexp_full_match: matches("whole"),
   regexp_extract(args, evaluation) {
-    const match = matcher(evaluation, "part");
     const extract = (subject: string, pattern: string, group: number) => {
-      const found = match(subject, pattern);
+      evaluation.spend(COMPILING_COST);
+      const found = matcher(evaluation, pattern, "part")(subject);
       return found ? (found[group] ?? decline("a group without a match")) : "";
     };
     return strict([text, text, int], VARCHAR, extract)(args, evaluation);

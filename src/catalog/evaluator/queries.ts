@@ -3,7 +3,7 @@
 import { SQLNULL } from "@duckdb/node-api";
 import { decline } from "./declined.js";
 import { constant } from "./expr.js";
-import type { Query } from "./query.js";
+import { namesOf, type Query } from "./query.js";
 import { Scope } from "./scope.js";
 import { bindSelect } from "./select.js";
 import type { QueryNode, SetOperationNode } from "./syntax.js";
@@ -14,13 +14,13 @@ import { distinctBy } from "./values.js";
 const ROW_COST = 20;
 
 export function bindQuery(outer: Scope, node: QueryNode): Query {
-  let { commonTables } = outer.names;
+  let { commonTables } = outer;
   for (const { key, value } of node.cte_map?.map ?? []) {
     // Having no parent, it cannot read an outer query.
-    const apart = new Scope(outer.evaluation, { commonTables });
+    const apart = new Scope(outer.evaluation, {}, commonTables);
     commonTables = new Map(commonTables).set(key.toLowerCase(), () => apart.query(value.query.node));
   }
-  const scope = outer.nested({ commonTables });
+  const scope = new Scope(outer.evaluation, {}, commonTables, outer);
   if (node.type === "SELECT_NODE") return bindSelect(scope, node);
   return node.type === "SET_OPERATION_NODE" ? bindUnion(scope, node) : decline("a recursive query");
 }
@@ -60,15 +60,14 @@ function bindUnion(scope: Scope, node: SetOperationNode): Query {
     },
     flat: flat && {
       block: flat.block,
-      columns: columns.map(({ name, type }, index) => {
-        const value = flat.columns[only.numbers[index] ?? -1]?.value;
-        return { name, value: value ? { ...value, type } : constant(type, null) };
-      }),
+      columns: {
+        names,
+        at(index) {
+          const [number = -1, type = SQLNULL] = [only.numbers[index], columns[index]?.type];
+          return number < 0 ? constant(type, null) : flat.columns.at(number).as(type);
+        },
+      },
     },
     empty: filled.length === 0,
   };
-}
-
-function namesOf({ columns }: Query): string[] {
-  return columns.map(({ name }) => name);
 }

@@ -1,8 +1,7 @@
 import type { ScriptFunction } from "../../engine/index.js";
-import { derived } from "../lazy.js";
 import type { CatalogContext } from "../live.js";
 import { decline } from "./declined.js";
-import type { Column, Expr, Slot } from "./expr.js";
+import type { Columns, Expr, Slot } from "./expr.js";
 import type { Query } from "./query.js";
 import type { Stages } from "./stages.js";
 import type { Expression, QueryNode } from "./syntax.js";
@@ -43,13 +42,8 @@ export class Evaluation {
 /** Something in FROM, or a lambda's variables. */
 export interface Source {
   readonly name: string | undefined;
-  readonly columns: readonly Column[];
+  readonly columns: Columns;
 }
-
-/** Of two columns with one name, the name stands for the first. */
-const columnsByName = derived(
-  (columns: readonly Column[]) => new Map(columns.toReversed().map(({ name, value }) => [name, value])),
-);
 
 interface Names {
   readonly sources?: readonly Source[];
@@ -57,8 +51,6 @@ interface Names {
   readonly aliases?: readonly (string | undefined)[];
   /** Where aggregates, windows and `unnest` go. Missing where they are not allowed. */
   readonly stages?: Stages;
-  /** Binds the query of a WITH, anew for each reference. */
-  readonly commonTables?: ReadonlyMap<string, () => Query>;
 }
 
 /** The names that are visible at one place in a query. */
@@ -69,11 +61,13 @@ export class Scope {
   constructor(
     readonly evaluation: Evaluation,
     readonly names: Names = {},
+    /** Each binds the query of a WITH, anew for every reference. */
+    readonly commonTables?: ReadonlyMap<string, () => Query>,
     private readonly parent?: Scope,
   ) {}
 
   nested(names: Names): Scope {
-    return new Scope(this.evaluation, { commonTables: this.names.commonTables, ...names }, this);
+    return new Scope(this.evaluation, names, this.commonTables, this);
   }
 
   /** The same names, for the inside of an aggregate or the like. */
@@ -95,13 +89,16 @@ export class Scope {
 
   /** `names` are in lower case. Gives the column, and the names that are left for a struct's members. */
   column(names: readonly string[]): readonly [Expr, readonly string[]] {
-    const [first = "", second = ""] = names;
     const { sources = [], aliases } = this.names;
+    const first = names[0] ?? "";
     const named = names.length > 1 ? sources.filter(({ name }) => name === first) : [];
-    const [among, name] = named.length > 0 ? [named, second] : [sources, first];
-    const [found, other] = among.flatMap(({ columns }) => columnsByName(columns).get(name) ?? []);
-    if (found && !other) return [found, names.slice(named.length > 0 ? 2 : 1)];
-    if (found || named.length > 0 || aliases?.includes(first) || !this.parent) decline(`the name ${names.join(".")}`);
+    const used = named.length > 0 ? 2 : 1;
+    const name = names[used - 1] ?? "";
+    const having = (named.length > 0 ? named : sources).filter(({ columns }) => columns.names.includes(name));
+    const columns = having[0]?.columns;
+    // Of two columns that one source has under a name, the name stands for the first.
+    if (columns && having.length === 1) return [columns.at(columns.names.indexOf(name)), names.slice(used)];
+    if (columns || named.length > 0 || aliases?.includes(first) || !this.parent) decline(`the name ${names.join(".")}`);
     const outer = this.parent.column(names);
     this.outerReads |= outer[0].reads;
     return outer;

@@ -3,7 +3,7 @@ import { once } from "../lazy.js";
 import { asCondition, expecting } from "./casts.js";
 import { among } from "./conditions.js";
 import { decline } from "./declined.js";
-import { type Column, costOf, type Expr, runAll } from "./expr.js";
+import { type Columns, costOf, type Expr, runAll } from "./expr.js";
 import { bindFrom } from "./from.js";
 import { loopOver, slotsOf } from "./joins.js";
 import { bindOrdering, comparable } from "./ordering.js";
@@ -15,6 +15,11 @@ import { distinctBy, type Tuple } from "./values.js";
 
 /** For each value of a row that is held or sent. */
 const OUTPUT_COST = 6;
+
+interface Column {
+  readonly name: string;
+  readonly value: Expr;
+}
 
 type Modifiers = { readonly [Each in Modifier as Each["type"]]?: Each };
 const MODIFIERS: readonly string[] = ["DISTINCT_MODIFIER", "ORDER_MODIFIER", "LIMIT_MODIFIER"];
@@ -34,7 +39,7 @@ export function bindSelect(outer: Scope, node: SelectNode): Query {
   const block = { items: from.items, conditions: where ? [...from.conditions, where] : [...from.conditions] };
   const stages = new Stages(evaluation, slotsOf(block), groupKeys(input, node));
 
-  const scope = outer.nested({ ...names, stages });
+  const scope = outer.nested({ sources: names.sources, aliases: names.aliases, stages });
   const columns = node.select_list.flatMap((target) => bindTarget(scope, target));
   const values = columns.map(({ value }) => value);
   const having = node.having && asCondition(scope.expression(node.having));
@@ -67,14 +72,20 @@ export function bindSelect(outer: Scope, node: SelectNode): Query {
       const value = filterable ? values[column] : undefined;
       if (value && (value.reads & stages.unnested) === 0n) block.conditions.push(among(value, constants));
     },
-    flat: flat ? { block, columns: columns.map(asColumn) } : undefined,
+    flat: flat ? { block, columns: exposed(columns) } : undefined,
     empty: stages.rowByRow && node.where_clause?.class === "CAST" && where?.reads === 0n && where.run() === false,
   };
 }
 
 /** Outside its query, a literal is a column like any other. */
-function asColumn(column: Column): Column {
-  return column.value.literal ? { ...column, value: { ...column.value, literal: false } } : column;
+function exposed(columns: readonly Column[]): Columns {
+  return {
+    names: columns.map(({ name }) => name),
+    at(index) {
+      const { value } = columns[index] ?? decline("no such column");
+      return value.as(value.type);
+    },
+  };
 }
 
 function groupKeys(scope: Scope, node: SelectNode): Expr[] | undefined {
@@ -94,7 +105,9 @@ function bindTarget(scope: Scope, target: Expression): readonly Column[] {
   const sources = scope.names.sources?.filter(({ name }) => table === undefined || name === table) ?? [];
   if (target.expr || sources.length === 0) decline("this kind of star");
   const excluded = target.exclude_list?.map((name) => name.toLowerCase()) ?? [];
-  return sources.flatMap(({ columns }) => columns).filter(({ name }) => !excluded.includes(name));
+  return sources
+    .flatMap(({ columns }) => columns.names.map((name, index) => ({ name, value: columns.at(index) })))
+    .filter(({ name }) => !excluded.includes(name));
 }
 
 /** In ORDER BY and DISTINCT ON, a number or a bare name stands for a column of the result. */

@@ -3,11 +3,13 @@ import {
   type DuckDBType,
   DuckDBTypeId,
   type DuckDBValue,
+  DuckDBVector,
   intervalValue,
   listValue,
   timestampTZValue,
 } from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
+import { derived } from "../lazy.js";
 import type { Cell } from "../live.js";
 
 /** The memory of one vector, to copy into a scan's output: a scan then costs no work per value. */
@@ -61,9 +63,16 @@ export function chunked<Item>(items: readonly Item[]): Item[][] {
   return Array.from({ length }, (_, index) => items.slice(index * CHUNK_ROWS, (index + 1) * CHUNK_ROWS));
 }
 
+const logicalType = derived((type: DuckDBType) => type.toLogicalType().logical_type);
+
 export function chunkOf(types: readonly DuckDBType[], rows: readonly (readonly Cell[])[]): DuckDBDataChunk {
-  const chunk = DuckDBDataChunk.create(types, rows.length);
-  chunk.setColumns(types.map((type, index) => rows.map((row) => toValue(type, row[index]))));
+  const chunk = new DuckDBDataChunk(duckdb.create_data_chunk(types.map(logicalType)));
+  chunk.rowCount = rows.length;
+  types.forEach((type, column) => {
+    const vector = DuckDBVector.create(duckdb.data_chunk_get_vector(chunk.chunk, column), rows.length, type);
+    for (let index = 0; index < rows.length; index++) vector.setItem(index, toValue(type, rows[index]?.[column]));
+    vector.flush();
+  });
   return chunk;
 }
 

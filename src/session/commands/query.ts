@@ -11,6 +11,7 @@ import { read, write } from "./execution.js";
 import { isKeepable, keptAnswer } from "./kept-answers.js";
 import { nativeCommand } from "./native.js";
 import { type Needs, needsOf, storedSql } from "./needs.js";
+import { withTemplates } from "./oid-templates.js";
 import { countingTag } from "./tags.js";
 import { innerText } from "./wrappers.js";
 import { runPlan } from "./write-plan.js";
@@ -59,7 +60,11 @@ function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan)
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. */
-export async function queryCommand(request: Request): Promise<Command> {
+export function queryCommand(request: Request): Promise<Command> {
+  return withTemplates(request, analyzeQuery);
+}
+
+async function analyzeQuery(request: Request): Promise<Command> {
   const { backend, statement, types } = request;
   const inDuckDb = () => nativeCommand({ ...request, statement: innerText(statement) });
   if (statement.tier === "duckdb") return nativeCommand(request);
