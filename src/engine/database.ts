@@ -10,7 +10,7 @@ import { guardRenames } from "../lake/rename-guard.js";
 import { keepS3SecretFresh } from "../lake/secrets.js";
 import { quoteText } from "../quote.js";
 import { Connection, connectionClosed } from "./connection.js";
-import { instanceFolders, removeOldSpills } from "./database-files.js";
+import { instanceFolders, removeIfUnfinished, removeOldSpills } from "./database-files.js";
 import { invalidatesDatabase, toPgError } from "./engine-error.js";
 import { extensionSettings, loadExtensions } from "./extensions.js";
 import { checkFormat } from "./format.js";
@@ -174,6 +174,7 @@ export class Instance<Context> implements Database {
     const { file, name, lake } = this.target;
     const connection = await this.connect();
     await loadExtensions(connection, this.config, this.target);
+    if (file) await removeIfUnfinished(file);
     // Naming a version would upgrade a file that exists, which the program that wrote it could then not read.
     const existing = file !== undefined && (await stat(file).catch(() => undefined));
     const options = existing ? "" : `, STORAGE_VERSION '${STORAGE_VERSION}'`;
