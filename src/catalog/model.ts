@@ -287,6 +287,7 @@ export interface RoutineDef extends InSchema {
 export interface RoutineParameterDef {
   readonly name?: string;
   readonly type: ValueType;
+  readonly variadic?: boolean;
   /** An expression in PostgreSQL's dialect. */
   readonly default?: string;
 }

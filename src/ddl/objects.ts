@@ -4,7 +4,6 @@ import type { Node, ObjectType, ObjectWithArgs } from "@pgsql/types";
 import type { EnumDef, RoutineDef, SchemaDef } from "../catalog/model.js";
 import { foldCase } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
-import { resolveType } from "../sql/index.js";
 import type { QualifiedName } from "../sql/schema.js";
 import { items, names, unwrap, unwrapAll } from "../sql/tree/nodes.js";
 import { type DdlContext, ForDuckDb } from "./context.js";
@@ -18,6 +17,7 @@ import {
   SYSTEM_SCHEMAS,
   search,
 } from "./lookup.js";
+import { routineType } from "./routine-types.js";
 
 export const RELATION_WORDS: { readonly [Type in ObjectType]?: RelationWord } = {
   OBJECT_TABLE: "table",
@@ -90,7 +90,7 @@ export function findRoutine(
   if (lacksSchema(context, name)) return missingSchema(name.schema ?? "");
   let types: string[];
   try {
-    types = unwrapAll(objargs, "TypeName").map((type) => resolveType(type, context.environment).pg.sqlName);
+    types = unwrapAll(objargs, "TypeName").map((type) => routineType(context, type).pg.sqlName);
   } catch (error) {
     if (error instanceof PgError && error.code === SqlState.undefinedObject) return error;
     throw error;

@@ -4,14 +4,16 @@ import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } f
 import type { RoutineDef, RoutineParameterDef } from "../catalog/model.js";
 import { identifier } from "../catalog/names/identifiers.js";
 import { PgError, SqlState } from "../errors.js";
-import { compile, isQuery, parse, parseStored, resolveType } from "../sql/index.js";
+import { polymorphicName, variadicElement } from "../sql/functions/signature.js";
+import { compile, isQuery, parse, parseStored } from "../sql/index.js";
 import { items, names, required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
-import { arrayOf, builtinTypeByOid, recordOf, T, type ValueType } from "../types/index.js";
+import { recordOf } from "../types/index.js";
 import { type DdlContext, type Handlers, unsupported } from "./context.js";
 import { creationSchema, nameOfParts, search } from "./lookup.js";
 import { findRoutine, found, tagFor } from "./objects.js";
 import { optionsByName, optionText } from "./options.js";
 import { recompileCallers } from "./recompile.js";
+import { checkPolymorphism, routineType } from "./routine-types.js";
 import { deparse } from "./text/deparse.js";
 import { withoutLocation } from "./text/expressions.js";
 import { qualifiedQuery } from "./text/queries.js";
@@ -25,25 +27,21 @@ function invalid(message: string, hint?: string): PgError {
   return new PgError(SqlState.invalidFunctionDefinition, message, { hint });
 }
 
-/** A function's types have no length or precision. */
-function plainType(context: DdlContext, typeName: TypeName | undefined): ValueType {
-  const type = resolveType(required(typeName), context.environment);
-  const element = builtinTypeByOid((type.element ?? type).pg.oid);
-  if (type.typmod < 0 || !element) return type;
-  return type.element ? arrayOf(element, type.dimensions) : element;
-}
-
 function inputsOf(context: DdlContext, parameters: readonly FunctionParameter[]): RoutineParameterDef[] {
-  if (parameters.some(({ mode }) => mode === "FUNC_PARAM_VARIADIC")) {
-    throw unsupported("VARIADIC parameters are", "Take an array instead.");
-  }
+  if (parameters.some(({ mode, defexpr }) => defexpr && mode === "FUNC_PARAM_OUT"))
+    throw invalid("only input parameters can have default values");
   const inputs = parameters
     .filter(({ mode }) => mode !== "FUNC_PARAM_OUT" && mode !== "FUNC_PARAM_TABLE")
-    .map(({ name, argType, defexpr }) => ({
+    .map(({ name, argType, defexpr, mode }) => ({
       name,
-      type: plainType(context, argType),
+      type: routineType(context, argType),
       default: defexpr && deparse(defexpr),
+      ...(mode === "FUNC_PARAM_VARIADIC" && { variadic: true }),
     }));
+  if (inputs.slice(0, -1).some(({ variadic }) => variadic))
+    throw invalid("VARIADIC parameter must be the last input parameter");
+  if (inputs.some(({ variadic, type }) => variadic && !variadicElement(type)))
+    throw invalid("VARIADIC parameter must be an array");
   const twice = inputs.find(({ name }, index) => name && inputs.findIndex((other) => other.name === name) < index);
   if (twice) throw invalid(`parameter name "${twice.name}" used more than once`);
   if (inputs.some((input, index) => input.default === undefined && inputs[index - 1]?.default !== undefined)) {
@@ -56,8 +54,10 @@ function resultOf(context: DdlContext, parameters: readonly FunctionParameter[],
   const outputs = parameters.filter(({ mode = "" }) => /OUT$|TABLE$/.test(mode));
   const fields = outputs.map(({ name, argType }, index) => ({
     name: name ?? `column${index + 1}`,
-    type: plainType(context, argType),
+    type: routineType(context, argType),
   }));
+  const twice = fields.find(({ name }, index) => fields.findIndex((other) => other.name === name) < index);
+  if (twice) throw invalid(`parameter name "${twice.name}" used more than once`);
   const returnsSet = returnType?.setof ?? false;
   const [first, second] = fields;
   if (first) {
@@ -68,7 +68,7 @@ function resultOf(context: DdlContext, parameters: readonly FunctionParameter[],
       : { returns: first.type, returnsSet, outputName: outputs[0]?.name };
   }
   if (!returnType) throw invalid("function result type must be specified");
-  const returns = plainType(context, returnType);
+  const returns = routineType(context, returnType);
   const name = nameOfParts(names(returnType.names));
   const relation = returns.fields && search(context, name, (schema) => context.snapshot.relation(schema, name.name));
   return { returns, returnsSet, returnsTypeOid: relation && "typeOid" in relation ? relation.typeOid : undefined };
@@ -179,14 +179,19 @@ function checkReplacement(old: RoutineDef, next: RoutineDef): void {
 }
 
 /** Compiles a call, which finds the faults that PostgreSQL finds with `check_function_bodies`. */
-async function checkBody(context: DdlContext, { schema, name, parameters, returnsSet }: RoutineDef): Promise<void> {
-  if (context.transaction.host.checksBodies?.() === false) return;
-  const call = `${identifier(schema)}.${identifier(name)}(${parameters.map((_, index) => `$${index + 1}`).join(", ")})`;
-  const text = returnsSet ? `SELECT 1 FROM ${call}` : `SELECT ${call} IS NULL`;
+async function checkBody(context: DdlContext, { schema, name, parameters }: RoutineDef): Promise<void> {
+  // A polymorphic body has no meaning until it is called.
+  if (context.transaction.host.checksBodies?.() === false || parameters.some(({ type }) => polymorphicName(type)))
+    return;
+  const args = parameters.map(({ variadic }, index) => `${variadic ? "VARIADIC " : ""}$${index + 1}`);
+  const text = `SELECT ${identifier(schema)}.${identifier(name)}(${args.join(", ")}) IS NULL`;
   const types = parameters.map(({ type }) => type);
-  const plan = await compile({ node: parseStored(text), text }, types, context.environment).catch((error) =>
-    Promise.reject(withoutLocation(error)),
-  );
+  const plan = await compile({ node: parseStored(text), text }, types, context.environment).catch((error) => {
+    // Another function's defaults can make the call itself ambiguous.
+    if (error instanceof PgError && error.code === SqlState.ambiguousFunction && !error.fields.where) return undefined;
+    throw withoutLocation(error);
+  });
+  if (!plan) return;
   if (plan.kind === "duckdb") throw unsupported("DuckDB's syntax in a function is", "Use CREATE MACRO.");
   if (plan.writes.length > 0) throw unsupported("a function that writes is", ONE_SELECT);
 }
@@ -218,12 +223,10 @@ export const routineHandlers: Handlers = {
       ...definition,
       body: boundBody(context, definition, statement.options),
     };
-    if (routine.returns.pg.oid === T.record.pg.oid && !routine.returns.fields) {
-      throw unsupported(
-        "a function that returns record without naming its columns is",
-        "Use OUT parameters or RETURNS TABLE.",
-      );
-    }
+    checkPolymorphism(
+      routine.parameters.map(({ type }) => type),
+      routine.returns,
+    );
     if (old) {
       checkReplacement(old, routine);
       await context.lock(old);

@@ -1,4 +1,5 @@
 import type { Node } from "@pgsql/types";
+import type { Notice } from "../errors.js";
 import type { Field, FormatSettings, ValueType } from "../types/model.js";
 import type { Relation, Schema } from "./schema.js";
 
@@ -77,6 +78,8 @@ export interface QueryPlan {
   /** It surely gives few rows. */
   readonly bounded: boolean;
   readonly writes: readonly Write[];
+  /** For the client, if the statement turns out to write more than one row. */
+  readonly warning?: Notice;
   /** The relations and routines that it names, with the columns it reads. */
   readonly dependencies: readonly Dependency[];
   /** It calls a function with an effect or a changing result, so running it again is not the same. */

@@ -1,7 +1,7 @@
 /** From a query's tree to its plan. */
 
 import type { Node } from "@pgsql/types";
-import { PgError, SqlState } from "../errors.js";
+import { type Notice, PgError, SqlState } from "../errors.js";
 import { T } from "../types/index.js";
 import type { ValueType } from "../types/model.js";
 import { DuckDbSyntax } from "./duckdb-syntax.js";
@@ -66,9 +66,22 @@ function planQuery(scope: Scope, node: Node): QueryPlan {
       })) ?? null,
     bounded: bounded || columns === null,
     writes: compilation.writes,
+    warning: unseenWrites(compilation),
     dependencies: compilation.dependencies,
     volatile: compilation.volatileCalls > 0,
     momentary: compilation.momentary,
+  };
+}
+
+function unseenWrites({ writes, readByFunctions }: Compilation): Notice | undefined {
+  const table = writes.find(({ relation }) => readByFunctions.has(relation.oid))?.relation.name;
+  if (table === undefined) return undefined;
+  return {
+    severity: "WARNING",
+    code: SqlState.warning,
+    message: `a volatile function read table "${table}" as it was before this statement`,
+    detail: "In PostgreSQL it would also see the rows that the statement had written so far.",
+    hint: "Write one row a statement, or declare the function STABLE if that is what it should do.",
   };
 }
 

@@ -81,6 +81,10 @@ export interface Routine {
   readonly returns: ValueType;
   readonly returnsSet: boolean;
   readonly strict: boolean;
+  /** `provolatile`. */
+  readonly volatility: "i" | "s" | "v";
+  /** The name of a lone OUT parameter. */
+  readonly outputName?: string;
   /** One SELECT, in PostgreSQL's dialect. The resolver inlines it. */
   readonly body: string;
 }
@@ -88,6 +92,7 @@ export interface Routine {
 export interface RoutineParameter {
   readonly name?: string;
   readonly type: ValueType;
+  readonly variadic?: boolean;
   /** An expression in PostgreSQL's dialect. */
   readonly default?: string;
 }

@@ -16,3 +16,21 @@ test("a function that only PostgreSQL has is unsupported, not unknown", async ()
   assert.equal((await client.query("select interval_hash(interval '1 day')")).error.code, "0A000");
   assert.equal((await client.query("select no_such_function(1)")).error.code, "42883");
 });
+
+test("a volatile function that misses its own statement's rows is warned of", async () => {
+  await client.rows("create table queue (place int)");
+  await client.rows("create function next_place() returns int language sql as 'select count(*)::int + 1 from queue'");
+  const warnings = async (sql) => (await client.query(sql)).notices.map(({ message }) => message);
+  assert.deepEqual(await warnings("insert into queue values (next_place())"), []);
+  assert.deepEqual(await warnings("insert into queue select next_place() from generate_series(1, 2)"), [
+    'a volatile function read table "queue" as it was before this statement',
+  ]);
+  await client.rows("alter function next_place stable");
+  assert.deepEqual(await warnings("insert into queue select next_place() from generate_series(1, 2)"), []);
+});
+
+test("a second reading of a sequence that the select list advances is refused", async () => {
+  await client.rows("create sequence tickets");
+  const sql = "select nextval('tickets'), currval('tickets') + 1 from generate_series(1, 2)";
+  assert.equal((await client.query(sql)).error.code, "0A000");
+});

@@ -1,3 +1,4 @@
+import { variadicElement } from "../../sql/functions/signature.js";
 import { T } from "../../types/index.js";
 import type { RoutineDef, Snapshot } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
@@ -15,7 +16,12 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
   const results = outputs ? (returns.fields ?? []) : lone;
   const all = [...parameters, ...results];
   const defaults = parameters.flatMap((parameter) => parameter.default ?? []);
-  const modes = [...parameters.map(() => "i"), ...results.map(() => (outputs === "table" ? "t" : "o"))];
+  const modes = [
+    ...parameters.map(({ variadic }) => (variadic ? "v" : "i")),
+    ...results.map(() => (outputs === "table" ? "t" : "o")),
+  ];
+  const rest = parameters.find(({ variadic }) => variadic);
+  const hasModes = results.length > 0 || rest !== undefined;
   return {
     oid: routine.oid,
     proname: routine.name,
@@ -23,7 +29,7 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
     prolang: SQL_LANGUAGE,
     procost: DEFAULT_COST,
     prorows: routine.returnsSet ? DEFAULT_ROWS : 0,
-    provariadic: 0,
+    provariadic: (rest && variadicElement(rest.type)?.pg.oid) ?? 0,
     prosupport: 0,
     prokind: "f",
     prosecdef: false,
@@ -36,8 +42,8 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
     pronargdefaults: defaults.length,
     prorettype: routine.returnsTypeOid ?? (results.length > 1 ? T.record : (results[0]?.type ?? returns)).pg.oid,
     proargtypes: parameters.map(({ type }) => type.pg.oid),
-    proallargtypes: results.length > 0 ? all.map(({ type }) => type.pg.oid) : null,
-    proargmodes: results.length > 0 ? modes : null,
+    proallargtypes: hasModes ? all.map(({ type }) => type.pg.oid) : null,
+    proargmodes: hasModes ? modes : null,
     proargnames: all.some(({ name }) => name) ? all.map(({ name = "" }) => name) : null,
     proargdefaults: defaults.length > 0 ? defaults.join(", ") : null,
     prosrc: routine.standardBody ? "" : routine.source,

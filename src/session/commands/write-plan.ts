@@ -27,6 +27,8 @@ export async function runPlan(
     Promise.reject(schema.explain(error, plan.writes)),
   );
   await schema.afterWrites(plan.writes);
+  const count = "chunks" in written ? written.chunks[0]?.rowCount : written.count;
+  if (plan.warning && Number(count) > 1) backend.notice(plan.warning);
   return written;
 }
 

@@ -8,6 +8,8 @@ export interface Entry extends Signature {
   readonly definition: Definition;
   /** Of a user's function, whose defaults are expressions. */
   resolveDefault?(parameter: number): Expr;
+  /** Of a user's variadic function: the entry for a call that passes the array whole. */
+  readonly packed?: Entry;
 }
 
 /** Operators have no letters to name a script by. Stored SQL holds these names. */

@@ -1,4 +1,4 @@
-import { builtinType, recordOf } from "../../types/index.js";
+import { builtinType, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 
 export const POLYMORPHIC = [
@@ -72,6 +72,17 @@ function parseRecord(columns: string): ValueType {
 
 function declaredType(name: string): Declared {
   return POLYMORPHIC.find((polymorphic) => polymorphic === name) ?? namedType(name);
+}
+
+/** Of a pseudo-type that a user's function may take. */
+export function polymorphicName({ pg }: ValueType): Polymorphic | undefined {
+  return POLYMORPHIC.find((name) => name !== "any" && name === pg.name && pg.category === "P");
+}
+
+/** The type of each argument that a VARIADIC parameter of this type stands for. */
+export function variadicElement(type: ValueType): ValueType | undefined {
+  const name = polymorphicName(type);
+  return name === "anyarray" ? T.anyelement : name === "anycompatiblearray" ? T.anycompatible : type.element;
 }
 
 /** `int4[]` and `"char"` as `pg_type` spells them. */

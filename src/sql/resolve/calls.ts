@@ -52,7 +52,7 @@ export function resolveArguments(scope: Scope, call: FuncCall): Argument[] {
   if (last && isUnknown(last.value))
     return args.with(-1, { ...last, value: coerce(scope, last.value, arrayOf(T.text), "implicit") });
   const spread = last?.value;
-  return spread?.members && spread.type.dimensions === 1
+  return spread?.members?.length && spread.type.dimensions === 1
     ? [...args.slice(0, -1), ...spread.members.map((value) => ({ value }))]
     : args;
 }
@@ -66,8 +66,16 @@ export function chooseCall(
 ): Bound | undefined {
   const values = args.map(({ value }) => value);
   const spread = call.func_variadic && args.at(-1)?.node ? values.at(-1) : undefined;
+  const packed =
+    spread &&
+    chooseOverload(
+      entries.flatMap((entry) => entry.packed ?? []),
+      values.map(({ type }) => type),
+      args.map(({ name }) => name),
+    );
+  if (typeof packed === "object") return bind(scope, packed, values);
   const types = values.map((value) => (value === spread ? spreadElement(value) : value.type));
-  const fitting = spread ? entries.filter(({ variadic }) => variadic) : entries;
+  const fitting = spread ? entries.filter(({ variadic, packed }) => variadic && !packed) : entries;
   const choice = chooseOverload(
     fitting,
     types,
@@ -123,6 +131,8 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
 }
 
 function requireFields(bound: Bound): Bound {
+  // A user's function gives the columns of its body.
+  if (bound.entry.resolveDefault) return bound;
   if (!isRecord(bound.returns) || bound.returns.fields || bound.args.some(({ type }) => isRecord(type))) return bound;
   throw new PgError(
     SqlState.featureNotSupported,

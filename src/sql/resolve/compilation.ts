@@ -38,6 +38,8 @@ export class Compilation {
   readonly writes: Write[] = [];
   /** The bodies of the conditions in which NULL counts as false. */
   readonly filters = new Set<object>();
+  /** The OIDs of the tables that a volatile SQL function reads. */
+  readonly readByFunctions = new Set<number>();
   /** How many volatile calls have been resolved. */
   volatileCalls = 0;
   momentary = false;

@@ -50,6 +50,7 @@ export function findRelation(scope: Scope, range: RangeVar): Relation {
   );
   compilation.readsDuckDbData ||= relation.native;
   if (relation.oid !== 0) compilation.dependOn("relation", relation.oid);
+  if (scope.routine?.volatile) compilation.readByFunctions.add(relation.oid);
   return relation;
 }
 

@@ -24,8 +24,10 @@ export function chooseOverload<Of extends Signature>(
   names: readonly (string | undefined)[] = [],
 ): Choice<Of> {
   const all = entries.flatMap((entry) => arrange(entry, types.length, names) ?? []);
-  const exact = findExact(all, types);
-  if (exact) return exact;
+  const [exact, ...others] = exactOnes(all, types);
+  // Of the same parameters the first on the search path counts, but defaults can leave two that differ.
+  if (exact)
+    return others.every(({ entry }) => entry.parameters.length === exact.entry.parameters.length) ? exact : "ambiguous";
 
   let left = all.filter((candidate) => accepts(candidate, types));
   if (left.length === 0) return "none";
@@ -69,11 +71,11 @@ function arrange<Of extends Signature>(
   return complete ? { entry, declared, slots } : undefined;
 }
 
-function findExact<Of extends Signature>(
+function exactOnes<Of extends Signature>(
   candidates: readonly Candidate<Of>[],
   types: readonly ValueType[],
-): Candidate<Of> | undefined {
-  return candidates.find(
+): Candidate<Of>[] {
+  return candidates.filter(
     ({ entry, declared }) => !entry.variadic && types.every((type, index) => matches(declared[index], type)),
   );
 }

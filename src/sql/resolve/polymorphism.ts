@@ -114,7 +114,7 @@ function alignShapes(scope: Scope, args: readonly Expr[], declared: readonly Dec
   return aligned;
 }
 
-function resultType(args: readonly Expr[], declared: readonly Declared[], returns: Declared): ValueType {
+export function resultType(args: readonly Expr[], declared: readonly Declared[], returns: Declared): ValueType {
   if (typeof returns === "object") return returns;
   const [family, shape] = required(kindOf(returns));
   const types = args.map(({ type }) => type);

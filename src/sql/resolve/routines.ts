@@ -2,35 +2,93 @@
 
 import type { Node, SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import { T } from "../../types/index.js";
+import { arrayOf, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
 import type { Entry } from "../functions/registry.js";
+import { type Declared, polymorphicName, variadicElement } from "../functions/signature.js";
 import { scalar } from "../functions/table.js";
 import { parseStored } from "../parse/statements.js";
 import { applyRules } from "../rules/index.js";
-import type { QualifiedName, Routine } from "../schema.js";
+import type { QualifiedName, Routine, RoutineParameter } from "../schema.js";
 import { lastName, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
-import { canCoerce, coerce } from "./coerce.js";
+import { canCoerce, coerce, withoutModifier } from "./coerce.js";
+import { resultType } from "./polymorphism.js";
 import { outputs, project } from "./query.js";
 import type { RoutineFrame, Scope } from "./scope.js";
-import { is, isRecord, recordValue, unsupported } from "./values.js";
+import { unify } from "./unify.js";
+import { is, isRecord, recordValue, unsupported, usual } from "./values.js";
 
 const MAX_CALL_DEPTH = 32;
 
 export function routineEntries(scope: Scope, name: QualifiedName): Entry[] {
   const { schema, searchPath } = scope.environment;
-  return schema.routines(name, searchPath).map((routine) => ({
-    ...routine,
+  return schema.routines(name, searchPath).flatMap((routine) => {
+    const whole = entryFor(scope, routine, routine.parameters, (args) => args);
+    const rest = routine.parameters.at(-1);
+    if (!rest?.variadic) return whole;
+    const fixed = routine.parameters.slice(0, -1);
+    const each = { type: required(variadicElement(rest.type)) };
+    const pack = (args: readonly Expr[]): Expr[] => [
+      ...args.slice(0, fixed.length),
+      arrayValue(scope, args.slice(fixed.length)),
+    ];
+    const spread = { ...entryFor(scope, routine, [...fixed, each], pack), variadic: true, packed: whole };
+    if (rest.default === undefined) return spread;
+    return [spread, entryFor(scope, routine, fixed, (args) => [...args, resolveDefault(scope, routine, fixed.length)])];
+  });
+}
+
+function declared(type: ValueType): Declared {
+  return polymorphicName(type) ?? type;
+}
+
+/** `complete` makes the function's own arguments of those of the call. */
+function entryFor(
+  scope: Scope,
+  routine: Routine,
+  parameters: readonly RoutineParameter[],
+  complete: (args: readonly Expr[]) => readonly Expr[],
+): Entry {
+  return {
+    name: routine.name,
+    parameters: parameters.map((parameter) => ({ ...parameter, type: declared(parameter.type) })),
     variadic: false,
-    definition: scalar(({ args }) => inline(scope, routine, args)),
-    resolveDefault: (index) => {
-      const [target] = unwrapAll(parseSelect(`SELECT ${routine.parameters[index]?.default}`).targetList, "ResTarget");
-      return enter(scope, routine, []).expression(required(target?.val));
-    },
-  }));
+    returns: declared(routine.returns),
+    returnsSet: routine.returnsSet,
+    resultName: routine.outputName,
+    definition: scalar(({ args, returns }) => {
+      const all = complete(args);
+      return inline(scope, { ...routine, returns: resultOf(routine, all, returns) }, all);
+    }),
+    resolveDefault: (index) => resolveDefault(scope, routine, index),
+  };
+}
+
+function resolveDefault(scope: Scope, routine: Routine, index: number): Expr {
+  const { type, default: text } = required(routine.parameters[index]);
+  const [target] = unwrapAll(parseSelect(`SELECT ${text}`).targetList, "ResTarget");
+  const value = enter(scope, routine, []).expression(required(target?.val));
+  if (polymorphicName(type)) return value;
+  return usual(coerce(scope, value, type, canCoerce(value.type, type, "implicit") ? "implicit" : "assignment"));
+}
+
+/** The result's type in this call. `returns` has the columns that FROM defines for a function that returns `record`. */
+function resultOf(routine: Routine, args: readonly Expr[], returns: ValueType): ValueType {
+  const inputs = routine.parameters.map(({ type }) => declared(type));
+  const concrete = (type: ValueType): ValueType =>
+    polymorphicName(type) ? withoutModifier(resultType(args, inputs, declared(type))) : type;
+  const { fields } = routine.returns;
+  if (fields?.some(({ type }) => polymorphicName(type)))
+    return recordOf(fields.map(({ name, type }) => ({ name, type: concrete(type) })));
+  return polymorphicName(routine.returns) ? concrete(routine.returns) : returns;
+}
+
+function arrayValue(scope: Scope, members: readonly Expr[]): Expr {
+  const { type, values } = unify(scope, members, "ARRAY");
+  return { sql: `[${values.map(({ sql }) => sql).join(", ")}]`, type: arrayOf(type), members: values };
 }
 
 function parseSelect(text: string): SelectStmt {
@@ -48,7 +106,7 @@ function enter(scope: Scope, routine: Routine, values: readonly Expr[]): Scope {
     name: routine.parameters[index]?.name,
     value: { ...value, parameter: undefined },
   }));
-  const frame = { name: routine.name, args, caller: scope.routine };
+  const frame = { name: routine.name, args, volatile: routine.volatility === "v", caller: scope.routine };
   return scope.with({ parent: undefined, sources: [], outOfReach: [], commonTables: new Map(), routine: frame });
 }
 
@@ -74,7 +132,12 @@ function resolveBody(scope: Scope, routine: Routine): Expr {
   const expression = routine.returnsSet ? undefined : loneExpression(scope, select);
   if (expression) return asResult(scope, [expression], routine.returns);
   const query = scope.query(select, { keepUnknown: true });
-  const result = asResult(scope, outputs(query), routine.returns);
+  const result = asResult(
+    scope,
+    outputs(query),
+    routine.returns,
+    query.columns.map(({ name }) => name),
+  );
   const { sql } = project(query, [result]);
   return { sql: routine.returnsSet ? `ARRAY(${sql})` : `(SELECT q.c1 FROM (${sql}) AS q LIMIT 1)`, type: result.type };
 }
@@ -99,14 +162,14 @@ function needsQuery(node: Node): boolean {
   );
 }
 
-function asResult(scope: Scope, values: readonly Expr[], returns: ValueType): Expr {
+function asResult(scope: Scope, values: readonly Expr[], returns: ValueType, names?: readonly string[]): Expr {
   const [first] = values;
   // The body of a void function is run for its effects.
   if (is(returns, T.void) && first && !is(first.type, T.void)) {
     return { sql: `(CASE WHEN ${recordValue(values).sql} IS NULL THEN '' END)`, type: T.void };
   }
   const whole = values.length === 1 && first && (!isRecord(returns) || isRecord(first.type));
-  const value = whole ? first : recordValue(values);
+  const value = whole ? first : recordValue(values, names);
   // An implicit cast leaves a numeric its own scale.
   const context = canCoerce(value.type, returns, "implicit") ? "implicit" : "assignment";
   if (canCoerce(value.type, returns, context)) return coerce(scope, value, returns, context);

@@ -97,6 +97,8 @@ export interface CommonTable {
 export interface RoutineFrame {
   readonly name: string;
   readonly args: readonly { readonly name?: string; readonly value: Expr }[];
+  /** In PostgreSQL it would see the rows that its statement has written so far. */
+  readonly volatile: boolean;
   readonly caller: RoutineFrame | undefined;
 }
 

@@ -1,0 +1,37 @@
+-- setup: shop
+-- Polymorphic, variadic and record-returning functions in SQL.
+create function nvl(a anyelement, b anyelement = null) returns anyelement language sql immutable as 'select coalesce(a, b)';
+create function iif(boolean, anycompatible, anycompatible) returns anycompatible language sql immutable as 'select case when $1 then $2 else $3 end';
+create function sorted(anyarray) returns anyarray language sql immutable as 'select array(select unnest($1) order by 1)';
+create function ends(list anyarray, out low anyelement, out high anyelement) language sql as 'select list[1], list[cardinality(list)]';
+create function members(anyarray) returns setof anyelement language sql as 'select $1[i] from generate_subscripts($1, 1) i';
+create function smallest(variadic anycompatiblearray) returns anycompatible language sql as 'select min(x) from unnest($1) x';
+create function joined(gap text, variadic parts text[] default '{none}') returns text language sql as 'select array_to_string(parts, gap)';
+create function people(least_id int) returns setof record language sql as 'select id, name from customers where id >= least_id order by id';
+create function pair(int) returns record language sql as $$select $1 + 1 as next, 'x'::text as mark$$;
+create function doubled(n int default 2.5, out twice int) language sql as 'select 2 * n';
+select nvl(name, '?'), nvl(feeling, 'ok'), nvl(joined), iif(vip, id, 0.5), sorted(tags), sorted(array[3, id, 2]) from customers order by id;
+select nvl(total, 1.5) + 1, pg_typeof(nvl(weight, 0::float8)) from sales.orders order by id;
+select * from ends(array[1.5, 2.5]), members(array['a', 'b']);
+select (ends(tags)).high, ends(tags) from customers order by id;
+select smallest(3, 2.5, 7), smallest(variadic array[4, 2]), smallest(variadic array[]::int[]), smallest(variadic tags) from customers order by id;
+select joined('-', 'a', email), joined('+'), joined('/', variadic tags), joined(gap => ' ', variadic parts => tags) from customers order by id;
+select * from people(2) as p (number bigint, called text);
+select people(2), pair(1), to_json(pair(2));
+select * from pair(1) as p (a int, b text), doubled();
+select proname, provariadic::regtype, proargmodes, pg_get_function_arguments(oid), pg_get_function_result(oid) from pg_proc where proname in ('smallest', 'ends', 'people') order by 1;
+select * from people(2);
+select * from pair(1) as p (a int);
+select nvl(1, 'a'::text);
+select nvl('a', 'b');
+select smallest();
+create function broken(int) returns anyelement language sql as 'select $1';
+create function broken(anyelement) returns anycompatible language sql as 'select $1';
+create function broken(variadic int) returns int language sql as 'select 1';
+create function broken(variadic int[], int) returns int language sql as 'select 1';
+create function doubled(n int default 1, m int default 1) returns int language sql as 'select n + m';
+select doubled(1);
+create view padded as select id, nvl(name, 'nobody') as name, joined(',', name, email) from customers;
+select * from padded order by id;
+drop function nvl(anyelement, anyelement);
+drop function smallest(variadic anycompatiblearray), ends(anyarray);
