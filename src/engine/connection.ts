@@ -35,6 +35,7 @@ interface OpenStream {
 export interface ConnectionHost {
   /** Does not exist until `scratchFolder` is called. */
   readonly scratchPath: string;
+  disconnect(): void;
   closed(): void;
   /** DuckDB refuses all further work in this instance. */
   invalidated(): void;
@@ -142,7 +143,7 @@ export class Connection<Context = unknown> {
     this.#open = undefined;
     // Left to the disconnect, the rollback would block the event loop, for ever if a stream waits for a script.
     await this.native.run("ROLLBACK").catch(() => {});
-    this.native.disconnectSync();
+    this.host.disconnect();
     if (this.#hasScratchFolder) await rm(this.scratchPath, { recursive: true, force: true });
     this.host.closed();
   }

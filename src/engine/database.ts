@@ -17,7 +17,7 @@ import { checkFormat } from "./format.js";
 import { Inspector } from "./inspector.js";
 import { lockDown } from "./lockdown.js";
 import { collectAll } from "./native-memory.js";
-import { registerScripts, type Scripts } from "./scripts.js";
+import { ScriptHost } from "./script-host.js";
 
 /** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
 export const DATABASE_CATALOG = "duckgres_db";
@@ -42,7 +42,8 @@ export interface Database {
   beforeClose(work: () => Promise<void>): void;
 }
 
-export interface InstanceOptions<Context> extends Scripts<Context> {
+export interface InstanceOptions<Context> {
+  readonly scripts: ScriptHost<Context>;
   readonly config: EngineConfig;
   readonly memoryLimit: number;
   onInvalidated(): void;
@@ -58,7 +59,8 @@ export class Instance<Context> implements Database {
   readonly inspector: Inspector;
   readonly kind: Database["kind"];
   readonly catalog: string;
-  readonly #connections = new Map<number, Connection<Context>>();
+  readonly #scripts: ScriptHost<Context>;
+  readonly #connections = new Set<Connection<Context>>();
   /** With what to call when each closes. */
   readonly #sessions = new Map<Connection, () => void>();
   readonly #beforeClose: (() => Promise<void>)[] = [];
@@ -74,7 +76,9 @@ export class Instance<Context> implements Database {
     private readonly options: InstanceOptions<Context>,
   ) {
     this.config = options.config;
-    this.inspector = new Inspector(this, options);
+    this.inspector = new Inspector(this, options.scripts.scripts);
+    // DuckLake makes connections of its own all the time, whose ids could be those of another database's sessions.
+    this.#scripts = target.lake ? new ScriptHost(options.scripts.scripts) : options.scripts;
     this.kind = target.lake ? "lake" : "duckdb";
     this.catalog = target.lake ? LAKE_CATALOG : DATABASE_CATALOG;
   }
@@ -115,18 +119,19 @@ export class Instance<Context> implements Database {
 
   connect(): Promise<Connection<Context>> {
     return this.#withNative(async (native) => {
-      const id = native.clientContext.connectionId;
       const connection: Connection<Context> = new Connection(this, native, {
         scratchPath: join(this.spillFolder, randomUUID()),
+        disconnect: () => this.#scripts.disconnect(native),
         closed: () => {
-          this.#connections.delete(id);
+          this.#connections.delete(connection);
           const onClose = this.#sessions.get(connection);
           this.#sessions.delete(connection);
           onClose?.();
         },
         invalidated: this.options.onInvalidated,
       });
-      this.#connections.set(id, connection);
+      this.#connections.add(connection);
+      this.#scripts.setCaller(native, connection);
       if (this.target.lake) {
         connection.addGuard(guardRenames());
         connection.addGuard(guardPlaceholders);
@@ -145,7 +150,7 @@ export class Instance<Context> implements Database {
   /** Runs a short statement of the server's own, without waiting for admission. */
   administer(sql: string): Promise<void> {
     return this.#withNative(async (native) => {
-      await native.run(sql).finally(() => native.disconnectSync());
+      await native.run(sql).finally(() => this.#scripts.disconnect(native));
     }).catch((error) => {
       if (invalidatesDatabase(error)) this.options.onInvalidated();
       throw error;
@@ -167,9 +172,8 @@ export class Instance<Context> implements Database {
   }
 
   async #start(): Promise<void> {
-    const registrar = await this.native.connect();
-    registerScripts(registrar, this.options, (id) => this.#connections.get(id));
-    registrar.disconnectSync();
+    await this.#scripts.register(this.native);
+    if (this.#scripts !== this.options.scripts) this.#scripts.release();
 
     const { file, name, lake } = this.target;
     const connection = await this.connect();
@@ -192,8 +196,8 @@ export class Instance<Context> implements Database {
   /** The client library would use freed memory if the instance closed while it connects. */
   #withNative<T>(work: (native: DuckDBConnection) => Promise<T>): Promise<T> {
     if (this.#closed) return Promise.reject(connectionClosed());
-    const working: Promise<T> = this.native
-      .connect()
+    const working: Promise<T> = this.#scripts
+      .connect(this.native)
       .then(work)
       .catch((error): never => {
         throw toPgError(error);
@@ -206,8 +210,8 @@ export class Instance<Context> implements Database {
   async #shutDown(checkpoint: boolean): Promise<void> {
     this.#closed = true;
     await Promise.allSettled(this.#connecting);
-    await Promise.all([...this.#connections.values()].map((connection) => connection.close()));
-    const closer = await this.native.connect();
+    await Promise.all([...this.#connections].map((connection) => connection.close()));
+    const closer = await this.#scripts.connect(this.native);
     const failures: unknown[] = [];
     // DETACH checkpoints too, but does not say if that fails.
     for (const sql of [
@@ -217,7 +221,7 @@ export class Instance<Context> implements Database {
     ]) {
       await closer.run(sql).catch((error) => failures.push(error));
     }
-    closer.disconnectSync();
+    this.#scripts.disconnect(closer);
     this.native.closeSync();
     // The file is still attached then, and closes only with the last handle to any of the instance's results.
     if (failures.length > 0) collectAll();

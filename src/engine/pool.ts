@@ -4,6 +4,7 @@ import { PgError, SqlState } from "../errors.js";
 import type { Connection } from "./connection.js";
 import { DATABASE_CATALOG, Instance } from "./database.js";
 import { HIDDEN_SCHEMA } from "./format.js";
+import { ScriptHost } from "./script-host.js";
 import type { Scripts } from "./scripts.js";
 
 const DEFAULT_IDLE_MS = 60_000;
@@ -36,6 +37,7 @@ interface Entry<Context> {
 export class DatabasePool<Context> {
   readonly #entries = new Map<string, Entry<Context>>();
   readonly #closing = new Map<string, Promise<void>>();
+  #scripts: ScriptHost<Context> | undefined;
   #memoryBudget: number;
   #sharing: NodeJS.Timeout | undefined;
   #ended = false;
@@ -114,9 +116,17 @@ export class DatabasePool<Context> {
     };
     const warn = (error: Error, message: string) =>
       this.options.log?.warn({ database: target.id, error: error.message }, message);
+    this.#scripts ??= new ScriptHost(this.options);
+    const scripts = this.#scripts;
     // Two instances must never have one file open, and the operating system's lock does not tell them apart.
     const opening: Promise<Instance<Context>> = Promise.resolve(this.#closing.get(target.id)).then(() =>
-      Instance.open(target, { ...this.options, memoryLimit: this.#memoryShare(), onInvalidated, warn }),
+      Instance.open(target, {
+        config: this.options.config,
+        scripts,
+        memoryLimit: this.#memoryShare(),
+        onInvalidated,
+        warn,
+      }),
     );
     const entry: Entry<Context> = { target, opening, sessions: 0 };
     this.#entries.set(target.id, entry);

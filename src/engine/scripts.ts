@@ -1,9 +1,4 @@
-import {
-  type DuckDBConnection,
-  type DuckDBDataChunk,
-  DuckDBScalarFunction,
-  DuckDBTableFunction,
-} from "@duckdb/node-api";
+import { type DuckDBDataChunk, DuckDBScalarFunction, DuckDBTableFunction } from "@duckdb/node-api";
 import { PgError, SqlState } from "../errors.js";
 import { type Datum, toDuckDb } from "../types/index.js";
 import { encodeRaised } from "./engine-error.js";
@@ -21,22 +16,15 @@ export interface Scripts<Context> {
   readonly tables: readonly TableScript<Context>[];
 }
 
-/** Registers for the whole instance. `callerOf` finds a connection by DuckDB's id for it. */
-export function registerScripts<Context>(
-  connection: DuckDBConnection,
+/** `callerOf` finds a connection by DuckDB's id for it. */
+export function defineScripts<Context>(
   { scripts, tables }: Scripts<Context>,
   callerOf: (connectionId: number) => Caller<Context> | undefined,
-): void {
-  for (const script of scripts) {
-    const definition = scalarFunction(script, callerOf);
-    connection.registerScalarFunction(definition);
-    definition.destroySync();
-  }
-  for (const table of tables) {
-    const definition = tableFunction(table, callerOf);
-    connection.registerTableFunction(definition);
-    definition.destroySync();
-  }
+): { scalars: DuckDBScalarFunction[]; tables: DuckDBTableFunction[] } {
+  return {
+    scalars: scripts.map((script) => scalarFunction(script, callerOf)),
+    tables: tables.map((table) => tableFunction(table, callerOf)),
+  };
 }
 
 interface Binding {

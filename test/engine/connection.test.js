@@ -257,3 +257,18 @@ test("a database of a later format is refused and left as it is", async () => {
   assert.deepEqual(await duckdb.rows(`ATTACH '${file}' AS f; FROM f.__duckgres.format`), [[99]]);
   duckdb.close();
 });
+
+test("databases share one set of scripts, and each call gets its own connection's context", async () => {
+  const own = newPool();
+  const handles = () => process.report.getReport().libuv.filter(({ type }) => type === "async").length;
+  const names = ["north", "south", "east"].flatMap((name) => [1, 2, 3].map((number) => [name, `${name}${number}`]));
+  await own.connect(target("west"));
+  const before = handles();
+  const connections = await Promise.all(names.map(([name, context]) => own.connect(target(name), context)));
+  const greetings = await Promise.all(connections.map((connection) => connection.rows("SELECT greet(1)")));
+  assert.deepEqual(
+    greetings.flat(2),
+    names.map(([, context]) => `${context} 1`),
+  );
+  assert.ok(handles() <= before);
+});

@@ -1,7 +1,9 @@
 import { EngineError } from "../../engine/index.js";
+import { firstKeyword, keywordOf, tokenize } from "../../engine/tokens.js";
 import { SqlState } from "../../errors.js";
+import type { Statement } from "../../sql/index.js";
 import type { Backend } from "../backend.js";
-import { type Handlers, utility } from "./command.js";
+import { type Command, utility } from "./command.js";
 
 const ATTEMPTS = 100;
 const PAUSE_MS = 20;
@@ -21,18 +23,23 @@ async function tryCheckpoint({ connection, transaction, running }: Backend): Pro
 }
 
 /** PostgreSQL's CHECKPOINT never fails for being busy. */
-export const checkpointHandlers: Handlers = {
-  CheckPointStmt: (_, { backend }) =>
-    utility(async () => {
-      await backend.claimEngine();
-      if (!(await tryCheckpoint(backend))) {
-        backend.notice({
-          severity: "WARNING",
-          code: SqlState.warning,
-          message: "checkpoint skipped, because a transaction is open",
-          detail: "All commits are safe in the write-ahead log.",
-        });
-      }
-      return "CHECKPOINT";
-    }),
-};
+export function checkpointCommand(backend: Backend): Command {
+  return utility(async () => {
+    await backend.claimEngine();
+    if (!(await tryCheckpoint(backend))) {
+      backend.notice({
+        severity: "WARNING",
+        code: SqlState.warning,
+        message: "checkpoint skipped, because a transaction is open",
+        detail: "All commits are safe in the write-ahead log.",
+      });
+    }
+    return "CHECKPOINT";
+  });
+}
+
+/** DuckDB would hold up every new transaction until the open ones end, which may need a new one to get there. */
+export function isForcedCheckpoint({ tier, text }: Statement): boolean {
+  if (tier !== "duckdb" || firstKeyword(text) !== "force") return false;
+  return tokenize(text).map(keywordOf).join() === "force,checkpoint";
+}

@@ -3,7 +3,7 @@ import { isDdl } from "../../ddl/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
 import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
-import { checkpointHandlers } from "./checkpoint.js";
+import { checkpointCommand, isForcedCheckpoint } from "./checkpoint.js";
 import type { Command, Handlers, Request } from "./command.js";
 import { copyCommand } from "./copy.js";
 import { cursorHandlers } from "./cursors.js";
@@ -28,7 +28,7 @@ const handlers: Handlers = {
   ...prepareHandlers,
   ...discardHandlers,
   ...explainHandlers,
-  ...checkpointHandlers,
+  CheckPointStmt: (_, { backend }) => checkpointCommand(backend),
   CallStmt: toDuckDb,
   CopyStmt: toDuckDb,
   LoadStmt: toDuckDb,
@@ -37,6 +37,7 @@ const handlers: Handlers = {
 export async function commandFor(request: Request): Promise<Command> {
   const { backend, statement } = request;
   if (isCopy(statement)) return copyCommand(request);
+  if (isForcedCheckpoint(statement)) return checkpointCommand(backend);
   const node = statement.tier === "postgres" ? statement.node : await withoutInnerQuery(statement);
   if (!node) return nativeCommand(request);
   const handler = handlers[tagOf(node)] as
