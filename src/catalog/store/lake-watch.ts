@@ -1,5 +1,6 @@
 import type { Connection } from "../../engine/index.js";
-import { quoteName, quoteText } from "../../quote.js";
+import { latestSnapshot } from "../../lake/latest-snapshot.js";
+import { quoteText } from "../../quote.js";
 import { countersTable, objectsTable } from "./hidden-schema.js";
 import type { Location } from "./snapshot.js";
 
@@ -10,11 +11,10 @@ export interface LakeState {
   readonly counters: string;
 }
 
-/** One round trip while nothing has been committed since `known`, and otherwise two. */
+/** One round trip while nothing has been committed since `known`. */
 export async function readLakeState(connection: Connection, location: Location, known?: LakeState): Promise<LakeState> {
   const { catalog } = location;
-  const [[id] = []] = await connection.rows(`FROM ${quoteName(catalog)}.current_snapshot()`);
-  const snapshot = String(id);
+  const snapshot = await latestSnapshot(connection, known?.snapshot);
   if (snapshot === known?.snapshot) return known;
   // DuckLake builds its catalog anew, with new OIDs, for each version of the schema.
   const [[version, records, counters] = []] = await connection.rows(
