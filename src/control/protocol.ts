@@ -1,13 +1,14 @@
 /**
  * What control planes and workers say to each other. A worker outlives the control plane that started it, so two
- * releases can meet here: a change that the older one would misread needs a new `PROTOCOL_VERSION`.
+ * releases can meet here: a change that the older one would misread needs a new `PROTOCOL_VERSION`. That
+ * goes for all that crosses a link: also the types named here, and the Arrow messages of a Flight SQL session.
  */
 import type { Arrival, BanList } from "../server/index.js";
 import type { HostSettings } from "../server/session-host.js";
 import type { Activity, SessionStart } from "../session/start.js";
 import type { BackendKey } from "../wire/index.js";
 
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 export interface WorkerAddress {
   readonly pid: number;

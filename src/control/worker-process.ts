@@ -15,6 +15,7 @@ import {
   type WorkerSettings,
   type WorkerState,
 } from "./protocol.js";
+import { Silence } from "./silence.js";
 import { newSocketPath } from "./socket-folder.js";
 
 const START_TIMEOUT_MS = 60_000;
@@ -46,11 +47,12 @@ export class WorkerProcess {
   #rpc: Remote<WorkerApi> | undefined;
   #memoryBudget = 0;
   #isChecking = false;
-  #silentMs = 0;
+  readonly #silence: Silence;
   readonly #log: Log;
 
   private constructor(address: WorkerAddress, context: WorkerContext, child?: ChildProcess) {
     this.address = address;
+    this.#silence = new Silence(address.pid);
     this.#log = context.log.child({ worker: address.pid });
     this.ready = this.#connect(context, child);
     this.exited = this.ready.then(() => this.#link && closed(this.#link));
@@ -103,20 +105,19 @@ export class WorkerProcess {
     void this.call((api) => api.setMemoryBudget(bytes));
   }
 
-  /** Counts intervals and not the clock, so that a pause of the whole machine kills nobody. */
   checkHealth(intervalMs: number, timeoutMs: number): void {
     if (this.#rpc === undefined) return;
-    if (this.#silentMs >= timeoutMs) {
+    if (this.#silence.ms >= timeoutMs) {
       this.#log.error("the worker fails its health check; killing it");
       this.#kill();
       return;
     }
-    this.#silentMs += intervalMs;
+    this.#silence.add(intervalMs);
     if (this.#isChecking) return;
     this.#isChecking = true;
     void this.#passesCheck(this.#rpc).then((passes) => {
       this.#isChecking = false;
-      if (passes) this.#silentMs = 0;
+      if (passes) this.#silence.ms = 0;
     });
   }
 

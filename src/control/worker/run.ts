@@ -8,6 +8,8 @@ import { type ControlApi, type ControlHello, type Hello, PROTOCOL_VERSION } from
 import { removeSocket } from "../socket-folder.js";
 import { WorkerService } from "./service.js";
 
+const OTHER_RELEASE = "the control plane's release is too different from this worker's; stop it and start again";
+
 /** `--mode duckdb-service`. Resolves when the worker has stopped. */
 export async function runWorker(options: Options, log: Log): Promise<void> {
   const { duckdb_listen: listen, duckdb_token: token } = options;
@@ -57,6 +59,7 @@ class Worker {
     const hello = await readNote<Hello>(link.on("error", () => link.destroy()));
     const isTrusted =
       hello?.version === PROTOCOL_VERSION && timingSafeEqual(sha256(String(hello.token)), sha256(this.token));
+    if (hello && hello.version !== PROTOCOL_VERSION) this.log.error(OTHER_RELEASE);
     if (isTrusted && hello.kind === "control") this.#obey(link, hello);
     else if (!(isTrusted && hello.kind === "session" && this.#service?.serve(link, hello))) link.destroy();
   }
