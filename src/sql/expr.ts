@@ -39,3 +39,8 @@ export function raise(code: SqlStateCode, message: string, detail?: string): str
   const text = quoteText(`[${code}] ${message}`);
   return `error(${detail === undefined ? text : `${text} || ${detail}`})`;
 }
+
+/** Whether it holds a `raise`, or reads text with a type's input function. */
+export function mayRaise({ sql }: Pick<Expr, "sql">): boolean {
+  return /\berror\(|\bduckgres_(?:input_|numeric_input)/.test(sql);
+}

@@ -30,3 +30,15 @@ select id, first_value(code) over w, last_value(price) over w, nth_value(region,
 select id, sum(qty) over w, avg(price) over w, count(*) over w, string_agg(region, '') over w, round(stddev(qty) over w, 6), round(price / sum(price) over (), 6) from sales window w as (order by id) order by id;
 select ntile(0) over () from sales;
 select nth_value(id, 0) over () from sales;
+
+-- What a condition rules out is not computed.
+create table stock (id int, qty int, amount numeric(6,2), kind text, ok bool);
+insert into stock values (1, 2, 1.5, 'a', true), (2, 0, -1, 'b', null), (3, -5, null, null, false), (4, 5, 8, 'c', true);
+select sum(100 / qty) filter (where qty <> 0), round(avg(ln(amount)), 6) filter (where amount > 0), array_agg(kind::int) filter (where false), string_agg(distinct (10 / qty)::text, ',' order by (10 / qty)::text) filter (where qty <> 0), percentile_cont(1 / 2.0) within group (order by 10 / qty) filter (where qty > 0), count(distinct 1 / qty) filter (where qty > 0), json_agg(row(id, 1 / qty) order by 7 / qty, id) filter (where qty > 0), sum(amount * qty) filter (where ok) from stock;
+select sum(100 / qty) filter (where qty <> 0) over () from stock;
+select coalesce(qty, 1 / qty), qty = 0 or 1 / qty > 0, qty <> 0 and 1 / qty > 0 and ok from stock order by id;
+select case when qty = 0 then 0 else (select 10 / qty) end from stock order by id;
+select case when qty = 0 then 0 else (select sum(id) / qty from sales) end from stock order by id;
+select case when qty <> 0 then exists (select from sales c where c.id / qty > 0) end from stock order by id;
+select case when qty = 0 or 1 / qty > 0 then 1 end, case when qty <> 0 and 1 / qty > 0 then 1 end from stock order by id;
+select id from stock where not (qty <> 0 and 1 / qty > 0) order by 1;

@@ -27,10 +27,13 @@ export function letValue(translator: Namer, value: string, body: (name: string) 
   return `${mapList(translator, `[${value}]`, body)}[1]`;
 }
 
+export function isComputed({ constant, parameter, sql }: Expr): boolean {
+  return constant === undefined && parameter === undefined && sql.includes("(");
+}
+
 /** Names a value that is computed, so that `body` may read it many times at the cost of one. */
 export function once(translator: Translator, value: Expr, body: (value: Expr) => string): string {
-  const isComputed = value.constant === undefined && value.parameter === undefined && value.sql.includes("(");
-  return isComputed ? letValue(translator, value.sql, (sql) => body({ sql, type: value.type })) : body(value);
+  return isComputed(value) ? letValue(translator, value.sql, (sql) => body({ sql, type: value.type })) : body(value);
 }
 
 /** A helper script whose result depends on its arguments and the session's settings alone. */

@@ -2,14 +2,15 @@
 
 import type { FuncCall } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import type { SortKey } from "../expr.js";
-import { letValue } from "../functions/compose.js";
+import type { Expr, SortKey } from "../expr.js";
+import { isComputed, letValue } from "../functions/compose.js";
 import type { Definition } from "../functions/table.js";
 import { sortable } from "./comparisons.js";
-import { resolveFilter } from "./conditionals.js";
+import { resolveCondition } from "./conditionals.js";
 import type { Modifiers } from "./invoke.js";
 import { direction, printSortKeys } from "./ordering.js";
 import { type Clause, forgetUses, type Level, type Scope } from "./scope.js";
+import { choice } from "./spelling.js";
 import { resolveWindow } from "./windows.js";
 
 export const AGGREGATE_ARGUMENT: Clause = { name: "aggregate function calls", readsRows: true };
@@ -18,12 +19,28 @@ export const WINDOW_ARGUMENT: Clause = { name: "window function calls", aggregat
 /** DuckDB's aggregates whose result shows the order of their input. */
 const ORDER_SENSITIVE = new Set(["list", "array_agg", "string_agg"]);
 
-export function resolveModifiers(scope: Scope, call: FuncCall, order: readonly SortKey[]): Modifiers {
-  const { agg_distinct: distinct = false, agg_filter, over } = call;
-  const filterScope = scope.with({ clause: { name: "FILTER", aggregates: over !== undefined } });
-  const filter = agg_filter ? ` FILTER (WHERE ${resolveFilter(filterScope, agg_filter, "FILTER")})` : "";
+export function resolveAggregateFilter(scope: Scope, { agg_filter, over }: FuncCall): Expr | undefined {
+  return (
+    agg_filter &&
+    resolveCondition(scope.with({ clause: { name: "FILTER", aggregates: over !== undefined } }), agg_filter, "FILTER")
+  );
+}
+
+/** DuckDB computes an aggregate's argument for the rows that FILTER leaves out too, where it may fail. */
+export function filtered(scope: Scope, value: Expr, filter: Expr | undefined): Expr {
+  if (!filter || filter.volatile || !isComputed(value)) return value;
+  return choice(scope, [value], value.type, ([sql]) => `(CASE WHEN ${filter.sql} THEN ${sql} END)`);
+}
+
+export function resolveModifiers(
+  scope: Scope,
+  call: FuncCall,
+  order: readonly SortKey[],
+  filter: Expr | undefined,
+): Modifiers {
+  const { agg_distinct: distinct = false, over } = call;
   const window = over ? resolveWindow(scope, over) : "";
-  const suffix = filter + window;
+  const suffix = (filter ? ` FILTER (WHERE ${filter.sql})` : "") + window;
   const aggregate = (name: string, ...args: string[]): string => {
     if (distinct && ORDER_SENSITIVE.has(name) && order.length <= 1)
       return sortedDistinct(scope, name, args, order[0], suffix);

@@ -5,7 +5,6 @@ import { quoteName } from "../../quote.js";
 import type { Field } from "../../types/model.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
 import type { Expr } from "../expr.js";
-import { NAMESAKES } from "../functions/namesakes.js";
 import { unwrap } from "../tree/nodes.js";
 import { rewrite } from "../tree/walk.js";
 import { settle } from "./coerce.js";
@@ -16,11 +15,6 @@ export interface Argument {
   readonly value: Expr;
   readonly name?: string;
   readonly node?: Node;
-}
-
-/** Whether PostgreSQL has a function that this call could mean, so that DuckDB's must not answer for it. */
-export function postgresHas(name: string, argumentCount: number): boolean {
-  return (NAMESAKES.get(name) ?? []).some((count) => (count < 0 ? argumentCount >= -count : argumentCount === count));
 }
 
 /** Some of DuckDB's functions are known to its grammar only without quotes. */

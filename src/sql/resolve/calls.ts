@@ -11,12 +11,14 @@ import { names, unwrap } from "../tree/nodes.js";
 import {
   AGGREGATE_ARGUMENT,
   checkCallSyntax,
+  filtered,
   placeAggregate,
   placeWindowCall,
+  resolveAggregateFilter,
   resolveModifiers,
   WINDOW_ARGUMENT,
 } from "./aggregates.js";
-import { type Argument, askExpression, functionName, postgresHas } from "./binder.js";
+import { type Argument, askExpression, functionName } from "./binder.js";
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
 import { equatable, sortable } from "./comparisons.js";
@@ -37,6 +39,11 @@ const SYSTEM_SCHEMAS = new Set([undefined, "pg_catalog", "information_schema"]);
 export function candidates(scope: Scope, name: QualifiedName): readonly Entry[] {
   const builtin = SYSTEM_SCHEMAS.has(name.schema) ? registry.named(name.name) : [];
   return [...builtin, ...routineEntries(scope, name)];
+}
+
+/** Whether PostgreSQL has a function that this call could mean, so that DuckDB's must not answer for it. */
+export function postgresHas({ environment }: Scope, { schema, name }: QualifiedName, argumentCount: number): boolean {
+  return SYSTEM_SCHEMAS.has(schema) && environment.schema.hasBuiltinFunction(name, argumentCount);
 }
 
 export function resolveArguments(scope: Scope, call: FuncCall): Argument[] {
@@ -120,11 +127,16 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
     const value = translate(scope, requireFields(bound));
     return bound.entry.returnsSet ? expandSet(scope, value, nested) : value;
   }
+  const filter = resolveAggregateFilter(scope, call);
   // A count of distinct values needs only what tells them apart.
   const counted = call.agg_distinct && name.name === "count" && order.length === 0;
-  const keyed = counted ? { ...bound, args: bound.args.map((arg) => equatable(scope, arg)) } : bound;
-  const modifiers = resolveModifiers(scope, call, counted ? [] : aggregateOrder(scope, call, order, args, bound));
-  const result = translate(scope, keyed, modifiers);
+  const fed = bound.args.map((arg, index) => {
+    const isDirect = call.agg_within_group && index < direct.length;
+    return isDirect ? arg : filtered(scope, counted ? equatable(scope, arg) : arg, filter);
+  });
+  const keys = counted ? [] : aggregateOrder(scope, call, order, args, bound);
+  const sorted = keys.map((key) => ({ ...key, value: filtered(scope, key.value, filter) }));
+  const result = translate(scope, { ...bound, args: fed }, resolveModifiers(scope, call, sorted, filter));
   if (!call.over) return readAggregate(scope, placeAggregate(scope, since), result);
   placeWindowCall(scope);
   return result;
@@ -189,13 +201,11 @@ function callElsewhere(
 
   // Over DuckDB's own data its extra overloads are welcome, such as round(double, integer).
   const overloaded = scope.compilation.readsDuckDbData && registry.named(name.name).length > 0;
-  const postgresOnly = postgresHas(name.name, args.length) && !overloaded;
-  const native = postgresOnly ? undefined : callDuckDb(scope, call, args, order, since);
+  const builtin = postgresHas(scope, name, args.length);
+  const native = builtin && !overloaded ? undefined : callDuckDb(scope, call, args, order, since);
   if (native && !(native instanceof Error)) return native;
   const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);
   if (!missing) throw native;
-  const builtin =
-    SYSTEM_SCHEMAS.has(name.schema) && scope.environment.schema.hasBuiltinFunction(name.name, args.length);
   const lacking = builtin && candidates(scope, name).length === 0 && !type;
   throw lacking ? unsupported(`function ${name.name}`) : noSuchCall(dotted(name), values, "none");
 }
@@ -211,7 +221,7 @@ function callDuckDb(
   const { name, schema, database } = qualifiedName(call.funcname ?? [], scope.environment);
   const parts = [database, schema === "public" ? "main" : schema === "pg_catalog" ? undefined : schema, name];
   const written = functionName(parts.flatMap((part) => part ?? []));
-  const modifiers = resolveModifiers(scope, call, order);
+  const modifiers = resolveModifiers(scope, call, order, resolveAggregateFilter(scope, call));
   const result = askExpression(scope, args, (given, real) =>
     real ? modifiers.aggregate(written, ...given) : `${written}(${given.join(", ")})${call.over ? " OVER ()" : ""}`,
   );

@@ -2,7 +2,7 @@
 
 import type { BoolExpr, BooleanTest, CaseExpr, MinMaxExpr, Node, NullTest } from "@pgsql/types";
 import { T } from "../../types/index.js";
-import type { Expr } from "../expr.js";
+import { type Expr, mayRaise } from "../expr.js";
 import { at } from "../located.js";
 import { bodyOf, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
@@ -20,15 +20,19 @@ export function resolveBoolean(scope: Scope, node: Node, construct: string): Exp
   return at(locationOf(node), () => coerceArgument(scope, value, T.bool, construct));
 }
 
-/** The SQL of a condition that keeps or drops rows, where NULL and false are the same. */
-export function resolveFilter(scope: Scope, node: Node, construct: string): string {
+/** A condition that keeps or drops rows, where NULL and false are the same. */
+export function resolveCondition(scope: Scope, node: Node, construct: string): Expr {
   const mark = (part: Node): void => {
     const logic = unwrap(part, "BoolExpr");
-    if (!logic) scope.compilation.filters.add(bodyOf(part));
-    else if (logic.boolop !== "NOT_EXPR") logic.args?.forEach(mark);
+    scope.compilation.filters.add(bodyOf(part));
+    if (logic && logic.boolop !== "NOT_EXPR") logic.args?.forEach(mark);
   };
   mark(node);
-  return resolveBoolean(scope, node, construct).sql;
+  return resolveBoolean(scope, node, construct);
+}
+
+export function resolveFilter(scope: Scope, node: Node, construct: string): string {
+  return resolveCondition(scope, node, construct).sql;
 }
 
 /** ` WHERE …`, or nothing. */
@@ -36,10 +40,20 @@ export function resolveWhere(scope: Scope, node: Node | undefined): string {
   return node ? ` WHERE ${resolveFilter(scope.with({ clause: { name: "WHERE" } }), node, "WHERE")}` : "";
 }
 
-export function resolveLogic(scope: Scope, { boolop = "AND_EXPR", args = [] }: BoolExpr): Expr {
+export function resolveLogic(scope: Scope, logic: BoolExpr): Expr {
+  const { boolop = "AND_EXPR", args = [] } = logic;
   const word = boolop.replace("_EXPR", "");
-  const operands = args.map((arg) => resolveBoolean(scope, arg, word).sql);
-  return predicate(word === "NOT" ? `NOT ${operands[0]}` : operands.join(` ${word} `));
+  const operands = args.map((arg) => resolveBoolean(scope, arg, word));
+  const sql = operands.map((operand) => operand.sql);
+  if (word === "NOT") return predicate(`NOT ${sql[0]}`);
+  // Outside a filter DuckDB evaluates every operand, also one that fails where an earlier one has decided.
+  const risky = operands.findLastIndex(mayRaise);
+  const repeatable = operands.every((operand) => !operand.volatile && !hasSubquery(operand.sql));
+  if (risky < 1 || !repeatable || scope.compilation.filters.has(logic)) return predicate(sql.join(` ${word} `));
+  const decided = sql
+    .slice(0, risky)
+    .map((each) => `WHEN ${word === "OR" ? each : `NOT ${each}`} THEN ${word === "OR"}`);
+  return predicate(`CASE ${decided.join(" ")} ELSE ${sql.join(` ${word} `)} END`);
 }
 
 export function resolveBooleanTest(scope: Scope, { arg, booltesttype = "IS_TRUE" }: BooleanTest): Expr {
@@ -62,8 +76,8 @@ function withoutSets(scope: Scope, construct: string): Scope {
 }
 
 /**
- * DuckDB runs a subquery for every row, whichever arm the row takes. A function in its FROM, which may fail on the
- * other rows, is told of the conditions that lead to the arm, where they can be evaluated again.
+ * DuckDB runs a subquery for every row, whichever arm the row takes. One that may fail on the other rows, or a
+ * function in its FROM, is told of the conditions that lead to the arm, where they can be evaluated again.
  */
 function guarded(scope: Scope, conditions: readonly Expr[], taken: number): Scope {
   const { level, guard } = scope;
@@ -80,7 +94,7 @@ export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): E
   const subject = arg && settle(scope, scope.expression(arg));
   const tests: Expr[] = [];
   const resolveArm = (node: Node, taken: number): Expr => {
-    if (findAll(node, "RangeFunction").length === 0) return scope.expression(node);
+    if (findAll(node, "SubLink").length === 0) return scope.expression(node);
     const conditions = tests.map((test) => (subject ? applyOperator(scope, "=", subject, test) : test));
     return guarded(scope, conditions, taken).expression(node);
   };

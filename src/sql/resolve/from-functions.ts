@@ -11,8 +11,8 @@ import { filteredListing } from "../listings.js";
 import { at } from "../located.js";
 import { bareName, items, lastName, names, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
-import { type Argument, askRelation, functionName, postgresHas, probe } from "./binder.js";
-import { candidates, chooseCall, resolveArguments } from "./calls.js";
+import { type Argument, askRelation, functionName, probe } from "./binder.js";
+import { candidates, chooseCall, postgresHas, resolveArguments } from "./calls.js";
 import { settle } from "./coerce.js";
 import { findColumn } from "./columns.js";
 import { run, translate } from "./invoke.js";
@@ -74,7 +74,7 @@ function resolveCallPart(scope: Scope, call: FuncCall, definitions: readonly Nod
   const name = qualifiedName(call.funcname ?? [], scope.environment);
   const entries = candidates(scope, name);
   if (entries.length === 0)
-    return postgresHas(name.name, call.args?.length ?? 0) ? undefined : tableFunction(scope, call);
+    return postgresHas(scope, name, call.args?.length ?? 0) ? undefined : tableFunction(scope, call);
   const since = scope.uses.length;
   const args = resolveArguments(scope, call);
   const native = args.some(({ value, name }) => name !== undefined || isNested(value.type));

@@ -2,7 +2,7 @@ import type { SubLink } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
-import type { Expr } from "../expr.js";
+import { type Expr, mayRaise } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { applyOperator, comparable, isRowConstructor } from "./comparisons.js";
@@ -14,7 +14,16 @@ import { fieldsOf, is, outerType, predicate, recordValue } from "./values.js";
 function subquery(scope: Scope, { subselect }: SubLink): Query {
   if (scope.clause.noSubqueries)
     throw new PgError(SqlState.featureNotSupported, `cannot use subquery in ${scope.clause.noSubqueries}`);
-  return scope.query(required(unwrap(subselect, "SelectStmt")));
+  const since = scope.uses.length;
+  const query = scope.query(required(unwrap(subselect, "SelectStmt")));
+  const { guard } = scope;
+  const guarded =
+    guard?.level === scope.level &&
+    mayRaise(query) &&
+    scope.uses.slice(since).some(({ level }) => level === guard.level);
+  return guarded
+    ? { ...query, sql: `SELECT * FROM (${query.sql}) AS q WHERE ${guard.sql}`, spellings: undefined }
+    : query;
 }
 
 export function resolveSubLink(scope: Scope, link: SubLink): Expr {
