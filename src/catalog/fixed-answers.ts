@@ -3,9 +3,8 @@ import { findAll, type QueryPlan } from "../sql/index.js";
 import type { Environment } from "../sql/plan.js";
 import { lastName } from "../sql/tree/nodes.js";
 import { derived } from "./lazy.js";
-import { relationSql } from "./relation-sql.js";
+import { relationSql, sourcesOf } from "./relation-sql.js";
 import { rowSources } from "./rows/index.js";
-import { CATALOG_SCAN } from "./scan/contents.js";
 import { procRowsByName } from "./system/recorded.js";
 import { type SystemRelation, systemRelationByOid } from "./system/relations.js";
 
@@ -20,14 +19,12 @@ const STABLE_FUNCTIONS = new RegExp(
 );
 const SESSION_KEYWORDS = ["SVFOP_CURRENT_CATALOG", "SVFOP_CURRENT_SCHEMA"];
 
-const SCANNED = new RegExp(`${CATALOG_SCAN}\\('(\\w+)'\\)`, "g");
 /** What a file of catalog/ can read that changes without DDL: row counts, sequences' positions, and rights. */
 const CHANGING = /duckdb_tables|duckgres_(?:sequence_|may_write|has_privilege|database_oid)/;
 
 const changesWithSchemaOnly = derived((relation: SystemRelation): boolean => {
-  const sql = relationSql(relation);
-  const sources = Array.from(sql.matchAll(SCANNED), ([, name = ""]) => rowSources[name]);
-  return !CHANGING.test(sql) && sources.every((source) => source?.changes !== "always");
+  const isLive = (name: string) => rowSources[name]?.changes === "always";
+  return !CHANGING.test(relationSql(relation)) && ![...sourcesOf(relation)].some(isLive);
 });
 
 function isFixedFunction(name: string): boolean {

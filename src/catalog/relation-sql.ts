@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { quoteName, quoteText } from "../quote.js";
 import { TYPMOD_FACTS } from "../sql/functions/catalog/information-schema.js";
-import { remembered } from "./lazy.js";
+import { derived, remembered } from "./lazy.js";
 import { rowSources } from "./rows/index.js";
 import { CATALOG_SCAN } from "./scan/contents.js";
 import { CATALOG_FOLDER } from "./system/recorded.js";
@@ -32,6 +32,15 @@ function readFolder(folder: string): [string, string][] {
 export function relationSql({ schema, name }: SystemRelation): string {
   return subquery(`${schema}.${name}`);
 }
+
+/** The names of the row sources behind a relation. */
+export const sourcesOf = derived(({ schema, name }: SystemRelation): ReadonlySet<string> => {
+  const reached = new Set([`${schema}.${name}`]);
+  for (const key of reached)
+    for (const [reference] of files.get(key)?.matchAll(REFERENCE) ?? []) reached.add(reference);
+  const leaves = [...reached].filter((key) => !files.has(key)).map((key) => key.slice(key.indexOf(".") + 1));
+  return new Set(leaves.filter((leaf) => Object.hasOwn(rowSources, leaf)));
+});
 
 export function isAlwaysEmpty({ schema, name }: SystemRelation): boolean {
   return !files.has(`${schema}.${name}`) && !Object.hasOwn(rowSources, name);

@@ -86,6 +86,18 @@ export interface QueryPlan {
   readonly volatile: boolean;
   /** Its text holds the moment of compiling (`'now'::timestamp`), so it must be compiled for each execution. */
   readonly momentary: boolean;
+  readonly uses: readonly Use[];
+  /** What it has of DuckDB's own functions and relations, whose needs the compiler does not know. */
+  readonly verbatim: readonly string[];
+}
+
+/** What the session must see to before a statement runs: stop the clock, list the sessions, read a setting. */
+export type Need = "clock" | "sessions" | "setting";
+
+/** A call of a function that has a need. `name` is its first argument, where that is a constant. */
+export interface Use {
+  readonly need: Need;
+  readonly name?: string;
 }
 
 export interface Dependency {

@@ -70,6 +70,8 @@ function planQuery(scope: Scope, node: Node): QueryPlan {
     dependencies: compilation.dependencies,
     volatile: compilation.volatileCalls > 0,
     momentary: compilation.momentary,
+    uses: compilation.uses,
+    verbatim: [...compilation.verbatim],
   };
 }
 

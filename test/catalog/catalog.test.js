@@ -188,3 +188,26 @@ test("queries that differ only in quoted numbers each get their own answer", asy
   const { error } = await client.query(sql);
   assert.deepEqual([error.code, error.position], ["42703", "8"]);
 });
+
+test("a query gets the clock, the sessions and DuckDB's settings, however it comes to need them", async () => {
+  const client = await server.connect();
+  await client.rows(`CREATE FUNCTION pg_temp.moment() RETURNS timestamptz LANGUAGE sql AS 'SELECT now()';
+    CREATE TEMP VIEW clock AS SELECT pg_temp.moment(); CREATE TEMP VIEW outer_clock AS SELECT * FROM clock;
+    CREATE TEMP VIEW sessions AS SELECT numbackends FROM pg_stat_database WHERE datname = current_database()`);
+  const clocks = [
+    "SELECT * FROM now()",
+    "SELECT localtime",
+    "SELECT get_current_timestamp()",
+    "SELECT * FROM outer_clock",
+    "FROM range(1) SELECT current_timestamp",
+  ];
+  for (const sql of clocks) {
+    await client.rows("BEGIN");
+    const first = await client.value(sql);
+    await client.rows("SELECT pg_sleep(0.002)");
+    assert.equal(await client.value(sql), first, sql);
+    await client.rows("COMMIT");
+  }
+  assert.notEqual(await client.value("SELECT * FROM sessions"), "0");
+  assert.equal(await client.value("SELECT current_setting(name) FROM (VALUES ('pivot_limit')) v(name)"), "100000");
+});

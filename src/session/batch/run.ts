@@ -6,7 +6,7 @@ import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import type { Result } from "../commands/command.js";
 import { write } from "../commands/execution.js";
-import { needsOf } from "../commands/needs.js";
+import { needsOfPlan } from "../commands/needs.js";
 import { runPlan } from "../commands/write-plan.js";
 import { type BatchColumn, columnsOf } from "./columns.js";
 import { type InsertBatch, parameterColumn } from "./insert-batch.js";
@@ -43,7 +43,7 @@ async function insert(backend: Backend, batch: InsertBatch, columns: readonly Ba
   return write(backend, {
     tag: "INSERT 0",
     footprint: batch.footprint,
-    needs: needsOf(plan.sql),
+    needs: needsOfPlan(plan, backend.schema.snapshot()),
     size: plan.sql.length,
     values: columns.map(({ values }) => ({ datum: listValue(values) })),
     run: () => withFeed(connection.context, feed(), () => runPlan(backend, statement, plan, [])),

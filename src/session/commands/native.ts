@@ -18,7 +18,7 @@ import { NO_FOOTPRINT, UNKNOWN_FOOTPRINT } from "../transaction/footprint.js";
 import { type Command, computedColumn, type Invocation, type Request, type Result } from "./command.js";
 import { read, readWhole, type Written, write } from "./execution.js";
 import { nativeTypes } from "./native-types.js";
-import { type Needs, needsOf } from "./needs.js";
+import { type Needs, needsOfText } from "./needs.js";
 import { commandName, countingTag } from "./tags.js";
 import { innerText, withoutInnerQuery } from "./wrappers.js";
 
@@ -82,7 +82,7 @@ export async function nativeCommand({ backend, statement, types }: Request): Pro
   }
   const { parameters, fields } = await nativeTypes(backend.connection, sql, types, description);
   const columns = givesRows(description.type, fields, sql) ? fields.map(computedColumn) : null;
-  const native = { backend, sql, type: description.type, columns, needs: needsOf(sql) };
+  const native = { backend, sql, type: description.type, columns, needs: needsOfText(sql) };
   const reads = description.type === StatementType.SELECT;
   return {
     parameters,

@@ -10,7 +10,7 @@ import type { Command, Request, Result } from "./command.js";
 import { read, write } from "./execution.js";
 import { isKeepable, keptAnswer } from "./kept-answers.js";
 import { nativeCommand } from "./native.js";
-import { type Needs, needsOf, storedSql } from "./needs.js";
+import { type Needs, needsOfPlan } from "./needs.js";
 import { withTemplates } from "./oid-templates.js";
 import { countingTag } from "./tags.js";
 import { innerText } from "./wrappers.js";
@@ -42,10 +42,10 @@ function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan)
   let facts = knownFacts.get(plan);
   if (!facts) {
     const snapshot = backend.schema.snapshot();
-    const views = storedSql(plan.dependencies, snapshot);
-    const needs = needsOf(plan.sql + views);
+    const readsViews = plan.dependencies.some(({ oid }) => snapshot.objects.get(oid)?.kind === "view");
+    const needs = needsOfPlan(plan, snapshot);
     const repeatable =
-      !plan.volatile || (plan.writes.length === 0 && views === "" && !callsIn(plan.sql).some(hasEffect));
+      !plan.volatile || (plan.writes.length === 0 && !readsViews && !callsIn(plan.sql).some(hasEffect));
     const keepable = !needs.clock && !isLongQuery(node) && isKeepable(backend, node, plan);
     facts = {
       footprint: queryFootprint(node, plan, snapshot),

@@ -6,6 +6,8 @@ import { type CastDefinition, type Definition, type HelperScript, type Library, 
 
 export interface Entry extends Signature {
   readonly definition: Definition;
+  /** What SQL calls its script. */
+  readonly scriptName?: string;
   /** Of a user's function, whose defaults are expressions. */
   resolveDefault?(parameter: number): Expr;
   /** Of a user's variadic function: the entry for a call that passes the array whole. */
@@ -84,7 +86,11 @@ export class Registry {
     const result = concrete(entry.returns);
     this.scripts.push({ name, parameters, returns: entry.returnsSet ? arrayOf(result) : result, ...script });
     const args = parameters.map((type, index) => `CAST($${index + 1} AS ${type.duckdb})`);
-    return { ...entry, definition: { ...entry.definition, translate: `${name}(${args.join(", ")})` } };
+    return {
+      ...entry,
+      scriptName: name,
+      definition: { ...entry.definition, translate: `${name}(${args.join(", ")})` },
+    };
   }
 }
 

@@ -2,6 +2,7 @@ import { listValue, timestampTZValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { type Datum, T, type ValueType } from "../../types/index.js";
+import type { Need } from "../plan.js";
 import {
   type Definition,
   type FunctionTable,
@@ -10,6 +11,7 @@ import {
   type ScriptContext,
   script,
 } from "./table.js";
+import { ofNow } from "./time/clock.js";
 
 export const SERVER_VERSION = "15.20";
 export const SERVER_VERSION_NUMBER = 150_020;
@@ -51,6 +53,10 @@ const VOID = "";
 function inSession(run: (session: CallingSession, args: readonly Datum[]) => Datum, acceptsNull = false): Definition {
   const call = (args: readonly Datum[], context: ScriptContext) => run((context as SessionScriptContext).session, args);
   return script(call, { volatile: true, acceptsNull });
+}
+
+function needing(needs: Need, run: Parameters<typeof inSession>[0]): Definition {
+  return { ...inSession(run), needs };
 }
 
 function action(run: (session: CallingSession, args: readonly Datum[]) => void): Definition {
@@ -109,15 +115,15 @@ export const sessionLibrary: Library = {
     "getdatabaseencoding() name": "'UTF8'",
     "pg_client_encoding() name": script((_, { settings }) => settings.clientEncoding),
 
-    "current_setting(text) text": inSession((session, [name]) => session.setting(String(name), false) ?? null),
-    "current_setting(text, bool) text": inSession((session, [name, missingOk]) => {
+    "current_setting(text) text": needing("setting", (session, [name]) => session.setting(String(name), false) ?? null),
+    "current_setting(text, bool) text": needing("setting", (session, [name, missingOk]) => {
       return session.setting(String(name), missingOk === true) ?? null;
     }),
     "set_config(text, text, bool) text": inSession(setConfig, true),
 
     "pg_backend_pid() int4": script((_, context) => (context as SessionScriptContext).session.processId),
-    "pg_cancel_backend(int4) bool": inSession((session, [id]) => session.signal(Number(id), "cancel")),
-    "pg_terminate_backend(pid int4, timeout int8 = 0) bool": inSession((session, [id]) => {
+    "pg_cancel_backend(int4) bool": needing("sessions", (session, [id]) => session.signal(Number(id), "cancel")),
+    "pg_terminate_backend(pid int4, timeout int8 = 0) bool": needing("sessions", (session, [id]) => {
       return session.signal(Number(id), "terminate");
     }),
     "pg_blocking_pids(int4) int4[]": inSession((session, [id]) => listValue(session.blockingProcesses(Number(id)))),
@@ -127,7 +133,7 @@ export const sessionLibrary: Library = {
     "pg_postmaster_start_time() timestamptz": inSession((session) => moment(session.serverStart)),
     "pg_conf_load_time() timestamptz": inSession((session) => moment(session.serverStart)),
     // DuckDB starts a transaction a moment after its first statement arrives.
-    "statement_timestamp() timestamptz": `greatest(now(), ${STATEMENT_START}())`,
+    "statement_timestamp() timestamptz": ofNow(`greatest(now(), ${STATEMENT_START}())`),
 
     // LISTEN is refused.
     "pg_listening_channels() setof text": "CAST([] AS VARCHAR[])",

@@ -1,7 +1,7 @@
 import type { ScriptFunction } from "../../engine/script-function.js";
 import type { Datum, FormatSettings, ValueType } from "../../types/model.js";
 import type { Expr, SortKey } from "../expr.js";
-import type { Environment } from "../plan.js";
+import type { Environment, Need } from "../plan.js";
 
 /**
  * Functions and operators, by PostgreSQL signature. A call is matched by PostgreSQL's rules, and its arguments are
@@ -32,6 +32,8 @@ export interface Definition {
   readonly kind: "scalar" | "aggregate" | "orderedSet" | "window";
   readonly translate: Translation;
   readonly volatile?: boolean;
+  /** SQL that names `now()` needs the clock. A setting is named by the first argument. */
+  readonly needs?: Need;
   /** A quoted literal passed for `any` keeps the type `unknown`. Otherwise it becomes text. */
   readonly acceptsUnknown?: boolean;
   /** It knows `Call.variadicArray`. */
@@ -126,7 +128,7 @@ export interface Library {
   readonly scripts?: readonly HelperScript[];
 }
 
-type Options = Pick<Definition, "volatile" | "from" | "acceptsUnknown" | "takesArray">;
+type Options = Pick<Definition, "volatile" | "needs" | "from" | "acceptsUnknown" | "takesArray">;
 
 export function scalar(translate: Translation, options: Options = {}): Definition {
   return { kind: "scalar", translate, ...options };

@@ -1,5 +1,5 @@
 import type { Field, ValueType } from "../../types/model.js";
-import type { Dependency, Environment, Write } from "../plan.js";
+import type { Dependency, Environment, Use, Write } from "../plan.js";
 
 const STAGE_PREFIX = "__duckgres_stage_";
 
@@ -36,6 +36,9 @@ export class Compilation {
   /** Runs last. */
   readonly cleanUp: string[] = [];
   readonly writes: Write[] = [];
+  readonly uses: Use[] = [];
+  /** The questions that DuckDB's binder has answered. */
+  readonly verbatim = new Set<string>();
   /** The bodies of the conditions in which NULL counts as false. */
   readonly filters = new Set<object>();
   /** The OIDs of the tables that a volatile SQL function reads. */
@@ -68,6 +71,7 @@ export class Compilation {
   ask(sql: string): readonly Field[] | Error {
     const answer = this.#answers.get(sql);
     if (!answer) throw new Unanswered(sql);
+    this.verbatim.add(sql);
     return answer;
   }
 

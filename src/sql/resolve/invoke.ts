@@ -103,6 +103,8 @@ function translatePlainly(scope: Scope, bound: Bound, modifiers: Modifiers): Exp
     return { ...result, sql: `(${result.sql})` };
   };
   if (definition.volatile) scope.compilation.volatileCalls++;
+  if (definition.needs)
+    scope.compilation.uses.push({ need: definition.needs, name: bound.args[0]?.constant ?? undefined });
   const result = definition.kind === "scalar" ? evaluateOnce(scope, bound.args, build) : build(bound.args);
   const volatile = definition.volatile || bound.args.some((arg) => arg.volatile);
   // A function's result has no declared length or precision, but char(n) needs its length for the padding.

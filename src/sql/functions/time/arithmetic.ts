@@ -4,6 +4,7 @@ import { SqlState } from "../../../errors.js";
 import { raise } from "../../expr.js";
 import { letValue, overSql } from "../compose.js";
 import type { Call, FunctionTable, Translator } from "../table.js";
+import { ofNow } from "./clock.js";
 import { daysOf, microsOf, monthsOf, TIMESTAMP_OUT_OF_RANGE } from "./clock-parts.js";
 import { inSessionZone, SESSION_ZONE, sessionLocal, UTC } from "./sql-zones.js";
 
@@ -76,8 +77,8 @@ export const arithmeticFunctions: FunctionTable = {
   "age(timestamptz, timestamptz) interval": overSql((later, earlier) =>
     unlessInfinite(later, earlier, TIMESTAMP_OUT_OF_RANGE, `age(${sessionLocal(later)}, ${sessionLocal(earlier)})`),
   ),
-  "age(timestamp) interval": overSql((earlier) => age(MIDNIGHT, earlier)),
-  "age(timestamptz) interval": overSql((earlier) => age(MIDNIGHT, sessionLocal(earlier))),
+  "age(timestamp) interval": ofNow(overSql((earlier) => age(MIDNIGHT, earlier))),
+  "age(timestamptz) interval": ofNow(overSql((earlier) => age(MIDNIGHT, sessionLocal(earlier)))),
 
   "isfinite(date) bool": "isfinite($1)",
   "isfinite(timestamp) bool": "isfinite($1)",

@@ -64,8 +64,11 @@ const timeOfDay = (timestamp: string): string => `CASE WHEN isfinite(${timestamp
 const dateOf = (instant: string): string => inSessionZone(instant, (zone) => `CAST(${zone.local(instant)} AS DATE)`);
 
 /** A time alone takes the offset that the zone has at that time today. */
-function inTodaysZone(time: string): string {
-  return timeWithOffset(time, SESSION_ZONE.offset(SESSION_ZONE.instant(`(CAST(now() AS DATE) + ${time})`)));
+function inTodaysZone({ value: { sql: time }, invoke }: Cast): string {
+  return timeWithOffset(
+    time,
+    SESSION_ZONE.offset(SESSION_ZONE.instant(`(CAST(${invoke("now").sql} AS DATE) + ${time})`)),
+  );
 }
 
 export const timeCasts: CastTable = {
@@ -81,7 +84,7 @@ export const timeCasts: CastTable = {
     timeWithOffset(timeOfDay(SESSION_ZONE.local(instant)), SESSION_ZONE.offset(instant)),
   ),
   "time as interval": cast("implicit", "to_microseconds(epoch_us($1))"),
-  "time as timetz": convert("implicit", inTodaysZone),
+  "time as timetz": cast("implicit", inTodaysZone),
   "timetz as time": cast("assignment"),
   "interval as time": convert(
     "assignment",

@@ -3,7 +3,7 @@
 import { timestampTZValue } from "@duckdb/node-api";
 import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
-import type { Call, FunctionTable } from "../table.js";
+import type { Call, FunctionTable, Translation } from "../table.js";
 import { scalar, script } from "../table.js";
 
 /** The precise clock drifts from the system's, which only counts milliseconds; this is the one within the other. */
@@ -18,14 +18,16 @@ function timeOfDay(call: Call): string {
   return call.invoke("to_char", call.invoke("clock_timestamp"), { sql: quoteText(pattern), type: T.text }).sql;
 }
 
+export const ofNow = (translate: Translation) => scalar(translate, { needs: "clock" });
+
 export const clockFunctions: FunctionTable = {
-  "now() timestamptz": "now()",
-  "transaction_timestamp() timestamptz": "now()",
-  "current_timestamp() timestamptz": "now()",
-  "localtimestamp() timestamp": "CAST(now() AS TIMESTAMP)",
-  "current_date() date": "CAST(now() AS DATE)",
-  "localtime() time": "CAST(CAST(now() AS TIMESTAMP) AS TIME)",
-  "current_time() timetz": "CAST(now() AS TIMETZ)",
+  "now() timestamptz": ofNow("now()"),
+  "transaction_timestamp() timestamptz": ofNow("now()"),
+  "current_timestamp() timestamptz": ofNow("now()"),
+  "localtimestamp() timestamp": ofNow("CAST(now() AS TIMESTAMP)"),
+  "current_date() date": ofNow("CAST(now() AS DATE)"),
+  "localtime() time": ofNow("CAST(CAST(now() AS TIMESTAMP) AS TIME)"),
+  "current_time() timetz": ofNow("CAST(now() AS TIMETZ)"),
   "clock_timestamp() timestamptz": script(() => timestampTZValue(clockMicros()), { volatile: true }),
   "timeofday() text": scalar(timeOfDay, { volatile: true }),
 };

@@ -108,7 +108,7 @@ function conversions(zoneType: string, zoneIn: (call: Call) => SqlZone): Functio
     [`timezone(${zoneType}, timestamp) timestamptz`]: (call) =>
       keepInfinity(zoneIn(call).instant(call.arg(1).sql), unlessNull(call), "TIMESTAMPTZ"),
     [`timezone(${zoneType}, timetz) timetz`]: (call) => {
-      const [time, offset] = [call.arg(1).sql, zoneIn(call).offset("now()")];
+      const [time, offset] = [call.arg(1).sql, zoneIn(call).offset(call.invoke("now").sql)];
       return timeWithOffset(`CAST(${time} AS TIME) + to_seconds(${offset} - date_part('timezone', ${time}))`, offset);
     },
   };
