@@ -1,10 +1,20 @@
 import { Kind } from "../src/types/rows/kinds";
-import { Column, columnAt, isNull, storeBigEndian, writeRare } from "./column";
+import { Column, columnAt, isNull, storeBigEndian } from "./column";
 import { writeWhole } from "./digits";
-import { bigEndian, exactText, float8Text, numericBinary, uuidBinary, uuidText } from "./numbers";
+import { floatText } from "./floats";
+import { bigEndian, exactText, numericBinary, uuidBinary, uuidText } from "./numbers";
 import { hasSpecial, quoteInPlace } from "./quoting";
 import { byteaHex, bytes, jsonbBinary, paddedText } from "./strings";
-import { dateBinary, dateText, timestampBinary, timestampText, timestamptzText, timeText } from "./times";
+import {
+  dateBinary,
+  dateText,
+  intervalBinary,
+  intervalText,
+  timestampBinary,
+  timestampText,
+  timestamptzText,
+  timeText,
+} from "./times";
 
 /** Writes the value of a row that is not NULL, and gives its end. */
 export function writeCell(column: Column, row: i32, at: usize): usize {
@@ -30,8 +40,8 @@ export function writeKind(kind: i32, column: Column, row: i32, at: usize): usize
       return exactText(column, row, at);
     case Kind.UnsignedText:
       return writeWhole(at, load<u32>(column.values + row * 4));
-    case Kind.Float8Text:
-      return float8Text(column, row, at);
+    case Kind.FloatText:
+      return floatText(column, row, at);
     case Kind.NumericBinary:
       return numericBinary(column, row, at);
     case Kind.BigEndian:
@@ -52,12 +62,18 @@ export function writeKind(kind: i32, column: Column, row: i32, at: usize): usize
       return dateBinary(column, row, at);
     case Kind.TimestampBinary:
       return timestampBinary(column, row, at);
+    case Kind.IntervalText:
+      return intervalText(column, row, at);
+    case Kind.IntervalBinary:
+      return intervalBinary(column, row, at);
+    case Kind.Label:
+      return bytes(columnAt(column.child), load<u8>(column.values + row), at);
     case Kind.ListText:
       return listText(column, row, at);
     case Kind.ListBinary:
       return listBinary(column, row, at);
     default:
-      return writeRare(column, row, at);
+      return unreachable();
   }
 }
 

@@ -10,7 +10,7 @@ export class Column {
   modifier: i32;
   /** A decimal whose trailing zeros are dropped. */
   floating: bool;
-  /** The runs of its long strings, or the column of its elements. */
+  /** The column of its elements, or of an enum's labels. */
   child: usize;
   /** In COPY's text formats: its values are always quoted; they can hold special characters. */
   forced: bool;

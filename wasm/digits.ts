@@ -75,8 +75,10 @@ export function placePoint(start: usize, end: usize, scale: usize): usize {
     store<u8>(start + 1, POINT);
     return start + 2 + scale;
   }
-  for (let at = end; at > end - scale; at--) store<u8>(at, load<u8>(at - 1));
-  store<u8>(end - scale, POINT);
+  const point = end - scale;
+  if (scale > 16) memory.copy(point + 1, point, scale);
+  else v128.store(point + 1, v128.load(point));
+  store<u8>(point, POINT);
   return end + 1;
 }
 

@@ -1,4 +1,4 @@
-import { Column, storeBigEndian, writeRare } from "./column";
+import { Column, storeBigEndian } from "./column";
 import {
   hexPair,
   MINUS,
@@ -94,7 +94,7 @@ function wideText(column: Column, row: i32, at: usize): usize {
   return column.floating ? trimFraction(end) : end;
 }
 
-const NUMERIC_NEGATIVE = 0x4000;
+export const NUMERIC_NEGATIVE = 0x4000;
 
 // @inline
 function shortNumeric(at: usize, value: i64, fractionGroups: i32, scale: i32): usize {
@@ -136,17 +136,6 @@ export function numericBinary(column: Column, row: i32, start: usize): usize {
   let at = start + 8;
   for (let index = count - 1; index >= lowest; index--, at += 2) storeBigEndian(at, group(index) << 16);
   return at;
-}
-
-/** Most doubles that people store have a few decimal places. At most 15 digits that read back are the shortest text. */
-export function float8Text(column: Column, row: i32, at: usize): usize {
-  const value = load<f64>(column.values + row * 8);
-  const units = nearest(abs(value) * 1e4);
-  if (!(units / 1e4 === abs(value) && units > 0 && units < 1e15)) return writeRare(column, row, at);
-  store<u8>(at, MINUS);
-  const start = at + usize(value < 0);
-  const whole = u64(units) / 10000;
-  return writeFraction(writeWhole(start, whole), u32(u64(units) - whole * 10000), 4, true);
 }
 
 /** The last `size` of these, as lanes, put that many bytes in the other order. */

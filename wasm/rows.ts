@@ -75,8 +75,6 @@ function loopFor(kind: i32): (column: Column, first: i32, count: i32) => void {
       return (column, first, count) => appendEach(Kind.Bytes, delimiter, column, first, count);
     case Kind.ExactText:
       return (column, first, count) => appendEach(Kind.ExactText, delimiter, column, first, count);
-    case Kind.Float8Text:
-      return (column, first, count) => appendEach(Kind.Float8Text, delimiter, column, first, count);
     case Kind.DateText:
       return (column, first, count) => appendEach(Kind.DateText, delimiter, column, first, count);
     case Kind.TimestampText:

@@ -1,6 +1,6 @@
-/** These write the ISO style and the binary format, and leave infinities and years outside 1 to 9999 to the caller. */
+/** These write the default styles and the binary format, and leave infinities and years outside 1 to 9999 to the caller. */
 import { Column, findPeriod, storeBigEndian, writeRare } from "./column";
-import { MINUS, pair, quad, writeFraction } from "./digits";
+import { MINUS, pair, quad, writeFraction, writeWhole } from "./digits";
 import { storeBigEndian64 } from "./numbers";
 
 export const COLON: u32 = 0x3a;
@@ -113,4 +113,54 @@ export function timestampBinary(column: Column, row: i32, at: usize): usize {
   return isPlainMoment(micros)
     ? storeBigEndian64(at, micros - POSTGRES_EPOCH * MICROS_PER_DAY)
     : writeRare(column, row, at);
+}
+
+const MICROS_PER_HOUR: u64 = 3600000000;
+/** ` year`, ` mon` and ` day` as little-endian words. */
+const YEAR = (u64(0x72) << 32) | 0x61657920;
+const MON: u64 = 0x6e6f6d20;
+const DAY: u64 = 0x79616420;
+
+/** Whether the part of an interval last written was negative. The next one then has a sign in any case. */
+let afterNegative = false;
+
+function writeSign(at: usize, negative: bool): usize {
+  store<u8>(at, negative ? MINUS : PLUS);
+  const end = at + usize(negative || afterNegative);
+  afterNegative = negative;
+  return end;
+}
+
+/** `3 days `, or nothing for none. */
+function writePart(start: usize, count: i64, unit: u64, unitLength: usize): usize {
+  if (count === 0) return start;
+  const at = writeWhole(writeSign(start, count < 0), abs(count));
+  store<u64>(at, unit | (u64(0x73) << (u64(unitLength) * 8)));
+  const end = at + unitLength + usize(count !== 1);
+  store<u8>(end, SPACE);
+  return end + 1;
+}
+
+/** In the `postgres` style. A vector holds months, days and microseconds. */
+export function intervalText(column: Column, row: i32, start: usize): usize {
+  const from = column.values + row * 16;
+  const months = load<i32>(from);
+  const micros = load<i64>(from, 8);
+  afterNegative = false;
+  let at = writePart(start, months / 12, YEAR, 5);
+  at = writePart(at, months % 12, MON, 4);
+  at = writePart(at, load<i32>(from, 4), DAY, 4);
+  if (micros === 0 && at > start) return at - 1;
+  at = writeSign(at, micros < 0);
+  const hours = u64(abs(micros)) / MICROS_PER_HOUR;
+  // The hours can have any number of digits. The last two take the place of a time's.
+  if (hours >= 100) at = writeWhole(at, hours / 100);
+  const end = writeTime(at, u64(abs(micros)) - hours * MICROS_PER_HOUR);
+  store<u16>(at, pair(u32(hours % 100)));
+  return end;
+}
+
+export function intervalBinary(column: Column, row: i32, at: usize): usize {
+  const from = column.values + row * 16;
+  return storeBigEndian64(storeBigEndian64(at, load<u64>(from, 8)), load<u64>(from));
 }

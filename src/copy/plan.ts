@@ -16,7 +16,7 @@ import { required, unwrap, unwrapAll } from "../sql/tree/nodes.js";
 import type { Field, WireFormat } from "../types/index.js";
 import { type ColumnSource, type CopiedColumn, chosen, copiedColumns } from "./columns.js";
 import { feedSql } from "./input/feed.js";
-import { type Explain, loadRows } from "./input/load.js";
+import { type Explain, type Loaded, loadRows } from "./input/load.js";
 import { type CopyOptions, readOptions } from "./options.js";
 import { type CopyWriter, createWriter } from "./output.js";
 import { splitCopy } from "./statement.js";
@@ -27,8 +27,8 @@ export interface CopyIn {
   readonly columnCount: number;
   /** The INSERT that stores each batch of rows. Only `run` can run it. */
   readonly plan: QueryPlan;
-  /** Gives the number of rows stored. It needs an open transaction, which must not commit if it fails. */
-  run(connection: Connection, data: AsyncIterable<Buffer> | Iterable<Buffer>, explain?: Explain): Promise<number>;
+  /** It needs an open transaction, which must not commit if it fails. */
+  run(connection: Connection, data: AsyncIterable<Buffer> | Iterable<Buffer>, explain: Explain): Promise<Loaded>;
 }
 
 export interface CopyOut {
@@ -184,7 +184,7 @@ async function planIn(
     format: options.format === "binary" ? 1 : 0,
     columnCount: columns.length,
     plan,
-    run: (connection, data, explain = (error) => error) =>
+    run: (connection, data, explain) =>
       loadRows({ table, columns: inputColumns, options }, plan, connection, data, explain),
   };
 }

@@ -90,6 +90,8 @@ export class Instance<Context> implements Database {
     const native = await DuckDBInstance.create(":memory:", {
       threads: String(config.threads),
       memory_limit: `${options.memoryLimit}B`,
+      // A row group is compressed as soon as it is full, while COPY reads the next. By default five wait for each other.
+      write_buffer_row_group_count: "1",
       temp_directory: spillFolder,
       secret_directory: secrets,
       ...extensionSettings(config),

@@ -107,6 +107,21 @@ test("several batches and a long row arrive whole, in the extended protocol too"
   assert.ok((await copyOut("COPY pair TO STDOUT")).equals(Buffer.from(data)));
 });
 
+test("a failed check names the line of the first row that fails any", async () => {
+  await client.rows("CREATE TABLE checked (id int CHECK (id > 0), note text CHECK (note <> 'bad'))");
+  const failure = async (sql, data) => {
+    const { constraint, where } = (await client.query(sql, data)).error;
+    return [constraint, where];
+  };
+  const csv = `id,note\n1,"two\nlines"\n${"2,a\n".repeat(3000)}3,bad\n-4,a\n5,"a\nb"\n`;
+  const sql = "COPY checked FROM STDIN (FORMAT csv, HEADER)";
+  assert.deepEqual(await failure(`INSERT INTO checked VALUES (1); ${sql}`, csv), [
+    "checked_note_check",
+    "COPY checked, line 3004",
+  ]);
+  assert.deepEqual(await failure(`${sql} WHERE id <> 3`, csv), ["checked_id_check", undefined]);
+});
+
 test("a late bad row, CopyFail and a dropped client load nothing and leave no file", async () => {
   await client.rows("CREATE TABLE keyed (id int PRIMARY KEY, note text)");
   const files = () => readdirSync(server.dataDir, { recursive: true }).filter((name) => !name.endsWith(".wal"));

@@ -92,6 +92,14 @@ for (const [scalar, input] of COLUMNS) {
   });
 }
 
+test("floats of every usual size, enums and intervals", async () => {
+  await check(`SELECT x, x::REAL, round(x, i % 9), round(x, i % 5)::REAL, (i % 64) / 32 + 2 ** (i % 50), 2 ** (i % 70 - 16)
+    FROM (SELECT i::INTEGER AS i, (hash(i) / 1e19 - 1) * 10 ** (i % 22 - 5) AS x FROM range(3000) t(i))`);
+  await check(`SELECT ['', 'é', 'a label past twelve bytes', NULL][i % 4 + 1]::ENUM('é', '', 'a label past twelve bytes'),
+    to_months(i % 3 * 13 - 13) + to_days(i // 3 % 3 - 1) + to_microseconds((i // 9 % 3 - 1) * (7 ** (i // 27))::BIGINT)
+    FROM (SELECT i::INTEGER AS i FROM range(500) t(i))`);
+});
+
 test("long strings that lie anywhere in memory", async () => {
   await connection.run(
     "CREATE TABLE strings AS SELECT i, repeat(md5(i::text), (i % 7) * (i % 11)) AS s FROM range(3000) t(i)",

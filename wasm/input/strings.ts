@@ -4,6 +4,7 @@ import { copy } from "../column";
 
 const LANES = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
 
+// @inline
 export function storeString(entry: usize, start: usize, end: usize): void {
   const length = end - start;
   const isLong = length > usize(INLINE_BYTES);
@@ -14,8 +15,18 @@ export function storeString(entry: usize, start: usize, end: usize): void {
   if (isLong) store<u32>(entry, start, 8);
 }
 
-export function isAscii(start: usize, end: usize): bool {
-  for (let at = start; at < end; at++) if (load<i8>(at) <= 0) return false;
+/** UTF-8 without NUL, by the table of well-formed sequences in the Unicode standard. */
+export function isText(start: usize, end: usize): bool {
+  for (let at = start; at < end; ) {
+    const first = i32(load<u8>(at++));
+    if (first > 0 && first < 0x80) continue;
+    const next = at + 1 + usize(first >= 0xe0) + usize(first >= 0xf0);
+    const second = i32(load<u8>(at));
+    if (first < 0xc2 || first > 0xf4 || next > end) return false;
+    if (second < (first === 0xe0 ? 0xa0 : first === 0xf0 ? 0x90 : 0x80)) return false;
+    if (second > (first === 0xed ? 0x9f : first === 0xf4 ? 0x8f : 0xbf)) return false;
+    for (at++; at < next; at++) if ((load<u8>(at) & 0xc0) !== 0x80) return false;
+  }
   return true;
 }
 

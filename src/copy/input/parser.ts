@@ -1,31 +1,21 @@
-import { DuckDBListValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
 import { required } from "../../sql/tree/nodes.js";
 import { timeZone } from "../../types/datetime/time-zone.js";
-import {
-  type Datum,
-  DEFAULT_FORMAT_SETTINGS,
-  formatText,
-  parseBinary,
-  parseText,
-  type TypedDatum,
-  type ValueType,
-} from "../../types/index.js";
 import type { Arena } from "../../types/rows/arena.js";
+import { PLACE_BYTES } from "../../types/rows/kinds.js";
 import { BinaryRowReader } from "./binary-reader.js";
 import { CHUNK_ROWS, ChunkBuilder } from "./chunk.js";
-import { fedType, type ParsedChunk } from "./feed.js";
+import type { ParsedChunk } from "./feed.js";
 import { equalsAt } from "./fields.js";
-import { fit } from "./fit.js";
 import { LineReader } from "./line-reader.js";
 import { type FieldPlan, planField } from "./plans.js";
 import { badFormat, type InputColumn, located, NULL_FIELD, type RowReader, shown, type Target } from "./rows.js";
+import { type ValueReader, valueReader } from "./values.js";
 
 /** One of DuckDB's row groups, which it compresses and writes out as soon as it is full. */
 const BATCH_CHUNKS = 60;
 const BATCH_BYTES = 48 * 1024 * 1024;
 const SHOWN_VALUE_BYTES = 64;
-const WITH_NANOSECONDS = /^(\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\.\d{7,9}$/;
 
 /** Rows that are stored together. Their values lie in the arena. */
 export interface Batch {
@@ -41,6 +31,7 @@ export class RowParser {
   private readonly binary: boolean;
   private readonly nullText: Buffer;
   private readonly plans: readonly FieldPlan[];
+  private readonly valueReaders: readonly ValueReader[];
   private chunk: ChunkBuilder | undefined;
   private headerPending: boolean;
   /** For an error's context: the field being read. */
@@ -53,6 +44,7 @@ export class RowParser {
     this.nullText = Buffer.from(options.nullText);
     this.headerPending = options.header !== false;
     this.plans = columns.map(({ type }) => planField(type, this.binary, options.settings));
+    this.valueReaders = columns.map(({ type }) => valueReader(type, options.settings));
   }
 
   /** Reads the whole rows in `bytes` until the batch is full, and gives how many bytes they take. */
@@ -101,6 +93,8 @@ export class RowParser {
   private plainReader(reader: LineReader, bytes: Buffer, arena: Arena): (chunk: ChunkBuilder) => boolean {
     const { kernel } = arena;
     const { format, delimiter, quote, escape: mark } = this.target.options;
+    // The kernel counts on a line break to end every field.
+    if (/[\r\n]/.test(quote + mark)) return () => false;
     const count = this.plans.length;
     const code = (character: string) => character.charCodeAt(0);
     kernel.describeLines(
@@ -111,7 +105,7 @@ export class RowParser {
       arena.place(this.nullText),
       this.nullText.length,
     );
-    const places = arena.allocate(count * 8);
+    const places = arena.allocate(count * PLACE_BYTES);
     let base: number | undefined;
     return (chunk) => {
       const { position, checked, ending, line } = reader;
@@ -162,15 +156,10 @@ export class RowParser {
   }
 
   private readRare(chunk: ChunkBuilder, index: number, row: number, bytes: Buffer): void {
-    const { columns, options } = this.target;
-    const { name, type } = required(columns[index]);
+    const { name } = required(this.target.columns[index]);
     const text = this.binary ? undefined : bytes.toString();
     this.field = { name, text };
-    const value =
-      text === undefined ? parseBinary(bytes, type, options.settings) : parseText(text, type, options.settings);
-    // PostgreSQL's input function would round these digits away.
-    const keepsText = text !== undefined && type.duckdb.endsWith("_NS") && WITH_NANOSECONDS.test(text);
-    chunk.set(index, row, keepsText ? text : handedOver(value, type));
+    chunk.set(index, row, required(this.valueReaders[index])(text ?? bytes));
     this.field = undefined;
   }
 
@@ -219,16 +208,4 @@ export class RowParser {
     const text = field ? field.text : reader.text();
     return text === undefined ? line : `${line}: "${shown(text)}"`;
   }
-}
-
-/** The value as `fedType` holds it. */
-function handedOver(value: TypedDatum, type: ValueType): Datum {
-  const datum = fit(value, type);
-  const scalar = type.element ?? type;
-  if (!scalar.native || fedType(scalar).duckdb !== "VARCHAR") return datum;
-  const asText = (item: Datum): Datum => {
-    if (item instanceof DuckDBListValue) return new DuckDBListValue(item.items.map(asText));
-    return item === null ? null : formatText(item, value.type.element ?? value.type, DEFAULT_FORMAT_SETTINGS);
-  };
-  return asText(datum);
 }

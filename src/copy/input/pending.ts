@@ -11,7 +11,8 @@ const BYTE_ORDER_MARK = Buffer.from("\ufeff");
 
 /** The bytes that have arrived and are not yet read, however the client split them. Text becomes UTF-8. */
 export class PendingBytes {
-  private pieces: Buffer[] = [];
+  /** They lie at its start. One buffer serves the whole COPY, and so stays in the cache. */
+  private buffer = Buffer.alloc(0);
   private length = 0;
   private wanted = BLOCK_BYTES;
   private atStart: boolean;
@@ -26,14 +27,19 @@ export class PendingBytes {
   add(data: Buffer): boolean {
     if (this.atStart && this.length === 0) refuseUtf16(data);
     const piece = this.convertFrom === undefined ? data : Buffer.from(decodeText(data, this.convertFrom));
-    this.pieces.push(piece);
-    this.length += piece.length;
+    const needed = this.length + piece.length;
+    if (needed > this.buffer.length) {
+      const larger = Buffer.allocUnsafe(needed * 2);
+      this.buffer.copy(larger, 0, 0, this.length);
+      this.buffer = larger;
+    }
+    this.length += piece.copy(this.buffer, this.length);
     return this.length >= this.wanted;
   }
 
-  /** `read` gives how many bytes it has used. */
+  /** `read` gives how many bytes it has used, and must keep none. */
   consume(read: (bytes: Buffer) => number): void {
-    let bytes = (this.pieces.length === 1 && this.pieces[0]) || Buffer.concat(this.pieces);
+    let bytes = this.buffer.subarray(0, this.length);
     if (this.atStart) {
       refuseUtf16(bytes);
       if (bytes.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK))
@@ -44,8 +50,7 @@ export class PendingBytes {
     if (rest.length > MAX_ROW_BYTES) {
       throw new PgError(SqlState.programLimitExceeded, `a row of COPY data is longer than ${MAX_ROW_BYTES} bytes`);
     }
-    this.pieces = rest.length > 0 ? [rest] : [];
-    this.length = rest.length;
+    this.length = rest.copy(this.buffer);
     // An unfinished row is read again from its start, so waiting for twice as much keeps the work linear.
     this.wanted = Math.max(BLOCK_BYTES, Math.min(rest.length * 2, MAX_ROW_BYTES + 1));
   }

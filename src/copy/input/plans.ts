@@ -18,17 +18,18 @@ const { Other } = FieldKind;
 
 /** By type name, for the text formats and for binary. */
 const KINDS: Readonly<Record<string, readonly [FieldKind, FieldKind]>> = {
-  bool: [FieldKind.Bool, Other],
+  bool: [FieldKind.Bool, FieldKind.BinaryBool],
   int2: [FieldKind.Integer, FieldKind.BigEndian],
   int4: [FieldKind.Integer, FieldKind.BigEndian],
   int8: [FieldKind.Integer, FieldKind.BigEndian],
-  float4: [Other, FieldKind.BigEndian],
-  float8: [FieldKind.Float8, FieldKind.BigEndian],
-  numeric: [FieldKind.Decimal, Other],
+  float4: [FieldKind.Float, FieldKind.BigEndian],
+  float8: [FieldKind.Float, FieldKind.BigEndian],
+  numeric: [FieldKind.Decimal, FieldKind.BinaryDecimal],
   date: [FieldKind.Date, FieldKind.BinaryDate],
+  time: [FieldKind.Time, Other],
   timestamp: [FieldKind.Timestamp, FieldKind.BinaryTimestamp],
   timestamptz: [FieldKind.Timestamptz, FieldKind.BinaryTimestamp],
-  uuid: [FieldKind.Uuid, Other],
+  uuid: [FieldKind.Uuid, FieldKind.BinaryUuid],
   text: [FieldKind.String, FieldKind.BinaryString],
   varchar: [FieldKind.String, FieldKind.BinaryString],
   bpchar: [FieldKind.PaddedString, Other],

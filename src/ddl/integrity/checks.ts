@@ -2,7 +2,7 @@
 
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { CheckDef, ColumnDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
-import { PgError, SqlState } from "../../errors.js";
+import { type ErrorFields, PgError, SqlState, type SqlStateCode } from "../../errors.js";
 import type { Datum } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnName } from "../table/storage-sql.js";
@@ -23,6 +23,18 @@ export interface Touched {
 
 /** By a NOT VALID constraint's OID: the condition for the rows that broke it before the statement. */
 export type Excused = ReadonlyMap<number, string>;
+
+/** About a row that the statement inserted. COPY finds its line by how many rows were inserted after it. */
+export class NewRowError extends PgError {
+  constructor(
+    code: SqlStateCode,
+    message: string,
+    fields: ErrorFields,
+    readonly rowsAfter: number,
+  ) {
+    super(code, message, fields);
+  }
+}
 
 /** In the order of their names, as PostgreSQL checks them. */
 export function checksOf(table: TableDef): CheckDef[] {
@@ -50,23 +62,25 @@ export async function checkRows(transaction: Transaction, touched: Touched, excu
   const isUpdated = ({ columns }: CheckDef | ForeignKeyDef) => columns.some((number) => updated.has(number));
   const anyRow = ({ oid }: CheckDef | ForeignKeyDef) => `NOT (${excused.get(oid) ?? "false"})`;
 
-  const broken = checks.map((check) => (isUpdated(check) ? "true" : `bool_or(NOT (${check.expression.sql}))`));
+  const broken = checks.map((check) =>
+    isUpdated(check) ? "0" : `min(CASE WHEN NOT (${check.expression.sql}) THEN rowid END)`,
+  );
   const summary = ["count(*)", "max(rowid)", ...broken, ...keys.map((key) => firstValuesSql(table, key))];
   const [[count, last, ...rest] = []] = await connection.rows(
     `SELECT ${summary.join(", ")} FROM ${from} WHERE ${fresh}`,
   );
-  for (const check of checks.filter((_, index) => rest[index])) {
-    const row = await failingRow(
-      transaction,
-      table,
-      `${isUpdated(check) ? anyRow(check) : fresh} AND NOT (${check.expression.sql})`,
-    );
+  // The first row that fails is the one to report, whichever check it fails.
+  const suspects = checks
+    .flatMap((check, index) => (rest[index] === null ? [] : { check, rowid: BigInt(String(rest[index])) }))
+    .toSorted((a, b) => Number(a.rowid - b.rowid));
+  for (const { check, rowid } of suspects) {
+    const condition = isUpdated(check) ? `${anyRow(check)} AND NOT (${check.expression.sql})` : `rowid = ${rowid}`;
+    const row = await failingRow(transaction, table, condition);
     if (row === undefined) continue;
     const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
-    throw new PgError(SqlState.checkViolation, message, {
-      detail: `Failing row contains (${row}).`,
-      ...naming(table, check),
-    });
+    const fields = { detail: `Failing row contains (${row}).`, ...naming(table, check) };
+    if (isUpdated(check) || typeof last !== "bigint") throw new PgError(SqlState.checkViolation, message, fields);
+    throw new NewRowError(SqlState.checkViolation, message, fields, Number(last - rowid));
   }
   for (const [index, key] of keys.entries()) {
     const link = linkOf(snapshot, table, key);

@@ -1,4 +1,5 @@
 import { type CopyIn, type CopyOut, planCopy } from "../../copy/index.js";
+import { NewRowError } from "../../ddl/index.js";
 import { copyDone, copyOutResponse } from "../../wire/index.js";
 import type { Backend, Client } from "../backend.js";
 import { Portal } from "../portal.js";
@@ -54,8 +55,11 @@ async function copyIn(request: Request, first: CopyIn, client: CopyClient): Prom
   const input = new KeptInput(() => client.receive(copy.format, copy.columnCount), transaction.state === "block");
   const run = async () => {
     while (!(await schema.beforeWrites(copy.plan.writes))) copy = await planAgain(backend, request);
-    count = await copy.run(connection, input.read(), (error) => schema.explain(error, copy.plan.writes));
-    await schema.afterWrites(copy.plan.writes);
+    const loaded = await copy.run(connection, input.read(), (error) => schema.explain(error, copy.plan.writes));
+    await schema.afterWrites(copy.plan.writes).catch((error) => {
+      throw error instanceof NewRowError ? loaded.locate(error, error.rowsAfter) : error;
+    });
+    count = loaded.count;
     return String(count);
   };
   const footprint = queryFootprint({ InsertStmt: {} }, first.plan, schema.snapshot());

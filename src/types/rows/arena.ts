@@ -76,8 +76,8 @@ export type Span = [first: number, end: number, start: number, limit: number];
 
 /** What the kernel asks of JavaScript for one column. */
 export interface Callbacks {
-  /** The bytes of a value that the kernel has no way for. Text is ASCII. */
-  rare(row: number): Uint8Array | string;
+  /** The bytes of a value that the kernel has no way for. */
+  rare(row: number): Uint8Array;
   periodAt?(seconds: number): ZonePeriod;
 }
 
@@ -116,10 +116,8 @@ export class Arena {
   constructor(private readonly capacity = Infinity) {
     compiled ??= new WebAssembly.Module(Buffer.from(KERNEL_BASE64, "base64"));
     const writeRare = (column: number, row: number, at: number) => {
-      const value = this.callbacks.get(column)?.rare(row) ?? "";
-      if (typeof value === "string")
-        for (let index = 0; index < value.length; index++) this.bytes[at + index] = value.charCodeAt(index);
-      else this.bytes.set(value, at);
+      const value = this.callbacks.get(column)?.rare(row) ?? [];
+      this.bytes.set(value, at);
       return at + value.length;
     };
     const findPeriod = (column: number, seconds: number) => {

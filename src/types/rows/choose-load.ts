@@ -7,7 +7,7 @@ import { isVector } from "../registry.js";
 import { codecOf, formatBinary, formatText, parseText } from "../values.js";
 import { Kind } from "./kinds.js";
 import { quotingTable } from "./layouts.js";
-import { type Load, loadFixed, loadLists, loadStrings, loadWritten } from "./load.js";
+import { type Load, loadFixed, loadLabels, loadLists, loadStrings, loadWritten } from "./load.js";
 import { datumReader, type Slice, sizeOf, WIDE_BYTES } from "./vectors.js";
 
 /** What is fixed for one column of one result. */
@@ -32,13 +32,14 @@ const QUICK: Readonly<Record<string, Quick>> = {
   int8: [[Id.BIGINT], Kind.ExactText, Kind.BigEndian],
   oid: [[Id.UINTEGER], Kind.UnsignedText, Kind.BigEndian],
   numeric: [[Id.DECIMAL, Id.HUGEINT, Id.BIGINT, Id.INTEGER], Kind.ExactText, Kind.NumericBinary],
-  float4: [[Id.FLOAT], Kind.Callback, Kind.BigEndian],
-  float8: [[Id.DOUBLE], Kind.Float8Text, Kind.BigEndian],
+  float4: [[Id.FLOAT], Kind.FloatText, Kind.BigEndian],
+  float8: [[Id.DOUBLE], Kind.FloatText, Kind.BigEndian],
   uuid: [[Id.UUID], Kind.UuidText, Kind.UuidBinary],
   date: [[Id.DATE], Kind.DateText, Kind.DateBinary],
   time: [[Id.TIME], Kind.TimeText, Kind.BigEndian],
   timestamp: [[Id.TIMESTAMP], Kind.TimestampText, Kind.TimestampBinary],
   timestamptz: [[Id.TIMESTAMP_TZ], Kind.TimestamptzText, Kind.TimestampBinary],
+  interval: [[Id.INTERVAL], Kind.IntervalText, Kind.IntervalBinary],
   bytea: [[Id.BLOB], Kind.ByteaHex, Kind.Bytes],
   bpchar: [[Id.VARCHAR], Kind.PaddedText, Kind.PaddedText],
   jsonb: [[Id.VARCHAR], Kind.Bytes, Kind.JsonbBinary],
@@ -55,8 +56,9 @@ function kindOf({ type, actual, format, settings }: Column): Kind | undefined {
   if (format === 1) return binary;
   const styled =
     (type.pg.category === "D" && settings.dateStyle !== "ISO") ||
+    (text === Kind.IntervalText && settings.intervalStyle !== "postgres") ||
     (text === Kind.ByteaHex && settings.byteaOutput !== "hex") ||
-    (text === Kind.Float8Text && settings.extraFloatDigits < 0);
+    (text === Kind.FloatText && settings.extraFloatDigits <= 0);
   return styled ? undefined : text;
 }
 
@@ -73,6 +75,10 @@ export function chooseLoad(column: Column): Load {
   const kind = kindOf(column);
   if (kind !== undefined) return quickLoad(column, kind);
   const general: Load = (arena, slice) => loadWritten(arena, slice, valueWriter(column, slice));
+  const labels = labelsOf(column);
+  if (labels)
+    return (arena, slice) =>
+      slice.end - slice.start > labels.length ? loadLabels(arena, slice, labels) : general(arena, slice);
   const { element } = type;
   if (!element || type.dimensions !== 1 || isVector(type) || actual.typeId !== Id.LIST) return general;
   const loadElements = chooseLoad({ ...column, type: element, actual: actual.valueType });
@@ -83,6 +89,13 @@ export function chooseLoad(column: Column): Load {
         : { kind: Kind.ListText, modifier: arena.place(ELEMENT_QUOTING) };
     return loadLists(arena, slice, { ...shape, size: WIDE_BYTES }, loadElements) ?? general(arena, slice);
   };
+}
+
+/** A small enum's labels as they are sent, where that is as they are held. */
+function labelsOf({ type, actual, settings }: Column): Buffer[] | undefined {
+  if (actual.typeId !== Id.ENUM || actual.internalTypeId !== Id.UTINYINT) return undefined;
+  const asHeld = (type.pg.labels || type.pg.name === "text") && !needsConversion(settings.clientEncoding);
+  return asHeld ? actual.values.map((label) => Buffer.from(label)) : undefined;
 }
 
 function quickLoad(column: Column, kind: Kind): Load {
@@ -100,16 +113,7 @@ function quickLoad(column: Column, kind: Kind): Load {
   };
   const zone = kind === Kind.TimestamptzText ? timeZone(settings.timeZone) : undefined;
   const periodAt = zone && ((seconds: number) => zone.periodAt(seconds));
-  const isFloat = actual.typeId === Id.FLOAT || actual.typeId === Id.DOUBLE;
-  return (arena, slice) =>
-    loadFixed(arena, slice, shape, { rare: (isFloat ? asciiWriter : valueWriter)(column, slice), periodAt });
-}
-
-/** The kernel leaves most floats to this, which spares them a buffer each. */
-function asciiWriter({ type, actual, settings }: Column, slice: Slice): (row: number) => string {
-  const read = datumReader(slice, actual);
-  const codec = codecOf(type);
-  return (row) => codec.format(read(row), type, settings);
+  return (arena, slice) => loadFixed(arena, slice, shape, { rare: valueWriter(column, slice), periodAt });
 }
 
 function valueWriter(column: Column, slice: Slice): (row: number) => Uint8Array {

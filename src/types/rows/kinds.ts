@@ -9,7 +9,7 @@ export enum Kind {
   BoolText,
   ExactText,
   UnsignedText,
-  Float8Text,
+  FloatText,
   NumericBinary,
   BigEndian,
   UuidText,
@@ -20,10 +20,12 @@ export enum Kind {
   TimestamptzText,
   DateBinary,
   TimestampBinary,
+  IntervalText,
+  IntervalBinary,
+  /** Of an enum that is held in one byte. */
+  Label,
   ListText,
   ListBinary,
-  /** The caller writes each value. */
-  Callback,
 }
 
 /** A writer may scribble on this many bytes past the end of a value, and read as many past its input. */
@@ -40,6 +42,9 @@ export const RUN_COPY = 20;
 /** A string in a vector is 16 bytes: its length, then either up to this many bytes, or a prefix and an address. */
 export const INLINE_BYTES = 12;
 
+/** The room that the kernel needs to note where one field of a line lies. */
+export const PLACE_BYTES = 12;
+
 /** How a field of COPY's input is read. Whatever the kernel declines goes to the type's input function. */
 export enum FieldKind {
   String,
@@ -48,13 +53,17 @@ export enum FieldKind {
   Bool,
   Integer,
   Decimal,
-  Float8,
+  Float,
   Date,
+  Time,
   Timestamp,
   Timestamptz,
   Uuid,
   BinaryString,
   BigEndian,
+  BinaryBool,
+  BinaryDecimal,
+  BinaryUuid,
   BinaryDate,
   BinaryTimestamp,
   /** The kernel declines every value. */

@@ -21,13 +21,15 @@ export interface Shape {
   readonly floating?: boolean;
 }
 
+type Rows = Omit<Slice, "vector">;
+
 interface Placed {
   readonly values: number;
   readonly validity: number;
 }
 
 /** Only the slice's own rows are copied. The addresses are those that row 0 would have. */
-function placeSlice(arena: Arena, { start, validity }: Slice, own: Uint8Array, size: number): Placed {
+function placeSlice(arena: Arena, { start, validity }: Rows, own: Uint8Array, size: number): Placed {
   return { values: arena.absorb(own) - start * size, validity: validity ? arena.place(validity) : 0 };
 }
 
@@ -42,8 +44,8 @@ function describe(
   return address;
 }
 
-/** 39 digits with a sign and a point, or a timestamp with its zone and era. */
-const FIXED_BOUND = 64;
+/** The longest is an interval with every field at its least. */
+const FIXED_BOUND = 68;
 
 export function loadFixed(arena: Arena, slice: Slice, shape: Shape, callbacks: Callbacks): Loaded {
   const own = valuesOf(slice, shape.size).subarray(slice.start * shape.size);
@@ -70,7 +72,7 @@ export function loadStrings(arena: Arena, slice: Slice, shape: Shape): Loaded {
 }
 
 /** Values that a codec has written, laid out as the strings of a vector, all in one run that starts at address 0. */
-export function loadWritten(arena: Arena, slice: Slice, write: (row: number) => Uint8Array): Loaded {
+export function loadWritten(arena: Arena, slice: Rows, write: (row: number) => Uint8Array): Loaded {
   const { start, end, validity } = slice;
   const run = arena.place(new Uint8Array(RUN_BYTES));
   const entries = Buffer.alloc((end - start) * WIDE_BYTES);
@@ -90,6 +92,14 @@ export function loadWritten(arena: Arena, slice: Slice, write: (row: number) => 
     address: describe(arena, placeSlice(arena, slice, entries, WIDE_BYTES), { kind: Kind.Bytes, size: WIDE_BYTES }),
     bound,
   };
+}
+
+/** An enum that is held in one byte. */
+export function loadLabels(arena: Arena, slice: Slice, labels: readonly Uint8Array[]): Loaded {
+  const all = { start: 0, end: labels.length, validity: null };
+  const { address, bound } = loadWritten(arena, all, (index) => labels[index] ?? new Uint8Array());
+  const placed = placeSlice(arena, slice, valuesOf(slice, 1).subarray(slice.start), 1);
+  return { address: describe(arena, placed, { kind: Kind.Label, size: 1 }, address), bound };
 }
 
 /** Bounds multiply, so lists with one very long element among very many are left to the codec. */
