@@ -1,7 +1,7 @@
 SELECT c.database AS table_catalog, c.schema AS table_schema, c.relation AS table_name, c.name AS column_name,
   c.number AS ordinal_position,
   CASE WHEN NOT c.is_generated THEN duckgres_expression(d.adbin, false) END AS column_default,
-  if(c.not_null, 'NO', 'YES') AS is_nullable,
+  if(c.not_null OR c.domain_not_null, 'NO', 'YES') AS is_nullable,
   c.data_type,
   information_schema._pg_char_max_length(c.base_oid, c.modifier) AS character_maximum_length,
   information_schema._pg_char_octet_length(c.base_oid, c.modifier) AS character_octet_length,
@@ -22,7 +22,8 @@ SELECT c.database AS table_catalog, c.schema AS table_schema, c.relation AS tabl
   s.seqmin AS identity_minimum, if(s.seqcycle, 'YES', 'NO') AS identity_cycle,
   if(c.is_generated, 'ALWAYS', 'NEVER') AS is_generated,
   CASE WHEN c.is_generated THEN duckgres_expression(d.adbin, false) END AS generation_expression,
-  if(c.kind = 'r', 'YES', 'NO') AS is_updatable
+  CASE WHEN c.kind = 'r' THEN 'YES' WHEN duckgres_is_updatable(c.relation_oid, c.number) THEN 'YES' ELSE 'NO' END
+    AS is_updatable
 FROM (
   SELECT c.*, t.* EXCLUDE (database), greatest(c.typmod, t.domain_typmod) AS modifier
   FROM shared.columns c JOIN shared.types t ON t.oid = c.type_oid

@@ -16,6 +16,8 @@ const CLASSES: Record<SchemaObject["kind"], number> = {
   view: ClassOid.pg_class,
   sequence: ClassOid.pg_class,
   enum: ClassOid.pg_type,
+  domain: ClassOid.pg_type,
+  composite: ClassOid.pg_type,
   routine: ClassOid.pg_proc,
 };
 
@@ -25,10 +27,12 @@ function comment(classoid: number, objoid: number, description: string | undefin
 
 const commentsOn = derived((object: SchemaObject): Comment[] => {
   const columns = "columns" in object ? object.columns : [];
-  const { indexes = [], constraints = [] } = object.kind === "table" ? object : {};
+  const indexes = "indexes" in object ? object.indexes : [];
+  const constraints = "constraints" in object ? object.constraints : [];
+  const relation = object.kind === "composite" ? object.relationOid : object.oid;
   return [
     ...comment(CLASSES[object.kind], object.oid, object.comment),
-    ...columns.flatMap((column) => comment(ClassOid.pg_class, object.oid, column.comment, column.number)),
+    ...columns.flatMap((column) => comment(ClassOid.pg_class, relation, column.comment, column.number)),
     ...indexes.flatMap((index) => comment(ClassOid.pg_class, index.oid, index.comment)),
     ...constraints.flatMap((constraint) => comment(ClassOid.pg_constraint, constraint.oid, constraint.comment)),
   ];

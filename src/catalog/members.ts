@@ -1,16 +1,20 @@
 import { arrayOf, T, type ValueType } from "../types/index.js";
 import { derived, gathered } from "./lazy.js";
 import type {
+  CheckDef,
   ColumnDef,
+  CompositeDef,
   ConstraintDef,
-  EnumDef,
+  DomainDef,
   IndexDef,
   RelationDef,
   SchemaObject,
   Snapshot,
   TableDef,
+  TypeDef,
   ViewDef,
 } from "./model.js";
+import { isType } from "./store/snapshot.js";
 
 /** An object with an OID of its own that the snapshot holds inside another. */
 export type Member =
@@ -19,10 +23,17 @@ export type Member =
   | { readonly kind: "default"; readonly table: TableDef; readonly column: ColumnDef }
   | { readonly kind: "rule"; readonly view: TableDef | ViewDef }
   | { readonly kind: "rowType"; readonly relation: TableDef | ViewDef }
-  | { readonly kind: "arrayType"; readonly element: TableDef | ViewDef | EnumDef };
+  | { readonly kind: "arrayType"; readonly element: TableDef | ViewDef | TypeDef }
+  | { readonly kind: "compositeRelation"; readonly type: CompositeDef }
+  | { readonly kind: "domainCheck"; readonly domain: DomainDef; readonly constraint: CheckDef };
 
 function* membersOf(object: SchemaObject): Iterable<[number, Member]> {
-  if (object.kind === "enum") yield [object.arrayOid, { kind: "arrayType", element: object }];
+  if (isType(object)) yield [object.arrayOid, { kind: "arrayType", element: object }];
+  if (object.kind === "composite") yield [object.relationOid, { kind: "compositeRelation", type: object }];
+  if (object.kind === "domain") {
+    for (const constraint of object.constraints)
+      yield [constraint.oid, { kind: "domainCheck", domain: object, constraint }];
+  }
   if (object.kind !== "table" && object.kind !== "view") return;
   yield [object.typeOid, { kind: "rowType", relation: object }];
   yield [object.arrayTypeOid, { kind: "arrayType", element: object }];
@@ -80,11 +91,11 @@ export function columnAt(relation: RelationDef, number: number): ColumnDef | und
   return columnsOf(relation).find((column) => column.number === number);
 }
 
-/** An enum or an array of one. */
+/** A type that a user created, or an array of one. */
 export function userType(snapshot: Snapshot, oid: number): ValueType | undefined {
-  const found = entry(snapshot, oid);
-  if (found?.kind === "enum") return found.type;
-  return found?.kind === "arrayType" && found.element.kind === "enum" ? arrayOf(found.element.type) : undefined;
+  const found = entryOf(snapshot, oid, "enum", "domain", "composite", "arrayType");
+  if (found?.kind !== "arrayType") return found?.type;
+  return isType(found.element) ? arrayOf(found.element.type) : undefined;
 }
 
 const underscored = derived(({ objects }: Snapshot) => [...objects.values()].some(({ name }) => name.startsWith("_")));
@@ -93,6 +104,6 @@ const underscored = derived(({ objects }: Snapshot) => [...objects.values()].som
 export function arrayTypeName(snapshot: Snapshot, { schema, name }: { schema: string; name: string }): string {
   let candidate = `_${name}`;
   if (!underscored(snapshot)) return candidate;
-  while (snapshot.relation(schema, candidate) ?? snapshot.enum(schema, candidate)) candidate = `_${candidate}`;
+  while (snapshot.relation(schema, candidate) ?? snapshot.type(schema, candidate)) candidate = `_${candidate}`;
   return candidate;
 }

@@ -22,7 +22,7 @@ export interface Snapshot {
   /** The exact name, or else a native relation that differs only in case. */
   relation(schema: string, name: string): RelationDef | undefined;
   index(schema: string, name: string): { readonly table: TableDef; readonly index: IndexDef } | undefined;
-  enum(schema: string, name: string): EnumDef | undefined;
+  type(schema: string, name: string): TypeDef | undefined;
   routines(schema: string, name: string): readonly RoutineDef[];
   /** The foreign keys that point at a table. */
   references(tableOid: number): readonly Reference[];
@@ -30,7 +30,8 @@ export interface Snapshot {
   sqlName(relation: TableDef | ViewDef): string;
 }
 
-export type SchemaObject = SchemaDef | RelationDef | EnumDef | RoutineDef;
+export type SchemaObject = SchemaDef | RelationDef | TypeDef | RoutineDef;
+export type TypeDef = EnumDef | DomainDef | CompositeDef;
 export type RelationDef = TableDef | ViewDef | SequenceDef;
 
 export interface Reference {
@@ -245,10 +246,32 @@ export interface SequencePosition {
   readonly isCalled: boolean;
 }
 
-export interface EnumDef extends InSchema {
-  readonly kind: "enum";
+interface NamedType extends InSchema {
   readonly arrayOid: number;
+  /** That of its values. */
   readonly type: ValueType;
+}
+
+export interface DomainDef extends NamedType {
+  readonly kind: "domain";
+  /** What it was declared over, which may be another domain. */
+  readonly base: ValueType;
+  readonly notNull: boolean;
+  readonly default?: Expression;
+  readonly constraints: readonly CheckDef[];
+  readonly collation?: string;
+}
+
+export interface CompositeDef extends NamedType {
+  readonly kind: "composite";
+  /** Its row in `pg_class`. */
+  readonly relationOid: number;
+  readonly columns: readonly ColumnDef[];
+  readonly lastColumnNumber: number;
+}
+
+export interface EnumDef extends NamedType {
+  readonly kind: "enum";
   /** In sort order. */
   readonly labels: readonly EnumLabel[];
 }

@@ -5,6 +5,7 @@ import { sequenceRowSql } from "../sql/functions/sequences.js";
 import type { Environment } from "../sql/plan.js";
 import type { Column, Key, QualifiedName, Relation, Routine, Schema } from "../sql/schema.js";
 import { arrayOf, type ValueType } from "../types/index.js";
+import { printSql } from "./definitions/sql-text.js";
 import { derived } from "./lazy.js";
 import { columnAt, columnsOf, userType } from "./members.js";
 import {
@@ -46,8 +47,8 @@ class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
     return search(name, searchPath, (schema, name) => {
       const domain = typeRowsByName(name).find((row) => row.typbasetype !== 0);
       if (domain && domain.typnamespace === SYSTEM_SCHEMAS.get(schema)) return systemValueType(domain.oid);
-      const element = name.startsWith("_") ? this.snapshot.enum(schema, name.slice(1)) : undefined;
-      return this.snapshot.enum(schema, name)?.type ?? (element && arrayOf(element.type));
+      const element = name.startsWith("_") ? this.snapshot.type(schema, name.slice(1)) : undefined;
+      return this.snapshot.type(schema, name)?.type ?? (element && arrayOf(element.type));
     });
   }
 
@@ -81,6 +82,8 @@ const describeSystemRelation = derived((relation: SystemRelation): Relation => {
   return { oid, schema, name, kind: "catalog", sql, empty, columns, keys: [], temporary: false, native: false };
 });
 
+const CHECK_OPTIONS = ["local", "cascaded"] as const;
+
 function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
   const { oid, schema, name } = relation;
   const materialized = relation.kind === "table" && relation.query !== undefined;
@@ -99,6 +102,13 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     keys: relation.kind === "table" ? keysOf(relation) : [],
     computedKeys: relation.kind === "table" ? computedKeysOf(relation) : [],
     referencedColumns: relation.kind === "table" ? watchedColumns(snapshot, relation).map(({ name }) => name) : [],
+    get query() {
+      const own = relation.kind === "view" && !relation.native;
+      return own ? printSql({ snapshot, database: "", searchPath: [] }, relation.query.text) : undefined;
+    },
+    checkOption: CHECK_OPTIONS.find(
+      (value) => relation.kind === "view" && relation.options?.includes(`check_option=${value}`),
+    ),
     inLake: snapshot.lake && schema !== TEMP_SCHEMA,
     temporary: schema === TEMP_SCHEMA,
     native: relation.native ?? false,

@@ -1,10 +1,13 @@
 import type { CommentStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../errors.js";
+import { items } from "../sql/tree/nodes.js";
 import type { DdlContext, Handlers } from "./context.js";
-import { getColumn, getTarget, nameOfParts, notA, type Target, wordFor } from "./lookup.js";
-import { findObject, found, objectWord, partsOf, RELATION_WORDS } from "./objects.js";
+import { getColumn, getTarget, nameOfParts, notA, search, type Target, wordFor } from "./lookup.js";
+import { findDomain, findObject, found, objectWord, partsOf, RELATION_WORDS } from "./objects.js";
 import { replaceConstraint } from "./table/alter-table.js";
 import { columnName, commentSql } from "./table/storage-sql.js";
+import { changeAttribute } from "./types/composites.js";
+import { changeDomainCheck } from "./types/domains.js";
 
 async function lockedTarget(context: DdlContext, parts: readonly string[]): Promise<Target> {
   const target = await getTarget(context, nameOfParts(parts));
@@ -24,6 +27,9 @@ async function commentOnRelation(context: DdlContext, target: Target, comment: s
 
 async function commentOnColumn(context: DdlContext, parts: readonly string[], comment: string | undefined) {
   if (parts.length < 2) throw new PgError(SqlState.syntaxError, "column name must be qualified");
+  const owner = nameOfParts(parts.slice(0, -1));
+  const type = search(context, owner, (schema) => context.snapshot.type(schema, owner.name));
+  if (type?.kind === "composite") return changeAttribute(context, type, parts.at(-1) ?? "", { comment });
   const relation = await lockedTarget(context, parts.slice(0, -1));
   if (relation.kind !== "table" && relation.kind !== "view") {
     throw new PgError(SqlState.wrongObjectType, `cannot set comment on relation "${relation.name}"`);
@@ -62,6 +68,10 @@ async function commentOn(context: DdlContext, { objtype = "OBJECT_TABLE", object
       return commentOnColumn(context, parts, comment);
     case "OBJECT_TABCONSTRAINT":
       return commentOnConstraint(context, parts, comment);
+    case "OBJECT_DOMCONSTRAINT": {
+      const domain = found(await findDomain(context, nameOfParts(partsOf(items(object)[0]))));
+      return changeDomainCheck(context, domain, parts.at(-1) ?? "", { comment });
+    }
     case "OBJECT_DATABASE":
     case "OBJECT_ROLE":
     case "OBJECT_EXTENSION":

@@ -1,4 +1,3 @@
-import { schemaOf } from "../catalog/index.js";
 import type { SchemaObject, TableDef } from "../catalog/model.js";
 import { concurrentChange, type SchemaSnapshot } from "../catalog/store/index.js";
 import type { Connection } from "../engine/index.js";
@@ -48,7 +47,7 @@ export class DdlContext {
 
   /** The session's, with the schema as this statement has left it so far. */
   get environment(): Environment {
-    const environment = { ...this.transaction.host.environment(), schema: schemaOf(this.snapshot) };
+    const { environment } = this.transaction;
     return { ...environment, searchPath: this.searchPath ?? environment.searchPath };
   }
 

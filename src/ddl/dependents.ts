@@ -1,15 +1,26 @@
 /** What else goes when something is dropped: PostgreSQL's `pg_depend`, worked out from the definitions. */
 
-import type { ColumnDef, ConstraintDef, Expression, IndexDef, SchemaObject, TableDef } from "../catalog/model.js";
+import type {
+  ColumnDef,
+  CompositeDef,
+  ConstraintDef,
+  DomainDef,
+  Expression,
+  IndexDef,
+  SchemaObject,
+  TableDef,
+} from "../catalog/model.js";
 import { identifier } from "../catalog/names/identifiers.js";
-import { enumOidOf, indexColumns, indexExpressions } from "../catalog/store/index.js";
+import { indexColumns, indexExpressions, isType } from "../catalog/store/index.js";
+import { userTypeOid } from "../types/index.js";
 import type { DdlContext } from "./context.js";
 import { search, wordFor } from "./lookup.js";
 import { dependentsOf, readersOf } from "./recompile.js";
 
-/** An object, or a part of a table. */
+/** An object, a part of a table, a domain's check or a composite type's attribute. */
 export type Item =
   | { readonly kind: "object"; readonly object: SchemaObject }
+  | { readonly kind: "typePart"; readonly type: DomainDef | CompositeDef; readonly name: string }
   | { readonly kind: "column" | "default"; readonly table: TableDef; readonly column: ColumnDef }
   | { readonly kind: "constraint"; readonly table: TableDef; readonly constraint: ConstraintDef }
   | { readonly kind: "index"; readonly table: TableDef; readonly index: IndexDef };
@@ -20,10 +31,17 @@ export interface Dependent {
   readonly automatic?: boolean;
 }
 
+/** The object that the item is, or is a part of. */
+export function ownerOf(item: Item): SchemaObject {
+  return item.kind === "object" ? item.object : item.kind === "typePart" ? item.type : item.table;
+}
+
 export function itemKey(item: Item): string {
   switch (item.kind) {
     case "object":
       return String(item.object.oid);
+    case "typePart":
+      return `${item.type.oid} ${item.name}`;
     case "constraint":
       return String(item.constraint.oid);
     case "index":
@@ -59,6 +77,7 @@ export function directDependents(context: DdlContext, item: Item): Dependent[] {
         .filter(({ constraint }) => constraint.referencedIndex === item.index.oid)
         .map((reference) => ({ item: { kind: "constraint", ...reference } }));
     case "default":
+    case "typePart":
       return [];
   }
 }
@@ -71,16 +90,29 @@ function ofObject(context: DdlContext, object: SchemaObject): Dependent[] {
     return members.map((member) => whole(member));
   }
   return dependentsOf(context, object.oid).flatMap((other) => {
+    if (other.kind === "domain" || other.kind === "composite") return typePartsUsing(other, object.oid);
     if (other.kind !== "table" || other.query) return whole(other, other.kind === "sequence");
     return partsUsing(other, object.oid).map((item) => ({ item }));
   });
 }
 
+function names(expression: Expression | undefined, oid: number): boolean {
+  return expression?.dependencies.some((used) => used.oid === oid) === true;
+}
+
+function typePartsUsing(type: DomainDef | CompositeDef, oid: number): Dependent[] {
+  if (type.kind === "domain" && (userTypeOid(type.base) === oid || names(type.default, oid))) return [whole(type)];
+  const parts =
+    type.kind === "domain"
+      ? type.constraints.filter(({ expression }) => names(expression, oid))
+      : type.columns.filter((column) => userTypeOid(column.type) === oid);
+  return parts.map(({ name }) => ({ item: { kind: "typePart", type, name } }));
+}
+
 function partsUsing(table: TableDef, oid: number): Item[] {
-  const uses = (expression: Expression | undefined) =>
-    expression?.dependencies.some((used) => used.oid === oid) === true;
+  const uses = (expression: Expression | undefined) => names(expression, oid);
   const columns = table.columns.flatMap((column): Item | [] => {
-    if (enumOidOf(column.type) === oid) return { kind: "column", table, column };
+    if (userTypeOid(column.type) === oid) return { kind: "column", table, column };
     return uses(column.default) ? { kind: column.generated ? "column" : "default", table, column } : [];
   });
   const constraints = table.constraints.filter((constraint) =>
@@ -125,6 +157,12 @@ function ofColumn(context: DdlContext, table: TableDef, { number }: ColumnDef): 
 /** As messages name it: `constraint orders_pkey on table sales.orders`. */
 export function describeItem(context: DdlContext, item: Item): string {
   if (item.kind === "object") return describeObject(context, item.object);
+  if (item.kind === "typePart") {
+    const { type, name } = item;
+    return type.kind === "domain"
+      ? `constraint ${name}`
+      : `column ${name} of composite ${describeObject(context, type)}`;
+  }
   const table = describeObject(context, item.table);
   switch (item.kind) {
     case "column":
@@ -142,7 +180,7 @@ function describeObject(context: DdlContext, object: SchemaObject): string {
   if (object.kind === "schema") return `schema ${object.name}`;
   const name = visibleName(context, object.schema, object.name);
   if (object.kind === "routine") return `function ${name}(${object.parameters.map(({ type }) => type.pg.sqlName)})`;
-  return `${object.kind === "enum" ? "type" : wordFor(object)} ${name}`;
+  return `${isType(object) ? "type" : wordFor(object)} ${name}`;
 }
 
 function visibleName(context: DdlContext, schema: string, name: string): string {

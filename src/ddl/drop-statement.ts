@@ -30,7 +30,7 @@ async function relationItem(context: DdlContext, word: RelationWord, node: Node)
   const actual = wordFor(target);
   if (actual !== word) throw notA(target, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
   const item: Item = target.kind === "index" ? target : { kind: "object", object: target };
-  const owner = ownerOf(context, item);
+  const owner = holderOf(context, item);
   if (!owner) return item;
   const [part, whole] = [describeItem(context, item), describeItem(context, owner)];
   throw new PgError(SqlState.dependentObjectsStillExist, `cannot drop ${part} because ${whole} requires it`, {
@@ -39,7 +39,7 @@ async function relationItem(context: DdlContext, word: RelationWord, node: Node)
 }
 
 /** The constraint of an index, or the column of an identity sequence. */
-function ownerOf(context: DdlContext, item: Item): Item | undefined {
+function holderOf(context: DdlContext, item: Item): Item | undefined {
   if (item.kind === "index") {
     const constraint = item.table.constraints.find((each) => "indexOid" in each && each.indexOid === item.index.oid);
     return constraint && { kind: "constraint", table: item.table, constraint };

@@ -1,12 +1,15 @@
-import { PUBLIC_SCHEMA_OID, type SchemaObject, type TableDef, TEMP_SCHEMA } from "../catalog/model.js";
-import { fullName, isTemporary, needs } from "../catalog/store/index.js";
+import type { SchemaObject, TableDef } from "../catalog/model.js";
+import { needs } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
-import { quoteName } from "../quote.js";
 import type { DdlContext } from "./context.js";
-import { describeItem, directDependents, type Item, itemKey } from "./dependents.js";
+import { describeItem, directDependents, type Item, itemKey, ownerOf } from "./dependents.js";
+import { dropObject } from "./drop-object.js";
 import { reviseReaders } from "./recompile.js";
 import { alterStorage } from "./table/storage.js";
 import { dropColumnAlias } from "./text/query-text.js";
+import { dropAttribute } from "./types/composites.js";
+import { putDomain } from "./types/definitions.js";
+import { replaceType } from "./types/replace.js";
 
 /** PostgreSQL's limit on the lines of a report of dependent objects. */
 const MAX_REPORTED = 100;
@@ -18,21 +21,25 @@ interface Cascade {
 
 /** Drops the items and what goes with them. `cascade` takes the other dependents too, with a notice unless `quietly`. */
 export async function dropItems(context: DdlContext, items: readonly Item[], cascade: boolean | "quietly") {
-  for (const item of items) await context.lock(item.kind === "object" ? item.object : item.table);
+  for (const item of items) await context.lock(ownerOf(item));
   const { doomed, cascades } = collect(context, items);
   if (cascades.length > 0 && !cascade) throw stillNeeded(context, items, cascades);
   const tables = new Map<number, TableDef>();
   const objects: SchemaObject[] = [];
   for (const item of doomed.values()) {
-    await context.lock(item.kind === "object" ? item.object : item.table);
+    await context.lock(ownerOf(item));
     if (item.kind === "object") objects.push(item.object);
-    else if (!doomed.has(String(item.table.oid))) tables.set(item.table.oid, item.table);
+    else if (item.kind !== "typePart" && !doomed.has(String(item.table.oid))) tables.set(item.table.oid, item.table);
   }
   if (cascade === true) announce(context, cascades);
 
   const views = objects.filter(({ kind }) => kind === "view");
   for (const view of views) await dropObject(context, view);
   for (const { oid } of tables.values()) await dropParts(context, oid, doomed, objects);
+  for (const item of doomed.values()) {
+    if (item.kind === "typePart" && !doomed.has(String(item.type.oid)))
+      await dropTypePart(context, item.type.oid, item.name);
+  }
   for (const object of dependentsFirst(objects.filter(({ kind }) => kind !== "view")))
     await dropObject(context, object);
 }
@@ -54,7 +61,7 @@ function collect(context: DdlContext, items: readonly Item[]) {
   for (const item of items) visit(item);
   const goesAnyway = (item: Item) =>
     automatic.has(itemKey(item)) ||
-    (item.kind !== "object" && doomed.has(String(item.table.oid))) ||
+    (item.kind !== "object" && doomed.has(String(ownerOf(item).oid))) ||
     (item.kind === "default" && doomed.has(itemKey({ ...item, kind: "column" })));
   return { doomed, cascades: cascades.filter(({ item }) => !goesAnyway(item)) };
 }
@@ -115,6 +122,14 @@ async function dropParts(
   });
 }
 
+async function dropTypePart(context: DdlContext, oid: number, name: string): Promise<void> {
+  const type = context.snapshot.objects.get(oid);
+  if (type?.kind === "composite") await dropAttribute(context, type, name);
+  if (type?.kind !== "domain") return;
+  const constraints = type.constraints.filter((check) => check.name !== name);
+  await replaceType(context, type, () => putDomain(context, { ...type, constraints }));
+}
+
 /** DuckDB's own foreign keys and sequences must go in order, and a schema after all that is in it. */
 function dependentsFirst(objects: readonly SchemaObject[]): SchemaObject[] {
   const byOid = new Map(objects.map((object) => [object.oid, object]));
@@ -127,24 +142,4 @@ function dependentsFirst(objects: readonly SchemaObject[]): SchemaObject[] {
   for (const object of objects) visit(object);
   const rank = ({ kind }: SchemaObject) => (kind === "table" ? 0 : kind === "schema" ? 2 : 1);
   return ordered.reverse().sort((a, b) => rank(a) - rank(b));
-}
-
-/** Removes one object from DuckDB and the model, with no regard to what depends on it. */
-export async function dropObject(context: DdlContext, object: SchemaObject): Promise<void> {
-  const sql = dropSql(context, object);
-  if (sql) await context.run(sql);
-  context.remove(object.oid);
-}
-
-function dropSql({ snapshot }: DdlContext, object: SchemaObject): string | undefined {
-  const { catalog, lake } = snapshot.location;
-  if (object.kind === "schema") {
-    if (object.oid === PUBLIC_SCHEMA_OID || object.name === TEMP_SCHEMA) return undefined;
-    // What is left is unknown to the model, such as DuckDB's aliases of types.
-    return `DROP SCHEMA ${quoteName(catalog)}.${quoteName(object.name)}${lake ? "" : " CASCADE"}`;
-  }
-  if (object.kind === "table" || object.kind === "view") return `DROP ${object.kind} ${snapshot.sqlName(object)}`;
-  const name = fullName(catalog, object.schema, object.name);
-  if (object.kind === "enum") return lake || isTemporary(object) ? undefined : `DROP TYPE IF EXISTS ${name}`;
-  return object.native ? `DROP ${object.kind === "routine" ? "MACRO" : "SEQUENCE"} IF EXISTS ${name}` : undefined;
 }

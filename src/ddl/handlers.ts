@@ -5,7 +5,6 @@ import { accessHandlers, changeOwner } from "./access.js";
 import { commentHandlers } from "./comments.js";
 import type { DdlContext, Handlers } from "./context.js";
 import { dropHandlers } from "./drop-statement.js";
-import { enumHandlers } from "./enums.js";
 import { maintenanceHandlers } from "./maintenance.js";
 import { recompileViews } from "./recompile.js";
 import { refusalHandlers } from "./refusals.js";
@@ -17,6 +16,9 @@ import { alterTableHandlers } from "./table/alter-table.js";
 import { createTableHandlers } from "./table/create-table.js";
 import { createTableAsHandlers } from "./table/create-table-as.js";
 import { indexHandlers } from "./table/indexes.js";
+import { compositeHandlers } from "./types/composites.js";
+import { domainHandlers } from "./types/domains.js";
+import { enumHandlers } from "./types/enums.js";
 import { viewHandlers } from "./views.js";
 
 /** The order in which CREATE SCHEMA makes the objects that it lists. */
@@ -37,6 +39,8 @@ const handlers: Handlers = {
   ...viewHandlers((context, oid) => recompileViews(context, [oid])),
   ...sequenceHandlers,
   ...enumHandlers,
+  ...domainHandlers,
+  ...compositeHandlers,
   ...routineHandlers,
   ...renameHandlers,
   ...dropHandlers,

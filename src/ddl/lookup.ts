@@ -24,6 +24,8 @@ export interface IndexTarget {
   readonly index: IndexDef;
 }
 
+export type Columned = Pick<TableDef, "name" | "columns" | "native">;
+
 export type RelationWord = "table" | "view" | "materialized view" | "sequence" | "index";
 
 export const SYSTEM_SCHEMAS = new Set(["pg_catalog", "information_schema", "pg_toast"]);
@@ -129,7 +131,7 @@ export async function optionalTarget(context: DdlContext, range: RangeVar | unde
   return target;
 }
 
-export function findColumn(relation: TableDef | ViewDef, name: string): ColumnDef | undefined {
+export function findColumn(relation: Columned, name: string): ColumnDef | undefined {
   const alike = (column: ColumnDef) => relation.native && foldCase(column.name) === foldCase(name);
   return relation.columns.find((column) => column.name === name) ?? relation.columns.find(alike);
 }
@@ -144,9 +146,9 @@ export function getColumn(relation: TableDef | ViewDef, name: string): ColumnDef
   return column;
 }
 
-export function columnAt(relation: TableDef | ViewDef, number: number): ColumnDef {
+export function columnAt(relation: Columned, number: number): ColumnDef {
   const column = relation.columns.find((candidate) => candidate.number === number);
-  if (!column) throw new Error(`column ${number} is missing from relation ${relation.oid}`);
+  if (!column) throw new Error(`column ${number} is missing from "${relation.name}"`);
   return column;
 }
 
@@ -186,7 +188,9 @@ export function claimName(context: DdlContext, schema: string, name: string, opt
     context.skipOrThrow(optional, duplicateRelation(name));
     return false;
   }
-  if (!context.snapshot.enum(schema, name)) return true;
+  const type = context.snapshot.type(schema, name);
+  if (!type) return true;
+  if (type.kind === "composite") throw duplicateRelation(name);
   throw new PgError(SqlState.duplicateObject, `type "${name}" already exists`, {
     hint: "A relation has an associated type of the same name, so you must use a name that doesn't conflict with any existing type.",
   });

@@ -1,7 +1,7 @@
 /** The object that DROP, COMMENT, RENAME and their like name, whatever its kind. */
 
 import type { Node, ObjectType, ObjectWithArgs } from "@pgsql/types";
-import type { EnumDef, RoutineDef, SchemaDef } from "../catalog/model.js";
+import type { CompositeDef, DomainDef, RoutineDef, SchemaDef, TypeDef } from "../catalog/model.js";
 import { foldCase } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { QualifiedName } from "../sql/schema.js";
@@ -9,9 +9,11 @@ import { items, names, unwrap, unwrapAll } from "../sql/tree/nodes.js";
 import { type DdlContext, ForDuckDb } from "./context.js";
 import {
   dotted,
+  getTarget,
   lacksSchema,
   missingSchema,
   nameOfParts,
+  notA,
   type RelationWord,
   requireOwnDatabase,
   SYSTEM_SCHEMAS,
@@ -72,14 +74,26 @@ export async function leaveOwnTypeToDuckDb({ connection }: DdlContext, name: str
   if (types.some(([other]) => foldCase(String(other)) === foldCase(name))) throw new ForDuckDb();
 }
 
-export async function findEnum(context: DdlContext, name: QualifiedName): Promise<Lookup<EnumDef>> {
+export async function findType(context: DdlContext, name: QualifiedName): Promise<Lookup<TypeDef>> {
   await requireOwnDatabase(context, name);
   if (lacksSchema(context, name)) return missingSchema(name.schema ?? "");
   const { snapshot } = context;
-  const type = search(context, name, (schema) => snapshot.enum(schema, name.name));
+  const type = search(context, name, (schema) => snapshot.type(schema, name.name));
   if (type) return type;
   await leaveOwnTypeToDuckDb(context, name.name);
   return new PgError(SqlState.undefinedObject, `type "${dotted(name)}" does not exist`);
+}
+
+export async function findDomain(context: DdlContext, name: QualifiedName): Promise<Lookup<DomainDef>> {
+  const type = await findType(context, name);
+  if (type instanceof PgError || type.kind === "domain") return type;
+  throw new PgError(SqlState.wrongObjectType, `${type.name} is not a domain`);
+}
+
+export async function findComposite(context: DdlContext, name: QualifiedName): Promise<CompositeDef> {
+  const type = await findType(context, name);
+  if (!(type instanceof PgError) && type.kind === "composite") return type;
+  throw notA(await getTarget(context, name), "composite type");
 }
 
 export function findRoutine(
@@ -120,16 +134,17 @@ export async function findObject(context: DdlContext, type: ObjectType | undefin
     case "OBJECT_SCHEMA":
       return findSchema(context, parts.join());
     case "OBJECT_TYPE":
-      return findEnum(context, nameOfParts(parts));
+      return findType(context, nameOfParts(parts));
+    case "OBJECT_DOMAIN":
+      return findDomain(context, nameOfParts(parts));
     case "OBJECT_FUNCTION":
     case "OBJECT_ROUTINE":
       return findRoutine(context, unwrap(node, "ObjectWithArgs"));
     default: {
       const callable = unwrap(node, "ObjectWithArgs") !== undefined;
-      const word = type === "OBJECT_DOMAIN" ? "type" : objectWord(type);
       return new PgError(
         callable ? SqlState.undefinedFunction : SqlState.undefinedObject,
-        `${word} "${parts.at(-1) ?? ""}" does not exist`,
+        `${objectWord(type)} "${parts.at(-1) ?? ""}" does not exist`,
       );
     }
   }

@@ -49,7 +49,7 @@ export function reviseReaders(
 }
 
 /** Only the resolver knows which literals are of the enum: it refuses those, one at a time. */
-async function relabeled<Result>(
+export async function relabeled<Result>(
   node: Node,
   relabeling: Relabeling | undefined,
   attempt: (node: Node) => Promise<Result>,

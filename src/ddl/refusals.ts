@@ -46,8 +46,6 @@ const REFUSALS: readonly (readonly [string, string, ...Tag[]])[] = [
     "AlterDatabaseSetStmt",
   ],
   ["ALTER SYSTEM is", "Change the server's configuration file.", "AlterSystemStmt"],
-  ["domains are", "Use the base type, with a CHECK constraint on the column.", "CreateDomainStmt", "AlterDomainStmt"],
-  ["composite types are", "Use jsonb, or DuckDB's CREATE TYPE name AS STRUCT(…).", "CompositeTypeStmt"],
   ["range types are", "Use a column for each bound.", "CreateRangeStmt"],
   [
     "user-defined aggregates, operators, casts, base types and collations are",

@@ -9,15 +9,15 @@ import {
   type SchemaObject,
   type TableDef,
   TEMP_SCHEMA,
+  type TypeDef,
   type ViewDef,
 } from "../catalog/model.js";
-import { storedName } from "../catalog/store/index.js";
+import { isType, storedName } from "../catalog/store/index.js";
 import { tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
 import { quoteName } from "../quote.js";
 import { type DdlContext, type Handlers, unsupported } from "./context.js";
-import { dropObject } from "./drop.js";
-import { moveEnum } from "./enums.js";
+import { dropObject } from "./drop-object.js";
 import { followRename } from "./following.js";
 import {
   claimName,
@@ -25,6 +25,8 @@ import {
   duplicateRelation,
   findColumn,
   type IndexTarget,
+  nameOfParts,
+  nameOfRange,
   notA,
   optionalTarget,
   storedNameFor,
@@ -32,7 +34,16 @@ import {
   targetIn,
   wordFor,
 } from "./lookup.js";
-import { findObject, findSchema, found, RELATION_WORDS, tagFor } from "./objects.js";
+import {
+  findComposite,
+  findDomain,
+  findObject,
+  findSchema,
+  found,
+  partsOf,
+  RELATION_WORDS,
+  tagFor,
+} from "./objects.js";
 import { dependentsOf, recompiledTable, recompileView, recompileViews, reviseReaders } from "./recompile.js";
 import { requireFreeSignature } from "./routines.js";
 import { createSchema } from "./schemas.js";
@@ -43,6 +54,10 @@ import { duplicateConstraint } from "./table/constraints.js";
 import { alterStorage } from "./table/storage.js";
 import { columnName } from "./table/storage-sql.js";
 import { followColumnRename } from "./text/query-text.js";
+import { changeAttribute, changeComposite } from "./types/composites.js";
+import { changeDomain, changeDomainCheck } from "./types/domains.js";
+import { changeEnum } from "./types/enums.js";
+import { recompileDomains, requireFreeTypeName } from "./types/replace.js";
 import { storeView } from "./views.js";
 
 async function moveRelation(context: DdlContext, relation: RelationDef, schema: string, name: string): Promise<void> {
@@ -156,12 +171,25 @@ function withNativeSql(table: TableDef, number: number, from: string, to: string
 
 async function moveObject(context: DdlContext, object: Exclude<SchemaObject, SchemaDef>, schema: string, name: string) {
   await context.lock(object);
-  if (object.kind === "enum") return moveEnum(context, object, schema, name);
+  if (isType(object)) return moveType(context, object, schema, name);
   if (object.kind !== "routine") return moveRelation(context, object, schema, name);
   if (object.native) throw unsupported("renaming a DuckDB macro is", "Drop the macro and create it again.");
   const moved = { ...object, schema, name };
   requireFreeSignature(context, moved);
   context.put(moved);
+  await recompileDomains(context, moved.oid);
+}
+
+function moveType(context: DdlContext, type: TypeDef, schema: string, name: string): Promise<void> {
+  requireFreeTypeName(context, schema, name);
+  switch (type.kind) {
+    case "enum":
+      return changeEnum(context, type, { ...type, schema, name });
+    case "domain":
+      return changeDomain(context, type, { ...type, schema, name });
+    case "composite":
+      return changeComposite(context, type, { ...type, schema, name });
+  }
 }
 
 /** DuckDB cannot rename a schema, so everything moves to a new one, which then takes the old one's OID. */
@@ -200,6 +228,17 @@ async function renameInRelation(context: DdlContext, statement: RenameStmt): Pro
 export const renameHandlers: Handlers = {
   async RenameStmt(context, statement) {
     const { renameType, relationType, subname = "", newname = "" } = statement;
+    if (renameType === "OBJECT_ATTRIBUTE") {
+      await changeAttribute(context, await findComposite(context, nameOfRange(statement.relation)), subname, {
+        name: newname,
+      });
+      return "ALTER TYPE";
+    }
+    if (renameType === "OBJECT_DOMCONSTRAINT") {
+      const domain = found(await findDomain(context, nameOfParts(partsOf(statement.object))));
+      await changeDomainCheck(context, domain, subname, { name: newname });
+      return "ALTER DOMAIN";
+    }
     if (statement.relation) {
       await renameInRelation(context, statement);
     } else if (renameType === "OBJECT_SCHEMA") {

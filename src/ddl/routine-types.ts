@@ -5,7 +5,7 @@ import { PgError, SqlState } from "../errors.js";
 import { polymorphicName } from "../sql/functions/signature.js";
 import { resolveType } from "../sql/index.js";
 import { lastName, required } from "../sql/tree/nodes.js";
-import { arrayOf, builtinType, builtinTypeByOid, type ValueType } from "../types/index.js";
+import { arrayOf, builtinType, builtinTypeByOid, userTypeOid, type ValueType } from "../types/index.js";
 import type { DdlContext } from "./context.js";
 
 /** A function's types have no length or precision. */
@@ -13,6 +13,7 @@ export function routineType(context: DdlContext, typeName: TypeName | undefined)
   const builtin = typeName?.arrayBounds ? undefined : builtinType(lastName(typeName?.names));
   if (builtin && polymorphicName(builtin)) return builtin;
   const type = resolveType(required(typeName), context.environment);
+  if (userTypeOid(type) !== undefined) return type;
   const element = builtinTypeByOid((type.element ?? type).pg.oid);
   if (type.typmod < 0 || !element) return type;
   return type.element ? arrayOf(element, type.dimensions) : element;

@@ -17,6 +17,7 @@ import { checkPolymorphism, routineType } from "./routine-types.js";
 import { deparse } from "./text/deparse.js";
 import { withoutLocation } from "./text/expressions.js";
 import { qualifiedQuery } from "./text/queries.js";
+import { recompileDomains } from "./types/replace.js";
 
 const ONE_SELECT = "Write the function in LANGUAGE sql, with one SELECT as its body.";
 
@@ -196,6 +197,11 @@ async function checkBody(context: DdlContext, { schema, name, parameters }: Rout
   if (plan.writes.length > 0) throw unsupported("a function that writes is", ONE_SELECT);
 }
 
+async function followRoutine(context: DdlContext, oid: number): Promise<void> {
+  await recompileDomains(context, oid);
+  await recompileCallers(context, oid);
+}
+
 export const routineHandlers: Handlers = {
   async CreateFunctionStmt(context, statement) {
     if (statement.is_procedure)
@@ -232,7 +238,7 @@ export const routineHandlers: Handlers = {
       await context.lock(old);
     }
     await checkBody(context, context.put(routine));
-    if (old) await recompileCallers(context, routine.oid);
+    if (old) await followRoutine(context, routine.oid);
     return "CREATE FUNCTION";
   },
 
@@ -240,7 +246,7 @@ export const routineHandlers: Handlers = {
     const old = found(findRoutine(context, func));
     await context.lock(old);
     context.put({ ...old, ...behaviorOf(context, optionsOf(actions), old), body: boundBody(context, old, actions) });
-    await recompileCallers(context, old.oid);
+    await followRoutine(context, old.oid);
     return tagFor("ALTER", objtype);
   },
 };

@@ -1,3 +1,4 @@
+import { schemaOf } from "../catalog/index.js";
 import type { SchemaObject, TableDef } from "../catalog/model.js";
 import {
   concurrentChange,
@@ -82,6 +83,11 @@ export class Transaction {
 
   get snapshot(): SchemaSnapshot {
     return this.draft.snapshot;
+  }
+
+  /** The session's, with the schema as the transaction has left it so far. */
+  get environment(): Environment {
+    return { ...this.host.environment(), schema: schemaOf(this.snapshot) };
   }
 
   tryLock(object: SchemaObject, mode: LockMode): boolean {

@@ -2,9 +2,10 @@ import type { ViewStmt } from "@pgsql/types";
 import { type ColumnDef, TEMP_SCHEMA, type ViewDef } from "../catalog/model.js";
 import { isTemporary } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
+import { NO_UPDATABLE_COLUMNS, simpleView } from "../sql/dml/updatable.js";
 import { isQuery } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
-import { type Field, formatType } from "../types/index.js";
+import { declaredOid, type Field, formatType } from "../types/index.js";
 import type { DdlContext, Handlers } from "./context.js";
 import { claimName, creationSchema, nameOfRange, notA, storedNameFor, targetIn } from "./lookup.js";
 import { storageOptions } from "./options.js";
@@ -32,7 +33,7 @@ function viewColumns(fields: readonly Field[], old: readonly ColumnDef[]): Colum
       const hint = "Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.";
       throw invalid(`cannot change name of view column "${earlier.name}" to "${name}"`, hint);
     }
-    if (earlier && formatType(earlier.type) !== formatType(type)) {
+    if (earlier && (formatType(earlier.type) !== formatType(type) || declaredOid(earlier.type) !== declaredOid(type))) {
       throw invalid(
         `cannot change data type of view column "${name}" from ${formatType(earlier.type)} to ${formatType(type)}`,
       );
@@ -75,6 +76,26 @@ function readsItself({ snapshot }: DdlContext, view: ViewDef): boolean {
     if (object?.kind === "view") for (const dependency of object.query.dependencies) reached.add(dependency.oid);
   }
   return reached.has(view.oid);
+}
+
+/** After the view has been put with its options. */
+export function checkViewOptions({ environment }: DdlContext, { schema, name, options = [] }: ViewDef): void {
+  const given = options.find((option) => option.startsWith("check_option="))?.slice("check_option=".length);
+  if (given === undefined) return;
+  const view = required(environment.schema.relation({ schema, name }, []));
+  if (!view.checkOption) {
+    throw new PgError(SqlState.invalidParameterValue, `invalid value for enum option "check_option": ${given}`, {
+      detail: 'Valid values are "local" and "cascaded".',
+    });
+  }
+  const simple = simpleView(environment, view);
+  if (typeof simple === "object" && simple.origins.some(Boolean)) return;
+  const hint = typeof simple === "string" ? simple : NO_UPDATABLE_COLUMNS;
+  throw new PgError(
+    SqlState.featureNotSupported,
+    "WITH CHECK OPTION is supported only on automatically updatable views",
+    { hint },
+  );
 }
 
 /** `replaced` is told of a view whose columns are now held in other DuckDB types. */
@@ -120,6 +141,7 @@ export function viewHandlers(replaced: (context: DdlContext, oid: number) => Pro
         );
       }
       await storeView(context, view, query.sql);
+      checkViewOptions(context, view);
       if (old?.columns.some(({ type }, index) => type.duckdb !== fields[index]?.type.duckdb))
         await replaced(context, oid);
       return "CREATE VIEW";

@@ -4,8 +4,12 @@ import type { Connection } from "./connection.js";
 /** Holds what the server knows beyond DuckDB's catalog, beside the tables that it describes. */
 export const HIDDEN_SCHEMA = "__duckgres";
 
-/** Covers the hidden schema and the names of the scripts that stored SQL calls. */
-export const FORMAT_VERSION = 1;
+/**
+ * Covers the hidden schema and the names of the scripts that stored SQL calls. Format 2 adds domains and composite
+ * types. A database has format 1 until it holds one, so that the releases before them can still open it.
+ */
+export const FORMAT_VERSION = 2;
+const FIRST_FORMAT = 1;
 
 /** Refuses the connection's current catalog if a later release has written it. Stamps a new one, and says so. */
 export async function checkFormat(connection: Connection, databaseName: string): Promise<boolean> {
@@ -15,7 +19,7 @@ export async function checkFormat(connection: Connection, databaseName: string):
       BEGIN;
       CREATE SCHEMA IF NOT EXISTS ${HIDDEN_SCHEMA};
       CREATE TABLE ${HIDDEN_SCHEMA}.format (version INTEGER);
-      INSERT INTO ${HIDDEN_SCHEMA}.format VALUES (${FORMAT_VERSION});
+      INSERT INTO ${HIDDEN_SCHEMA}.format VALUES (${FIRST_FORMAT});
       COMMIT`);
   } else if (version > FORMAT_VERSION) {
     throw new PgError(

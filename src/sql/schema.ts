@@ -35,6 +35,9 @@ export interface Relation {
   readonly computedKeys?: readonly ComputedKey[];
   /** The columns that a foreign key points at. */
   readonly referencedColumns?: readonly string[];
+  /** Of a view made in PostgreSQL's syntax: its SELECT, with every relation's schema written. */
+  readonly query?: string;
+  readonly checkOption?: "local" | "cascaded";
   readonly temporary: boolean;
   /** It never has a row: the catalog of a feature that the server lacks. */
   readonly empty?: boolean;

@@ -16,7 +16,7 @@ import { define, mentions } from "./resolve/common-table.js";
 import { hasSubquery } from "./resolve/evaluate-once.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
 import type { CommonTable, Scope } from "./resolve/scope.js";
-import { type Source, tableSource, withAlias } from "./resolve/source.js";
+import { type Source, tableSource } from "./resolve/source.js";
 import { spellForClient, withSpellings } from "./resolve/spelling.js";
 import { listTargets, outputColumn } from "./resolve/targets.js";
 import { fieldsOf, mapElements, recordValue } from "./resolve/values.js";
@@ -141,8 +141,9 @@ function resolveWrite({ scope, prefix }: With, node: Node, mustStage: boolean, f
   const writes = listWrites(change);
   // DuckDB's RETURNING sees the target's columns alone, takes no subquery, and gives a MERGE's rows in any order.
   const returnsDirectly = !returningClause || !(target.relation.inLake || change.others.length > 0 || change.order);
-  if (direct && !mustStage && returnsDirectly && !writes.some(touchesReferences)) {
-    const list = returning([withAlias(tableSource(target.relation, undefined), target.range.alias)]);
+  const checksRows = command !== "DELETE" && target.filters.some(({ checked }) => checked);
+  if (direct && !mustStage && !checksRows && returnsDirectly && !writes.some(touchesReferences)) {
+    const list = returningClause && returning([target.present(tableSource(target.relation, undefined)).source]);
     if (!list || !hasSubquery(list.sql)) {
       scope.compilation.writes.push(...writes);
       return { command, sql: prefix + direct + (list ? ` RETURNING ${list.sql}` : ""), columns: list?.columns ?? null };

@@ -11,14 +11,19 @@ export {
   builtinType,
   builtinTypeByOid,
   builtinTypes,
+  compositeOf,
   decimalOf,
+  declaredOid,
   enumOf,
   heldAsText,
+  isComposite,
   isSupported,
   isVector,
   memberName,
   recordOf,
   T,
+  userTypeOid,
+  withoutDomain,
 } from "./registry.js";
 export { createRowEncoder, type RowEncoder } from "./rows/row-encoder.js";
 export { formatType, modifiersOf, withTypmod } from "./typmod.js";

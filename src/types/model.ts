@@ -40,11 +40,27 @@ export interface ValueType {
   readonly native?: boolean;
   /** Of a native type that DuckDB's binder gave: that type. */
   readonly source?: DuckDBType;
+  /** Set where it was declared as a domain. All else describes the base type, which is what clients are told. */
+  readonly domain?: Domain;
+}
+
+/** With the constraints of the domains under it. */
+export interface Domain {
+  readonly oid: number;
+  readonly arrayOid: number;
+  readonly name: string;
+  readonly notNull: boolean;
+  /** In the order that they are tested. A condition is PostgreSQL's SQL over `VALUE`. */
+  readonly checks: readonly { readonly name: string; readonly condition: string; readonly notValid?: boolean }[];
+  /** DuckDB SQL. */
+  readonly defaultSql?: string;
 }
 
 export interface Field {
   readonly name: string;
   readonly type: ValueType;
+  /** Of `ROW(…)`: the member is a quoted literal or NULL, which is text only until the row is cast. */
+  readonly literal?: boolean;
 }
 
 export interface DecimalShape {

@@ -114,10 +114,50 @@ export interface EnumDefinition {
 }
 
 export function enumOf({ oid, arrayOid, name, labels, duckdb, sqlName }: EnumDefinition): ValueType {
-  const spelled = sqlName ?? (/^[a-z_][a-z0-9_$]*$/.test(name) ? name : quoteName(name));
+  const spelled = sqlName ?? spelling(name);
   return {
     pg: { oid, name, sqlName: spelled, category: "E", preferred: false, length: 4, arrayOid, labels },
     typmod: -1,
     duckdb,
   };
+}
+
+function spelling(name: string): string {
+  return /^[a-z_][a-z0-9_$]*$/.test(name) ? name : quoteName(name);
+}
+
+export interface CompositeDefinition {
+  readonly oid: number;
+  readonly arrayOid: number;
+  readonly name: string;
+  readonly fields: readonly Field[];
+}
+
+/** A record with a name and an OID of its own. */
+export function compositeOf({ oid, arrayOid, name, fields }: CompositeDefinition): ValueType {
+  return {
+    ...recordOf(fields),
+    pg: { oid, name, sqlName: spelling(name), category: "C", preferred: false, length: -1, arrayOid },
+  };
+}
+
+export function isComposite({ pg }: ValueType): boolean {
+  return pg.category === "C";
+}
+
+/** The type's OID in the catalog, where a domain is not its base type. */
+export function declaredOid({ pg, domain, element }: ValueType): number {
+  return domain?.oid ?? element?.domain?.arrayOid ?? pg.oid;
+}
+
+/** The OID of the enum, domain or composite type that a type is, or is an array of. */
+export function userTypeOid(type: ValueType): number | undefined {
+  if (type.domain) return type.domain.oid;
+  if (type.element) return userTypeOid(type.element);
+  return type.pg.labels || isComposite(type) ? type.pg.oid : undefined;
+}
+
+export function withoutDomain(type: ValueType): ValueType {
+  const { domain, element } = type;
+  return domain || element?.domain ? { ...type, domain: undefined, element: element && withoutDomain(element) } : type;
 }

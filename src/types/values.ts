@@ -8,7 +8,7 @@ import { enumLabel, textual } from "./codecs/strings.js";
 import { canonical, toDuckDb } from "./duckdb-types.js";
 import type { Datum, FormatSettings, TypedDatum, ValueType } from "./model.js";
 import { narrow } from "./narrow.js";
-import { T, typeRecord } from "./registry.js";
+import { isComposite, T, typeRecord } from "./registry.js";
 
 const unsupported = textual((_text, { pg }) => {
   const message =
@@ -22,7 +22,8 @@ export function codecOf(type: ValueType): Codec {
   const { pg, element, fields = [] } = type;
   if (element) return arrayCodec(element, codecOf(element));
   if (pg.labels) return enumLabel;
-  if (pg.oid === T.record.pg.oid) return recordCodec(fields.map(({ type }) => ({ type, codec: codecOf(type) })));
+  if (pg.oid === T.record.pg.oid || isComposite(type))
+    return recordCodec(fields.map(({ type }) => ({ type, codec: codecOf(type) })));
   if (pg.oid === T.json.pg.oid && type.source) return nestedJson;
   return typeRecord(type)?.codec ?? unsupported;
 }

@@ -25,3 +25,28 @@ alter table sales set schema old;
 select viewname, definition from pg_views where viewname in ('plain', 'totals', 'nested') order by 1;
 select view_definition from information_schema.views where table_name = 'joins';
 alter table shops drop constraint stores_pkey cascade;
+
+-- Writing through views.
+create table items (id serial primary key, name text, price int default 5, hidden bool default false);
+create view shown (number, title, cost, doubled) as select id, name, price, price * 2 from items where not hidden;
+create view cheap as select title, cost, number from shown s where cost < 10 with check option;
+create view loose as select * from cheap where title <> '' with local check option;
+create view counted_items as select count(*) from items with check option;
+insert into items (name, hidden) values ('secret', true);
+insert into shown (title) values ('a'), ('b') returning *;
+insert into cheap values ('c', 3) returning cheap::text;
+insert into cheap select 'd', 4;
+insert into cheap values ('e', 30);
+insert into loose values ('', 1);
+insert into shown values (9, 'f', 1, 2);
+insert into shown as s (number, title) values (2, 'z') on conflict (number) do update set title = s.title || excluded.title, cost = excluded.doubled returning *;
+update shown set cost = doubled + 1 where title > 'az' returning number, doubled;
+update loose set cost = cost + 1 from (values (1)) v(n);
+update cheap set cost = 99;
+update shown set doubled = 1;
+update totals set count = 1;
+with gone as (delete from shown where number <> 2 returning title) select * from gone order by 1;
+merge into shown using (values (1)) v(n) on false when not matched then do nothing;
+select * from items order by id;
+select table_name, check_option, is_updatable, pg_relation_is_updatable(table_name::regclass, false) from information_schema.views where table_schema = 'public' order by 1;
+select column_name, is_updatable from information_schema.columns where table_name = 'shown' order by ordinal_position;

@@ -1,5 +1,5 @@
 import { variadicElement } from "../../sql/functions/signature.js";
-import { T } from "../../types/index.js";
+import { declaredOid, T } from "../../types/index.js";
 import type { RoutineDef, Snapshot } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { SQL_LANGUAGE } from "../system/oids.js";
@@ -40,9 +40,9 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
     proparallel: "u",
     pronargs: parameters.length,
     pronargdefaults: defaults.length,
-    prorettype: routine.returnsTypeOid ?? (results.length > 1 ? T.record : (results[0]?.type ?? returns)).pg.oid,
-    proargtypes: parameters.map(({ type }) => type.pg.oid),
-    proallargtypes: hasModes ? all.map(({ type }) => type.pg.oid) : null,
+    prorettype: routine.returnsTypeOid ?? declaredOid(results.length > 1 ? T.record : (results[0]?.type ?? returns)),
+    proargtypes: parameters.map(({ type }) => declaredOid(type)),
+    proallargtypes: hasModes ? all.map(({ type }) => declaredOid(type)) : null,
     proargmodes: hasModes ? modes : null,
     proargnames: all.some(({ name }) => name) ? all.map(({ name = "" }) => name) : null,
     proargdefaults: defaults.length > 0 ? defaults.join(", ") : null,

@@ -96,11 +96,13 @@ export function indexColumnProperty(scope: Scope, oid: number, column: number, p
 }
 
 export function constraintDefinition(scope: Scope, oid: number, pretty: boolean): string | undefined {
-  const found = entryOf(scope.snapshot, oid, "constraint");
+  const found = entryOf(scope.snapshot, oid, "constraint", "domainCheck");
   if (!found) return undefined;
-  const { table, constraint } = found;
+  const { constraint } = found;
   return words(
-    constraintBody(scope, table, constraint, pretty),
+    found.kind === "domainCheck"
+      ? `CHECK (${printExpression(scope, found.constraint.expression, pretty)})`
+      : constraintBody(scope, found.table, constraint, pretty),
     constraint.deferrable && "DEFERRABLE",
     constraint.initiallyDeferred && "INITIALLY DEFERRED",
     constraint.notValid && "NOT VALID",

@@ -1,5 +1,6 @@
-/** The text of `pg_get_viewdef` and `pg_get_ruledef`. */
+/** What the catalog says of views: their text, and whether they can be written to. */
 
+import { updatableColumns } from "../../sql/dml/updatable.js";
 import { parseStored } from "../../sql/parse/statements.js";
 import type { Environment } from "../../sql/plan.js";
 import { entryOf } from "../members.js";
@@ -32,4 +33,13 @@ export function ruleDefinition(environment: Environment, oid: number, pretty: bo
   const name = pretty ? aliasText(scope, "regclass", view.oid) : qualified(view);
   const query = viewDefinition(environment, view.oid, { pretty, wrap: 0 });
   return `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${name} DO INSTEAD ${query}`;
+}
+
+/** Whether a write can give a value to that column. 0 asks for any column, and -1 whether rows can be deleted. */
+export function isUpdatable(environment: Environment, oid: number, column: number): boolean {
+  const place = entryOf(scopeOf(environment).snapshot, oid, "table", "view");
+  const relation = place && environment.schema.relation({ schema: place.schema, name: place.name }, []);
+  const columns = relation && updatableColumns(environment, relation);
+  if (!columns) return false;
+  return column < 0 || (column === 0 ? place.kind === "table" || columns.length > 0 : columns.includes(column));
 }

@@ -22,10 +22,16 @@ export interface Namespace {
 }
 
 export const relations: Namespace = {
-  find: (snapshot, schema, name) =>
-    (systemRelation(schema, name) ?? snapshot.relation(schema, name) ?? snapshot.index(schema, name)?.index)?.oid,
+  find(snapshot, schema, name) {
+    const found =
+      systemRelation(schema, name) ?? snapshot.relation(schema, name) ?? snapshot.index(schema, name)?.index;
+    const type = found ? undefined : snapshot.type(schema, name);
+    return type?.kind === "composite" ? type.relationOid : found?.oid;
+  },
   locate(snapshot, oid) {
-    const found = systemRelationByOid(oid) ?? entryOf(snapshot, oid, "table", "view", "sequence", "index");
+    const found =
+      systemRelationByOid(oid) ?? entryOf(snapshot, oid, "table", "view", "sequence", "index", "compositeRelation");
+    if (found?.kind === "compositeRelation") return found.type;
     return found?.kind === "index" ? { schema: found.table.schema, name: found.index.name } : found;
   },
 };
@@ -46,17 +52,17 @@ export const types: Namespace = {
     if (found?.kind === "arrayType") {
       return { schema: found.element.schema, name: arrayTypeName(snapshot, found.element) };
     }
-    return found?.kind === "rowType" ? found.relation : found?.kind === "enum" ? found : undefined;
+    return found?.kind === "rowType" ? found.relation : entryOf(snapshot, oid, "enum", "domain", "composite");
   },
 };
 
-/** The OIDs of the enum or row type with that name, and of its array. */
+/** The OIDs of the user's type or the row type with that name, and of its array. */
 function derivedTypes(snapshot: Snapshot, schema: string, name: string): { oid: number; arrayOid: number } | undefined {
   const system = systemRelation(schema, name);
   if (system) return { oid: system.rowType, arrayOid: system.arrayType };
   const relation = snapshot.relation(schema, name);
   if (relation && relation.kind !== "sequence") return { oid: relation.typeOid, arrayOid: relation.arrayTypeOid };
-  return snapshot.enum(schema, name);
+  return snapshot.type(schema, name);
 }
 
 export function arrayTypeOf(snapshot: Snapshot, oid: number): number | undefined {

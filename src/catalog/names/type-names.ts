@@ -23,7 +23,7 @@ function elementOf({ snapshot }: Scope, oid: number): number | undefined {
   const system = systemRelationOfType(oid);
   if (system) return system.arrayType === oid ? system.rowType : undefined;
   const element = entryOf(snapshot, oid, "arrayType")?.element;
-  return element?.kind === "enum" ? element.oid : element?.typeOid;
+  return element && ("typeOid" in element ? element.typeOid : element.oid);
 }
 
 /** `format_type`. Undefined if there is no such type. */

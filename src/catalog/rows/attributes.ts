@@ -1,18 +1,17 @@
-import { isVector, T, type ValueType } from "../../types/index.js";
+import { declaredOid, isVector, T } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
 import { derived, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, columnsOf, objectsOf } from "../members.js";
-import type { ColumnDef, IndexDef, RelationDef, TableDef } from "../model.js";
-import { COLLATIONS } from "../system/oids.js";
-import { type TypeRow, typeRowsByOid } from "../system/recorded.js";
+import type { ColumnDef, CompositeDef, IndexDef, RelationDef, TableDef } from "../model.js";
 import { systemRelations } from "../system/relations.js";
 import { fromSchema, type RowSources } from "./source.js";
-import { ARRAY_LAYOUT, ENUM_LAYOUT } from "./types.js";
+import { collationOf, layoutOf } from "./types.js";
 
 export const attributeSources: RowSources = {
   pg_attribute: fromSchema(
-    (snapshot) => gathered(objectsOf(snapshot, "table", "view", "sequence"), attributesOf).concat(systemAttributes()),
+    (snapshot) =>
+      gathered(objectsOf(snapshot, "table", "view", "sequence", "composite"), attributesOf).concat(systemAttributes()),
     {
       attcacheoff: -1,
       attcompression: "",
@@ -26,7 +25,6 @@ export const attributeSources: RowSources = {
 };
 
 type Attribute = Pick<ColumnDef, "number" | "name" | "type"> & Partial<ColumnDef>;
-type Layout = Pick<TypeRow, "typlen" | "typbyval" | "typalign" | "typstorage">;
 
 const SYSTEM_COLUMNS: readonly Attribute[] = Object.entries({
   ctid: T.tid,
@@ -37,17 +35,9 @@ const SYSTEM_COLUMNS: readonly Attribute[] = Object.entries({
   tableoid: T.oid,
 }).map(([name, type], index) => ({ name, type, number: -1 - index, notNull: true }));
 
-export function collationOf({ type, collation }: Pick<ColumnDef, "type" | "collation">): number {
-  return COLLATIONS.get(collation ?? "") ?? typeRowsByOid(type.pg.oid)[0]?.typcollation ?? 0;
-}
-
-function layoutOf(type: ValueType, oid: number): Layout {
-  return typeRowsByOid(oid)[0] ?? (type.element ? ARRAY_LAYOUT : ENUM_LAYOUT);
-}
-
-function attributeRow(attrelid: number, column: Attribute, atttypid = column.type.pg.oid): Row {
+function attributeRow(attrelid: number, column: Attribute, atttypid = declaredOid(column.type)): Row {
   const { type, number } = column;
-  const layout = layoutOf(type, atttypid);
+  const layout = layoutOf(type);
   return {
     attrelid,
     attname: column.name,
@@ -55,7 +45,7 @@ function attributeRow(attrelid: number, column: Attribute, atttypid = column.typ
     attstattarget: number < 0 ? 0 : -1,
     attlen: layout.typlen,
     attnum: number,
-    attndims: isVector(type) ? 1 : (type.dimensions ?? 0),
+    attndims: type.domain ? 0 : isVector(type) ? 1 : (type.dimensions ?? 0),
     atttypmod: atttypid === type.pg.oid ? type.typmod : -1,
     attbyval: layout.typbyval,
     attalign: layout.typalign,
@@ -68,7 +58,11 @@ function attributeRow(attrelid: number, column: Attribute, atttypid = column.typ
   };
 }
 
-const attributesOf = derived((relation: RelationDef): Row[] => {
+const attributesOf = derived((relation: RelationDef | CompositeDef): Row[] => {
+  if (relation.kind === "composite") {
+    const oid = relation.relationOid;
+    return [...relation.columns.map((column) => attributeRow(oid, column)), ...droppedRows({ ...relation, oid })];
+  }
   const columns = [...columnsOf(relation), ...(relation.kind === "view" ? [] : SYSTEM_COLUMNS)];
   const rows = columns.map((column) => attributeRow(relation.oid, column));
   if (relation.kind !== "table") return rows;
@@ -76,7 +70,7 @@ const attributesOf = derived((relation: RelationDef): Row[] => {
 });
 
 /** pg_dump expects a row for every number up to `relnatts`. */
-function droppedRows(table: TableDef): Row[] {
+function droppedRows(table: Pick<TableDef, "oid" | "columns" | "lastColumnNumber">): Row[] {
   const live = new Set(table.columns.map(({ number }) => number));
   return Array.from({ length: table.lastColumnNumber }, (_, index) => index + 1)
     .filter((number) => !live.has(number))

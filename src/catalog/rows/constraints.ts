@@ -3,12 +3,12 @@ import { nodeTree } from "../definitions/sql-text.js";
 import { derived, derivedWith, gathered } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, objectsOf } from "../members.js";
-import type { ConstraintDef, ForeignKeyDef, IndexDef, IndexKey, Snapshot, TableDef } from "../model.js";
+import type { ConstraintDef, DomainDef, ForeignKeyDef, IndexDef, IndexKey, Snapshot, TableDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { INDEX_METHODS } from "../system/oids.js";
 import { indexed, operatorClassRows, operatorRowsByName } from "../system/recorded.js";
-import { collationOf } from "./attributes.js";
 import { fromSchema, type RowSources } from "./source.js";
+import { collationOf } from "./types.js";
 
 export const constraintSources: RowSources = {
   pg_constraint: fromSchema(constraintRows, {
@@ -38,10 +38,12 @@ const DESCENDING = 1;
 const NULLS_FIRST = 2;
 
 function constraintRows(snapshot: Snapshot): Row[] {
-  return gathered(objectsOf(snapshot, "table"), (table) => constraintsOf(table, schemaOid(snapshot, table.schema)));
+  return gathered(objectsOf(snapshot, "table", "domain"), (table) =>
+    constraintsOf(table, schemaOid(snapshot, table.schema)),
+  );
 }
 
-const constraintsOf = derivedWith((table: TableDef, connamespace: number | undefined): Row[] =>
+const constraintsOf = derivedWith((table: TableDef | DomainDef, connamespace: number | undefined): Row[] =>
   table.constraints.map((constraint) => ({
     oid: constraint.oid,
     conname: constraint.name,
@@ -49,13 +51,13 @@ const constraintsOf = derivedWith((table: TableDef, connamespace: number | undef
     condeferrable: constraint.deferrable ?? false,
     condeferred: constraint.initiallyDeferred ?? false,
     convalidated: !constraint.notValid,
-    conrelid: table.oid,
+    ...(table.kind === "domain" ? { conrelid: 0, contypid: table.oid } : { conrelid: table.oid }),
     conkey: constraint.columns.length > 0 ? constraint.columns : null,
     ...byKind(table, constraint),
   })),
 );
 
-function byKind(table: TableDef, constraint: ConstraintDef): Row {
+function byKind(table: TableDef | DomainDef, constraint: ConstraintDef): Row {
   switch (constraint.kind) {
     case "primaryKey":
       return { contype: "p", conindid: constraint.indexOid };
@@ -64,7 +66,7 @@ function byKind(table: TableDef, constraint: ConstraintDef): Row {
     case "check":
       return { contype: "c", connoinherit: false, conbin: nodeTree(table.oid, [constraint.expression]) };
     case "foreignKey":
-      return foreignKeyRow(table, constraint);
+      return table.kind === "table" ? foreignKeyRow(table, constraint) : {};
   }
 }
 
@@ -91,6 +93,7 @@ function foreignKeyRow(table: TableDef, key: ForeignKeyDef): Row {
 /** The type whose operators compare values of this one. */
 function comparedAs(type: ValueType): number {
   if (type.pg.labels) return T.anyenum.pg.oid;
+  if (type.fields) return T.record.pg.oid;
   if (type.element) return T.anyarray.pg.oid;
   return (type.pg.oid === T.varchar.pg.oid ? T.text : type).pg.oid;
 }

@@ -1,10 +1,19 @@
 import type { Dependency } from "../../sql/plan.js";
-import type { ValueType } from "../../types/index.js";
+import { declaredOid, type ValueType } from "../../types/index.js";
 import { commentsOf } from "../comments.js";
 import { derivedWith, gathered } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, entryOf } from "../members.js";
-import type { ConstraintDef, SchemaDef, SchemaObject, SequenceDef, TableDef, ViewDef } from "../model.js";
+import type {
+  ConstraintDef,
+  SchemaDef,
+  SchemaObject,
+  SequenceDef,
+  Snapshot,
+  TableDef,
+  TypeDef,
+  ViewDef,
+} from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { ClassOid, FIRST_USER_OID } from "../system/oids.js";
 import { fromSchema, type RowSources } from "./source.js";
@@ -15,7 +24,8 @@ export const dependencySources: RowSources = {
       if (object.kind === "schema") return [];
       const owner =
         object.kind === "sequence" && object.ownedBy ? entryOf(snapshot, object.ownedBy.table, "table") : undefined;
-      return dependenciesOf(object, schemaOid(snapshot, object.schema) ?? 0, owner);
+      const rows = dependenciesOf(object, schemaOid(snapshot, object.schema) ?? 0, owner);
+      return "query" in object ? [...rows, ...keysUsed(snapshot, object)] : rows;
     }),
   ),
   pg_description: fromSchema(commentsOf),
@@ -56,7 +66,7 @@ function used(dependencies: readonly Dependency[]): Address[] {
 }
 
 function types(...all: readonly ValueType[]): Address[] {
-  return used([...new Set(all.map(({ pg }) => pg.oid))].map((oid) => ({ kind: "type", oid, columns: [] })));
+  return used([...new Set(all.map(declaredOid))].map((oid) => ({ kind: "type", oid, columns: [] })));
 }
 
 const dependenciesOf = derivedWith(listDependencies);
@@ -65,9 +75,15 @@ const dependenciesOf = derivedWith(listDependencies);
 function listDependencies(object: Exclude<SchemaObject, SchemaDef>, namespace: number, owner?: TableDef): Row[] {
   const schema: Address = ["pg_namespace", namespace];
   switch (object.kind) {
-    case "enum": {
+    case "enum":
+    case "domain":
+    case "composite": {
       const type: Address = ["pg_type", object.oid];
-      return [...depends(type, "n", [schema]), ...depends(["pg_type", object.arrayOid], "i", [type])];
+      return [
+        ...depends(type, "n", [schema]),
+        ...depends(["pg_type", object.arrayOid], "i", [type]),
+        ...ofType(object, type),
+      ];
     }
     case "routine": {
       const signature = types(object.returns, ...object.parameters.map(({ type }) => type));
@@ -84,6 +100,34 @@ function listDependencies(object: Exclude<SchemaObject, SchemaDef>, namespace: n
         ...(object.kind === "table" ? ofTable(object) : []),
       ];
   }
+}
+
+function ofType(object: TypeDef, type: Address): Row[] {
+  if (object.kind === "enum") return [];
+  if (object.kind === "composite") {
+    const attributes = object.columns.flatMap((column) =>
+      depends(["pg_class", object.relationOid, column.number], "n", types(column.type)),
+    );
+    return [...depends(["pg_class", object.relationOid], "i", [type]), ...attributes];
+  }
+  return [
+    ...depends(type, "n", [...types(object.base), ...used(object.default?.dependencies ?? [])]),
+    ...object.constraints.flatMap(({ oid, expression }) => [
+      ...depends(["pg_constraint", oid], "a", [type]),
+      ...depends(["pg_constraint", oid], "n", used(expression.dependencies)),
+    ]),
+  ];
+}
+
+/** A view that groups by a primary key needs that key. */
+function keysUsed(snapshot: Snapshot, { query }: TableDef | ViewDef): Row[] {
+  const keys = (query?.dependencies ?? []).flatMap(({ oid, onPrimaryKey }): Address[] => {
+    const key = onPrimaryKey
+      ? entryOf(snapshot, oid, "table")?.constraints.find(({ kind }) => kind === "primaryKey")
+      : undefined;
+    return key ? [["pg_constraint", key.oid]] : [];
+  });
+  return depends(["pg_rewrite", query?.ruleOid ?? 0], "n", keys);
 }
 
 function ownership({ oid, ownedBy }: SequenceDef, table: TableDef | undefined): Row[] {

@@ -3,6 +3,7 @@ import { derivedWith, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnsOf, objectsOf } from "../members.js";
 import {
+  type CompositeDef,
   type IndexDef,
   PUBLIC_SCHEMA_OID,
   type RelationDef,
@@ -104,7 +105,10 @@ const systemClassRows = once(() => {
 function classRows(snapshot: Snapshot, owner: number): Row[] {
   return gathered(objectsOf(snapshot, "table", "view", "sequence"), (relation) =>
     classRowsOf(relation, owner, schemaOid(snapshot, relation.schema), snapshot.references(relation.oid).length > 0),
-  ).concat(systemClassRows());
+  ).concat(
+    objectsOf(snapshot, "composite").map((type) => compositeRow(type, owner, schemaOid(snapshot, type.schema))),
+    systemClassRows(),
+  );
 }
 
 const classRowsOf = derivedWith(
@@ -116,6 +120,11 @@ const classRowsOf = derivedWith(
     return [relationRow(relation, referenced), ...indexes].map((row) => Object.assign(row, place));
   },
 );
+
+const compositeRow = derivedWith((type: CompositeDef, relowner: number, relnamespace: number | undefined): Row => {
+  const { relationOid: oid, name: relname, oid: reltype, lastColumnNumber: relnatts } = type;
+  return { oid, relname, reltype, relnatts, relkind: "c", relowner, relnamespace };
+});
 
 function relationRow(relation: RelationDef, referenced: boolean): Row {
   const { oid, name: relname } = relation;

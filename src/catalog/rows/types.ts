@@ -1,15 +1,17 @@
+import { declaredOid, type ValueType } from "../../types/index.js";
+import { nodeTree } from "../definitions/sql-text.js";
 import { derivedWith, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { arrayTypeName, objectsOf } from "../members.js";
-import type { EnumDef, Snapshot, TableDef, ViewDef } from "../model.js";
+import type { ColumnDef, DomainDef, Snapshot, TableDef, TypeDef, ViewDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
-import { BOOTSTRAP_ROLE, SYSTEM_SCHEMAS } from "../system/oids.js";
-import { builtinTypeRows, procRowsByName } from "../system/recorded.js";
+import { BOOTSTRAP_ROLE, COLLATIONS, SYSTEM_SCHEMAS } from "../system/oids.js";
+import { builtinTypeRows, procRowsByName, type TypeRow, typeRowsByOid } from "../system/recorded.js";
 import { systemRelations } from "../system/relations.js";
 import { fromSchema, type RowSources } from "./source.js";
 
-export const ENUM_LAYOUT = { typlen: 4, typbyval: true, typalign: "i", typstorage: "p" } as const;
-export const ARRAY_LAYOUT = { typlen: -1, typbyval: false, typalign: "i", typstorage: "x" } as const;
+const ENUM_LAYOUT = { typlen: 4, typbyval: true, typalign: "i", typstorage: "p" } as const;
+const ARRAY_LAYOUT = { typlen: -1, typbyval: false, typalign: "i", typstorage: "x" } as const;
 const COMPOSITE_LAYOUT = { ...ARRAY_LAYOUT, typalign: "d" } as const;
 
 export const typeSources: RowSources = {
@@ -63,44 +65,72 @@ const kinds = once(() => ({
   },
 }));
 
-interface DerivedType {
-  readonly oid: number;
-  readonly typname: string;
-  readonly typnamespace: number | undefined;
-  readonly typowner: number;
-  readonly typarray: number;
-  /** 0 for an enum. */
-  readonly typrelid: number;
+type Layout = Pick<TypeRow, "typlen" | "typbyval" | "typalign" | "typstorage">;
+
+export function layoutOf(type: ValueType): Layout {
+  const { typlen, typbyval, typalign, typstorage } =
+    typeRowsByOid(type.pg.oid)[0] ??
+    (type.pg.labels ? ENUM_LAYOUT : (type.element ?? type).fields ? COMPOSITE_LAYOUT : ARRAY_LAYOUT);
+  return { typlen, typbyval, typalign, typstorage };
 }
 
-function withArray(type: DerivedType, arrayName: string): Row[] {
-  const kind = type.typrelid === 0 ? kinds().enum : kinds().composite;
-  const { typarray: oid, typnamespace, typowner } = type;
-  return [
-    { ...kind, ...type },
-    { ...kinds().array, typalign: kind.typalign, oid, typname: arrayName, typnamespace, typowner, typelem: type.oid },
-  ];
+export function collationOf({ type, collation }: Pick<ColumnDef, "type" | "collation">): number {
+  return COLLATIONS.get(collation ?? "") ?? typeRowsByOid(type.pg.oid)[0]?.typcollation ?? 0;
+}
+
+function withArray(type: Row, arrayName: string): Row[] {
+  const { oid: typelem, typarray: oid, typnamespace, typowner, typcollation } = type;
+  const typalign = type.typalign === "d" ? "d" : "i";
+  return [type, { ...kinds().array, typalign, oid, typname: arrayName, typnamespace, typowner, typelem, typcollation }];
 }
 
 const systemRowTypes = once(() =>
   systemRelations().flatMap(({ oid: typrelid, schema, name: typname, rowType: oid, arrayType: typarray }) => {
-    const typnamespace = SYSTEM_SCHEMAS.get(schema);
-    return withArray({ oid, typname, typnamespace, typowner: BOOTSTRAP_ROLE.oid, typarray, typrelid }, `_${typname}`);
+    const place = { typnamespace: SYSTEM_SCHEMAS.get(schema), typowner: BOOTSTRAP_ROLE.oid };
+    return withArray({ ...kinds().composite, ...place, oid, typname, typarray, typrelid }, `_${typname}`);
   }),
 );
 
 function userTypes(snapshot: Snapshot, owner: number): Row[] {
-  return gathered(objectsOf(snapshot, "enum", "table", "view"), (object) =>
+  return gathered(objectsOf(snapshot, "enum", "domain", "composite", "table", "view"), (object) =>
     typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object)),
   );
 }
 
-const typesOf = derivedWith(
-  (object: EnumDef | TableDef | ViewDef, typowner: number, typnamespace: number | undefined, arrayName: string) => {
-    const oids =
-      object.kind === "enum"
-        ? { oid: object.oid, typarray: object.arrayOid, typrelid: 0 }
-        : { oid: object.typeOid, typarray: object.arrayTypeOid, typrelid: object.oid };
-    return withArray({ ...oids, typname: object.name, typnamespace, typowner }, arrayName);
-  },
+type Typed = TypeDef | TableDef | ViewDef;
+
+const typesOf = derivedWith((object: Typed, typowner: number, typnamespace: number | undefined, arrayName: string) =>
+  withArray({ ...typeRow(object), typname: object.name, typnamespace, typowner }, arrayName),
 );
+
+function typeRow(object: Typed): Row {
+  if ("typeOid" in object) {
+    return { ...kinds().composite, oid: object.typeOid, typarray: object.arrayTypeOid, typrelid: object.oid };
+  }
+  const oids = { oid: object.oid, typarray: object.arrayOid };
+  if (object.kind === "domain") return { ...domainRow(object), ...oids };
+  return object.kind === "enum"
+    ? { ...kinds().enum, ...oids }
+    : { ...kinds().composite, ...oids, typrelid: object.relationOid };
+}
+
+function domainRow({ base, notNull, collation, default: value }: DomainDef): Row {
+  const output = typeRowsByOid(base.pg.oid)[0] ?? kinds()[base.element ? "array" : base.fields ? "composite" : "enum"];
+  return {
+    ...layoutOf(base),
+    typtype: "d",
+    typcategory: base.pg.category,
+    typinput: procOid("domain_in"),
+    typreceive: procOid("domain_recv"),
+    typoutput: (output as Row).typoutput,
+    typsend: (output as Row).typsend,
+    typnotnull: notNull,
+    typbasetype: declaredOid(base),
+    typtypmod: base.domain ? -1 : base.typmod,
+    typndims: base.domain ? 0 : (base.dimensions ?? 0),
+    typcollation: collationOf({ type: base, collation }),
+    typdefaultbin: value && nodeTree(0, [value]),
+    // PostgreSQL keeps this text as it was when the default was set. Names come from `typdefaultbin`.
+    typdefault: value?.text.every((part) => typeof part === "string") ? value.text.join("") : undefined,
+  };
+}

@@ -10,7 +10,7 @@ import {
 } from "../definitions/relations.js";
 import { argumentDefault, functionText } from "../definitions/routines.js";
 import { printNodeTree } from "../definitions/sql-text.js";
-import { ruleDefinition, viewDefinition } from "../definitions/views.js";
+import { isUpdatable, ruleDefinition, viewDefinition } from "../definitions/views.js";
 import { entryOf } from "../members.js";
 import { identifier } from "../names/identifiers.js";
 import { relations } from "../names/objects.js";
@@ -48,6 +48,9 @@ export const definitionScripts: readonly CatalogScript[] = [
     const table = entryOf(snapshot, id, "table");
     return relations.locate(snapshot, id) && table !== undefined && !table.query;
   }),
+  define("is_updatable", [oid, int4], bool, (caller, id, column) =>
+    isUpdatable(caller.context.environment, id, column),
+  ),
   define("is_lake", [], bool, ({ snapshot }) => snapshot.lake),
   define("storage_key", [oid], text, ({ snapshot }, id) => storageKey(snapshot, id)),
   define("row_width", [oid, bool, bool], int4, ({ snapshot }, ...args) => rowWidth(snapshot, ...args)),

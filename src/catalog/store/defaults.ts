@@ -9,7 +9,7 @@ import type { ColumnDef } from "../model.js";
 /** DuckDB SQL for the value of a column that an INSERT leaves out. A generated column has none. */
 export function columnDefaultSql(column: ColumnDef): string | undefined {
   if (column.identity) return `CAST(${nextValueSql(column.identity.sequence)} AS ${column.type.duckdb})`;
-  return column.generated ? undefined : column.default?.sql;
+  return column.generated ? undefined : (column.default?.sql ?? column.type.domain?.defaultSql);
 }
 
 export function hasKeyword(sql: string, ...keywords: string[]): boolean {

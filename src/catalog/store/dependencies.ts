@@ -1,5 +1,5 @@
 import type { Dependency } from "../../sql/plan.js";
-import type { ValueType } from "../../types/model.js";
+import { userTypeOid, type ValueType } from "../../types/index.js";
 import {
   type ColumnDef,
   type Expression,
@@ -9,12 +9,6 @@ import {
   type TableDef,
   TEMP_SCHEMA,
 } from "../model.js";
-
-/** The OID of the enum that a type is, or is an array of. */
-export function enumOidOf(type: ValueType): number | undefined {
-  const { pg } = type.element ?? type;
-  return pg.labels ? pg.oid : undefined;
-}
 
 export function indexExpressions(index: IndexDef): Expression[] {
   return [...index.keys.flatMap((key) => key.expression ?? []), ...(index.predicate ? [index.predicate] : [])];
@@ -63,19 +57,32 @@ export function needs(object: SchemaObject): ReadonlySet<number> {
 
 function neededOids(object: SchemaObject): number[] {
   const named = (dependencies: readonly Dependency[] = []) => dependencies.map(({ oid }) => oid);
-  const enums = (typed: readonly { readonly type: ValueType }[]) => typed.flatMap(({ type }) => enumOidOf(type) ?? []);
+  const types = (typed: readonly { readonly type: ValueType }[]) =>
+    typed.flatMap(({ type }) => userTypeOid(type) ?? []);
   switch (object.kind) {
     case "table":
       return [
-        ...enums(object.columns),
+        ...types(object.columns),
         ...named(object.query?.dependencies),
         ...expressionsOf(object).flatMap((expression) => named(expression.dependencies)),
         ...object.constraints.flatMap((key) => (key.kind === "foreignKey" ? key.referencedTable : [])),
       ];
     case "view":
-      return [...enums(object.columns), ...named(object.query.dependencies)];
+      return [...types(object.columns), ...named(object.query.dependencies)];
     case "routine":
-      return enums([...object.parameters, { type: object.returns }, ...(object.returns.fields ?? [])]);
+      return types([...object.parameters, { type: object.returns }, ...(object.returns.fields ?? [])]);
+    case "domain": {
+      const expressions = [
+        ...(object.default ? [object.default] : []),
+        ...object.constraints.map((check) => check.expression),
+      ];
+      return [
+        ...types([{ type: object.base }]),
+        ...expressions.flatMap((expression) => named(expression.dependencies)),
+      ];
+    }
+    case "composite":
+      return types(object.columns);
     case "sequence":
       return object.ownedBy ? [object.ownedBy.table] : [];
     default:
@@ -95,6 +102,10 @@ export function oidsOf(object: SchemaObject): number[] {
     }
     case "enum":
       return [object.oid, object.arrayOid, ...object.labels.map(({ oid }) => oid)];
+    case "domain":
+      return [object.oid, object.arrayOid, ...object.constraints.map(({ oid }) => oid)];
+    case "composite":
+      return [object.oid, object.arrayOid, object.relationOid];
     case "sequence":
       return [object.oid, object.counter];
     default:

@@ -1,3 +1,4 @@
+import { FORMAT_VERSION } from "../../engine/format.js";
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
 import { quoteText } from "../../quote.js";
 import type { SchemaObject } from "../model.js";
@@ -71,6 +72,9 @@ export async function writeRecords(connection: Connection, location: Location, c
     ([oid, object]) => `(${oid}, ${revision}, ${object ? quoteText(encode(object)) : "NULL"})`,
   );
   await connection.run(`INSERT INTO ${objectsTable(location)} VALUES ${rows.join(", ")}`);
+  if (![...changes.values()].some((object) => object?.kind === "domain" || object?.kind === "composite")) return;
+  const format = fullName(location.catalog, HIDDEN_SCHEMA, "format");
+  await connection.run(`INSERT INTO ${format} SELECT ${FORMAT_VERSION} EXCEPT FROM ${format}`);
 }
 
 /** Deletes the rows that no longer count, but for those that hold the highest revision. */

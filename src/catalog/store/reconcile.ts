@@ -42,7 +42,7 @@ export async function reconcile(
   const edits: Edits = new Map();
   for (const object of snapshot.objects.values()) {
     known.set(objectKey(object), object);
-    if (kinds.includes(object.kind) && livesInEngine(object) && !listed.has(objectKey(object))) {
+    if (kinds.some((kind) => kind === object.kind) && livesInEngine(object) && !listed.has(objectKey(object))) {
       edits.set(object.oid, null);
     }
   }

@@ -3,8 +3,10 @@ import { quoteText } from "../../quote.js";
 import {
   arrayOf,
   builtinType,
+  compositeOf,
   decimalOf,
   enumOf,
+  isComposite,
   isVector,
   modifiersOf,
   recordOf,
@@ -12,7 +14,8 @@ import {
   type ValueType,
   withTypmod,
 } from "../../types/index.js";
-import type { DecimalShape } from "../../types/model.js";
+import type { DecimalShape, Domain } from "../../types/model.js";
+import type { CompositeDefinition } from "../../types/registry.js";
 import type { SchemaObject } from "../model.js";
 import { describeTypes, type TypeLookup } from "./engine-types.js";
 
@@ -22,6 +25,8 @@ type TypeRecord =
   | { readonly $: "array"; readonly element: ValueType; readonly dimensions: number }
   | { readonly $: "record"; readonly fields: NonNullable<ValueType["fields"]> }
   | ({ readonly $: "enum" } & EnumIdentity)
+  | { readonly $: "domain"; readonly base: ValueType; readonly domain: Domain }
+  | ({ readonly $: "composite" } & CompositeDefinition)
   | { readonly $: "duckdb"; readonly sql: string };
 
 type Tagged = TypeRecord | { readonly $: "bigint"; readonly digits: string };
@@ -53,9 +58,11 @@ export function sameDefinition(a: SchemaObject | null | undefined, b: SchemaObje
 
 function typeRecord(type: ValueType): TypeRecord {
   const { oid, arrayOid, name, labels } = type.pg;
+  if (type.domain) return { $: "domain", base: { ...type, domain: undefined }, domain: type.domain };
   if (type.native) return { $: "duckdb", sql: type.duckdb };
   if (type.element && !isVector(type)) return { $: "array", element: type.element, dimensions: type.dimensions ?? 1 };
-  if (type.fields) return { $: "record", fields: type.fields };
+  const { fields } = type;
+  if (fields) return isComposite(type) ? { $: "composite", oid, arrayOid, name, fields } : { $: "record", fields };
   if (labels) return { $: "enum", oid, arrayOid, name, labels };
   if (type.typmod >= 0) return { $: "builtin", name, modifiers: modifiersOf(type) };
   return { $: "builtin", name, decimal: type.decimal };
@@ -81,6 +88,10 @@ function untag(value: Tagged, typeOf: TypeLookup): ValueType | bigint {
       return arrayOf(value.element, value.dimensions);
     case "record":
       return recordOf(value.fields);
+    case "domain":
+      return { ...value.base, domain: value.domain };
+    case "composite":
+      return compositeOf(value);
     case "enum":
       return enumType(value);
     case "builtin":

@@ -1,5 +1,4 @@
 import {
-  type EnumDef,
   type IndexDef,
   PUBLIC_SCHEMA_OID,
   type Reference,
@@ -11,6 +10,7 @@ import {
   type TableDef,
   TEMP_SCHEMA,
   TEMP_SCHEMA_OID,
+  type TypeDef,
   type ViewDef,
 } from "../model.js";
 import { foldCase, fullName, portableName, storedName } from "./names.js";
@@ -93,9 +93,8 @@ export class SchemaSnapshot implements Snapshot {
       ?.find(({ table, index }) => table.schema === schema && index.name === name);
   }
 
-  enum(schema: string, name: string): EnumDef | undefined {
-    const enums = this.#inSchema(schema, name).filter((object) => object.kind === "enum");
-    return pick(enums, name);
+  type(schema: string, name: string): TypeDef | undefined {
+    return pick(this.#inSchema(schema, name).filter(isType), name);
   }
 
   routines(schema: string, name: string): readonly RoutineDef[] {
@@ -135,11 +134,15 @@ function isRelation(object: SchemaObject): object is RelationDef {
   return object.kind === "table" || object.kind === "view" || object.kind === "sequence";
 }
 
+export function isType(object: SchemaObject): object is TypeDef {
+  return object.kind === "enum" || object.kind === "domain" || object.kind === "composite";
+}
+
 export function isTemporary(object: SchemaObject): boolean {
   return (object.kind === "schema" ? object.name : object.schema) === TEMP_SCHEMA;
 }
 
-function pick<Def extends RelationDef | EnumDef>(alike: readonly Def[], name: string): Def | undefined {
+function pick<Def extends RelationDef | TypeDef>(alike: readonly Def[], name: string): Def | undefined {
   return alike.find((object) => object.name === name) ?? alike.find((object) => object.native);
 }
 

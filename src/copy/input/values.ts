@@ -10,7 +10,7 @@ import {
   type ValueType,
 } from "../../types/index.js";
 import { fedType } from "./feed.js";
-import { fit } from "./fit.js";
+import { fit } from "../../types/fit.js";
 
 /** Reads a field that the kernel declined: its text, or its bytes in the binary format. */
 export type ValueReader = (field: string | Buffer) => Datum;

@@ -9,6 +9,7 @@ import { columnList, columnName, inLake } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { applyActions, type Consequences, type Departure, requireNoOrphans } from "./actions.js";
 import { checkRows, checksOf, foreignKeysOf, type Touched } from "./checks.js";
+import { checkInsertedDomains, requireDomains } from "./domains.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
 import { computeGenerated, requireDeclaredLengths, requireNotNull } from "./repairs.js";
@@ -147,7 +148,10 @@ export class Writing {
     for (const [table, rows] of this.#unconformed) {
       await computeGenerated(transaction, table, rows);
       await requireDeclaredLengths(transaction, table, rows);
+      await requireDomains(transaction, table, rows, true);
     }
+    for (const { table, operation } of writes)
+      if (operation === "insert") await checkInsertedDomains(transaction, table);
     for (const { table, operation } of writes) if (operation !== "delete") await requireNotNull(transaction, table);
     for (const vacancy of out.vacancies) await requireNoOrphans(transaction, vacancy);
     for (const touched of this.#touched.values()) await checkRows(transaction, touched, this.#excused);

@@ -6,10 +6,13 @@ import { items, lastName, required, unwrap, unwrapAll } from "../../sql/tree/nod
 import { changeOwner } from "../access.js";
 import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { dropItems } from "../drop.js";
+import { requireDomains } from "../integrity/domains.js";
 import { requireDistinctKeys, requireNoNulls, validateConstraint } from "../integrity/validation.js";
 import { getColumn, notA, optionalTarget, type Target, wordFor } from "../lookup.js";
 import { RELATION_WORDS, tagFor } from "../objects.js";
 import { storageOptions } from "../options.js";
+import { alterComposite } from "../types/composites.js";
+import { checkViewOptions } from "../views.js";
 import { type Action, addColumn, COLUMN_ACTIONS } from "./alter-column.js";
 import { alterTypes } from "./alter-type.js";
 import { constraintsOfColumn } from "./columns.js";
@@ -160,6 +163,8 @@ async function alterTable(context: DdlContext, oid: number, commands: readonly A
     } else if (command.subtype === "AT_AddColumn") {
       const column = required(unwrap(command.def, "ColumnDef"));
       if (!(await addColumn(context, table, column, command.missing_ok))) continue;
+      const widened = context.table(oid);
+      await requireDomains(context.transaction, widened, "true", false, widened.columns.slice(-1));
       queue.push(
         ...constraintsOfColumn(column).map(
           (node) => ({ subtype: "AT_AddConstraint", def: { Constraint: node } }) as const,
@@ -189,7 +194,8 @@ function alterAnyRelation(context: DdlContext, target: Target, { subtype, def, n
     ...old,
     options: storageOptions(items(def), old.options, subtype === "AT_ResetRelOptions"),
   });
-  if (target.kind !== "index") context.put(changed(target));
+  if (target.kind === "view") checkViewOptions(context, context.put(changed(target)));
+  else if (target.kind === "table") context.put(changed(target));
   else
     context.put({
       ...target.table,
@@ -205,6 +211,10 @@ const TUNING =
 export const alterTableHandlers: Handlers = {
   async AlterTableStmt(context, { relation, cmds, objtype = "OBJECT_TABLE", missing_ok }) {
     const tag = tagFor("ALTER", objtype);
+    if (objtype === "OBJECT_TYPE") {
+      await alterComposite(context, relation, unwrapAll(cmds, "AlterTableCmd"));
+      return tag;
+    }
     const target = await optionalTarget(context, relation, missing_ok);
     if (!target) return tag;
     const word = wordFor(target);

@@ -1,12 +1,12 @@
 import type { ColumnDef as ColumnNode, Constraint, Node, TypeName } from "@pgsql/types";
 import type { ColumnDef, TableDef, ViewDef } from "../../catalog/model.js";
 import { identifier } from "../../catalog/names/identifiers.js";
-import { enumOidOf, foldCase, storedName } from "../../catalog/store/index.js";
+import { foldCase, storedName } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { resolveType } from "../../sql/index.js";
 import { lastName, names, required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
-import { T, type ValueType } from "../../types/index.js";
+import { isComposite, memberName, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb, unsupported } from "../context.js";
 import { leaveOwnTypeToDuckDb } from "../objects.js";
 import { createOwnedSequence } from "../sequences.js";
@@ -69,17 +69,38 @@ export function checkColumnName(relation: TableDef | ViewDef, name: string, addi
   }
 }
 
+export function requireColumnType(name: string, type: ValueType): void {
+  const { fields, native, pg } = type.element ?? type;
+  if (pg.category !== "P" && pg.category !== "X") return;
+  if (fields && !native)
+    throw unsupported("columns of a table's row type or of a record are", "Create a composite type.");
+  throw new PgError(SqlState.invalidTableDefinition, `column "${name}" has pseudo-type ${pg.sqlName}`);
+}
+
+/** The plain types in a type: itself, an array's element, or a composite's fields. */
+function leavesOf(type: ValueType): ValueType[] {
+  const inner = type.element ?? type;
+  return isComposite(inner) ? (inner.fields ?? []).flatMap((field) => leavesOf(field.type)) : [inner];
+}
+
 /** The type, and how the table's storage holds it. */
 export function typed(context: DdlContext, table: TableDef, name: string, type: ValueType) {
-  const { category, sqlName } = (type.element ?? type).pg;
-  if (type.fields && !type.native) throw unsupported("columns of a row type are", "Use jsonb, or DuckDB's STRUCT.");
-  if (category === "P" || category === "X") {
-    throw new PgError(SqlState.invalidTableDefinition, `column "${name}" has pseudo-type ${sqlName}`);
-  }
-  const loss = inLake(context.snapshot, table) ? LAKE_LOSSES.get((type.element ?? type).pg.oid) : undefined;
+  requireColumnType(name, type);
+  const leaves = inLake(context.snapshot, table) ? leavesOf(type) : [];
+  const [loss] = leaves.flatMap(({ pg }) => LAKE_LOSSES.get(pg.oid) ?? []);
   if (loss) context.warn(`column "${name}" loses precision on a lake`, { detail: loss });
-  const asText = inLake(context.snapshot, table) && (enumOidOf(type) !== undefined || category === "V");
-  return { type, storedType: asText ? `VARCHAR${"[]".repeat(type.dimensions ?? 0)}` : undefined };
+  return { type, storedType: storedTypeFor(context, table, type) };
+}
+
+/** A lake holds enums and bit strings as text, at any depth. */
+export function storedTypeFor({ snapshot }: DdlContext, table: TableDef, type: ValueType): string | undefined {
+  const asText = ({ pg }: ValueType) => pg.labels !== undefined || pg.category === "V";
+  const spell = (held: ValueType): string => {
+    if (held.element) return spell(held.element) + "[]".repeat(held.dimensions ?? 1);
+    if (!isComposite(held)) return asText(held) ? "VARCHAR" : held.duckdb;
+    return `STRUCT(${held.fields?.map((field, index) => `${memberName(index)} ${spell(field.type)}`).join(", ")})`;
+  };
+  return inLake(snapshot, table) && leavesOf(type).some(asText) ? spell(type) : undefined;
 }
 
 /** Adds a column to the definition alone. */
@@ -187,9 +208,9 @@ export async function defineValue(context: DdlContext, table: TableDef, node: Co
   return source ? withDefault(context, table, column, source.raw_expr) : table;
 }
 
-/** Sets the default or, of a generated column, the formula. DEFAULT NULL is no default. */
+/** Sets the default or, of a generated column, the formula. DEFAULT NULL is no default, but hides a domain's. */
 export async function withDefault(context: DdlContext, table: TableDef, column: ColumnDef, node: Node | undefined) {
-  if (!node || (!column.generated && unwrap(node, "A_Const")?.isnull)) {
+  if (!node || (!column.generated && !column.type.domain && unwrap(node, "A_Const")?.isnull)) {
     return withColumn(table, { ...column, default: undefined });
   }
   const kind = column.generated ? "generated" : "default";
@@ -202,7 +223,7 @@ export function identityWhen(code: string | undefined): "always" | "byDefault" {
 }
 
 export function requireIdentityType(type: ValueType): void {
-  if (![...SERIAL_TYPES.values()].some(({ pg }) => pg === type.pg)) {
+  if (![...SERIAL_TYPES.values()].some(({ pg }) => pg === type.pg) || type.domain) {
     throw new PgError(SqlState.invalidParameterValue, "identity column type must be smallint, integer, or bigint");
   }
 }

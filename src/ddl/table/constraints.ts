@@ -55,12 +55,15 @@ export async function defineConstraint(context: DdlContext, table: TableDef, nod
 }
 
 /** PostgreSQL avoids the names of all the constraints in the schema. */
-function chooseConstraintName(context: DdlContext, table: TableDef, columns: readonly ColumnDef[], label: string) {
+export function constraintNameTaken(context: DdlContext, owner: Pick<TableDef, "oid" | "schema" | "constraints">) {
   const others = [...context.snapshot.objects.values()].flatMap((other) =>
-    other.kind === "table" && other.schema === table.schema && other.oid !== table.oid ? other.constraints : [],
+    "constraints" in other && other.schema === owner.schema && other.oid !== owner.oid ? other.constraints : [],
   );
-  const taken = (name: string) => [...table.constraints, ...others].some((constraint) => constraint.name === name);
-  return chooseName(table.name, columns.map(({ name }) => name).join("_"), label, taken);
+  return (name: string) => [...owner.constraints, ...others].some((constraint) => constraint.name === name);
+}
+
+function chooseConstraintName(context: DdlContext, table: TableDef, columns: readonly ColumnDef[], label: string) {
+  return chooseName(table.name, columns.map(({ name }) => name).join("_"), label, constraintNameTaken(context, table));
 }
 
 async function defineCheck(context: DdlContext, table: TableDef, node: Constraint): Promise<TableDef> {

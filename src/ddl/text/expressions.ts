@@ -6,7 +6,7 @@ import { type CompiledExpression, compileExpression, findAll, type Rule, rewrite
 import { lastName } from "../../sql/tree/nodes.js";
 import { T, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
-import { findColumn } from "../lookup.js";
+import { type Columned, findColumn } from "../lookup.js";
 import { deparse, parseExpression, requirePrintable } from "./deparse.js";
 import { changesOverTime } from "./immutability.js";
 import { Names, render, stringNode } from "./sql-text.js";
@@ -30,7 +30,7 @@ export type TypedExpression = readonly [Expression, ValueType];
 /** Compiles an expression of a table, and gives it the forms in which it is stored and shown. */
 export async function defineExpression(
   context: DdlContext,
-  table: TableDef,
+  table: Columned,
   node: Node,
   place: Place,
 ): Promise<TypedExpression> {
@@ -88,7 +88,7 @@ export function withoutLocation(error: unknown): unknown {
     : error;
 }
 
-function compileAt(context: DdlContext, table: TableDef, node: Node, place: Place): Promise<CompiledExpression> {
+function compileAt(context: DdlContext, table: Columned, node: Node, place: Place): Promise<CompiledExpression> {
   for (const { fields, location } of findAll(node, "SubLink").length > 0 ? [] : findAll(node, "ColumnRef")) {
     const name = lastName(fields);
     if (place.kind === "default") {

@@ -2,7 +2,7 @@
 
 import { randomBytes } from "node:crypto";
 import type { FuncCall, Node } from "@pgsql/types";
-import type { NameRef, Snapshot, SqlText, TableDef } from "../../catalog/model.js";
+import type { NameRef, Snapshot, SqlText } from "../../catalog/model.js";
 import { identifier } from "../../catalog/names/identifiers.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
@@ -10,14 +10,15 @@ import { relationNamed } from "../../sql/functions/sequences.js";
 import type { Dependency, Environment } from "../../sql/plan.js";
 import { lastName, names, unwrap } from "../../sql/tree/nodes.js";
 import type { Rule } from "../../sql/tree/walk.js";
-import { columnAt, nameOfParts } from "../lookup.js";
+import { declaredOid } from "../../types/index.js";
+import { type Columned, columnAt, nameOfParts } from "../lookup.js";
 
 export function stringNode(sval: string): Node {
   return { String: { sval } };
 }
 
 /** The text with every name qualified. `table` has the columns that an expression names. */
-export function render(text: SqlText, snapshot: Snapshot, table?: TableDef): string {
+export function render(text: SqlText, snapshot: Snapshot, table?: Columned): string {
   const spell = (ref: NameRef): string => {
     if (ref.kind === "column") return table ? identifier(columnAt(table, ref.number).name) : "";
     const object = snapshot.objects.get(ref.oid);
@@ -70,8 +71,8 @@ export class Names {
       if (lastName(typeName?.names) === "regclass") return { TypeCast: { ...cast, arg: this.regclass(arg) ?? arg } };
       const { schema, searchPath } = this.environment;
       const type = schema.type(nameOfParts(names(typeName?.names)), searchPath);
-      if (!type || !this.snapshot.objects.has(type.pg.oid)) return undefined;
-      const standIn = stringNode(this.standIn({ kind: "type", oid: type.pg.oid }));
+      if (!type || !this.snapshot.objects.has(declaredOid(type))) return undefined;
+      const standIn = stringNode(this.standIn({ kind: "type", oid: declaredOid(type) }));
       return { TypeCast: { ...cast, typeName: { ...typeName, names: [standIn] } } };
     },
     FuncCall: (call) => {

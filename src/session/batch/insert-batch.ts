@@ -48,7 +48,7 @@ function rowsAreIndependent({ schema }: Backend, node: Node, plan: QueryPlan): b
     staysInItsRows(node) &&
     plan.parameters.length > 0 &&
     !plan.parameters.some(({ fields }) => fields) &&
-    !plan.dependencies.some(({ kind }) => kind === "routine") &&
+    !plan.dependencies.some((used) => used.kind !== "type" && used.oid !== oid) &&
     // A foreign key to its own table would find rows that come later in the batch.
     !schema
       .snapshot()

@@ -28,7 +28,11 @@ export function queryFootprint(node: Node, plan: QueryPlan, snapshot: Snapshot):
   const long = isLongQuery(node);
   const upserts = !long && unwrap(node, "InsertStmt")?.onConflictClause !== undefined;
   const [target] = plan.writes;
-  if (!target || !staysInItsRows(node) || plan.dependencies.some(({ kind }) => kind === "routine")) {
+  if (
+    !target ||
+    !staysInItsRows(node) ||
+    plan.dependencies.some(({ kind, oid }) => kind !== "type" && oid !== target.relation.oid)
+  ) {
     const fills = plan.writes.flatMap(({ operation, relation }) => (operation === "insert" ? relation.oid : []));
     const locksRows = !long && findAll(node, "LockingClause").length > 0;
     const read = plan.dependencies.filter(({ oid, columns }) => columns.length > 0 || !fills.includes(oid));

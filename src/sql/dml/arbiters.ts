@@ -5,7 +5,7 @@ import { PgError, SqlState } from "../../errors.js";
 import { settle } from "../resolve/coerce.js";
 import { resolveBoolean } from "../resolve/conditionals.js";
 import type { Scope } from "../resolve/scope.js";
-import { storedName, tableSource, withAlias } from "../resolve/source.js";
+import { storedName, tableSource } from "../resolve/source.js";
 import type { ComputedKey, Key, Relation } from "../schema.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findTargetColumn } from "./assignments.js";
@@ -29,7 +29,11 @@ function toArbiter(key: ComputedKey, { computedKeys = [] }: Relation): Arbiter {
   return { parts, plain: !computedKeys.includes(key) };
 }
 
-export function arbiters(outer: Scope, { relation, range }: WriteTarget, infer: InferClause | undefined): Arbiter[] {
+export function arbiters(
+  outer: Scope,
+  { relation, present, column }: WriteTarget,
+  infer: InferClause | undefined,
+): Arbiter[] {
   const all = [...relation.keys.map((key) => columnKey(relation, key)), ...(relation.computedKeys ?? [])];
   if (!infer) return all.map((key) => toArbiter(key, relation));
   if (infer.conname !== undefined) {
@@ -41,12 +45,12 @@ export function arbiters(outer: Scope, { relation, range }: WriteTarget, infer: 
     );
   }
 
-  const sources = [withAlias(tableSource(relation, undefined), range.alias)];
+  const sources = [present(tableSource(relation, undefined)).source];
   const scope = outer.with({ sources, clause: { name: "index expressions", noSubqueries: "index expression" } });
   const wanted = unwrapAll(infer.indexElems, "IndexElem").map(({ name, expr }) =>
     name === undefined
       ? settle(scope, scope.expression(required(expr))).sql
-      : storedName(findTargetColumn(relation, { name, location: infer.location })),
+      : storedName(column({ name, location: infer.location })),
   );
   const given = conjuncts(infer.whereClause).map((node) => resolveBoolean(scope, node, "WHERE").sql);
   const key = all.find(

@@ -4,6 +4,7 @@ import type { Node, ResTarget } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import type { Expr } from "../expr.js";
 import { at } from "../located.js";
+import { enforceDomains } from "../resolve/domains.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
 import { expandStar } from "../resolve/stars.js";
@@ -45,7 +46,9 @@ export function defaultOf({ defaultSql = "NULL", type }: Column): string {
 }
 
 export function storeCell(scope: Scope, cell: Cell, column: Column): string {
-  return cell === "default" ? defaultOf(column) : storeAs(scope, cell, column.type, `column "${column.name}"`).sql;
+  const { type } = column;
+  if (cell === "default") return enforceDomains(scope, { sql: defaultOf(column), type, volatile: true }, type).sql;
+  return storeAs(scope, cell, type, `column "${column.name}"`).sql;
 }
 
 /** Why a column takes no value but DEFAULT, if that is so. */
@@ -60,7 +63,7 @@ export function resolveSet(outer: Scope, target: WriteTarget, nodes: readonly No
   const values = new Map<Column, string>();
   const whole = new Set<Column>();
   for (const item of unwrapAll(nodes, "ResTarget")) {
-    const column = findTargetColumn(target.relation, item);
+    const column = target.column(item);
     const cell = at(item.location, () => assignedCell(scope, required(item.val)));
     if (whole.has(column) || (values.has(column) && !item.indirection)) {
       throw new PgError(SqlState.syntaxError, `multiple assignments to same column "${column.name}"`);
@@ -72,6 +75,11 @@ export function resolveSet(outer: Scope, target: WriteTarget, nodes: readonly No
     if (!item.indirection) whole.add(column);
     const current = { sql: values.get(column) ?? `${target.alias}.${storedName(column)}`, type: column.type };
     values.set(column, item.indirection ? assignPart(scope, current, item, cell) : storeCell(scope, cell, column));
+  }
+  // A domain is held to its constraints once all the parts are assigned.
+  for (const [column, sql] of values) {
+    if (!whole.has(column))
+      values.set(column, enforceDomains(scope, { sql, type: column.type, volatile: true }, column.type).sql);
   }
   return values;
 }

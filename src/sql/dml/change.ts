@@ -1,18 +1,26 @@
-import type { RangeVar } from "@pgsql/types";
-import { PgError, SqlState } from "../../errors.js";
+import type { ResTarget } from "@pgsql/types";
 import type { QueryPlan } from "../plan.js";
-import { findRelation } from "../resolve/from-tables.js";
-import type { Scope } from "../resolve/scope.js";
-import { type Source, storedName, storedSource, withAlias } from "../resolve/source.js";
+import { type Source, storedName } from "../resolve/source.js";
 import type { Column, Relation } from "../schema.js";
 
-/** The table that a statement writes. */
-export interface WriteTarget {
-  readonly relation: Relation;
-  readonly range: RangeVar;
-  /** Its name in the SQL. */
-  readonly alias: string;
+/** A table's rows, under the names that a statement has for them. */
+export interface Presented {
   readonly source: Source;
+  /** The WHERE of each view on the way, innermost first. One that is `checked` must hold of every new row. */
+  readonly filters: readonly { readonly view: string; readonly sql: string; readonly checked: boolean }[];
+}
+
+/** The table that a statement writes. */
+export interface WriteTarget extends Presented {
+  readonly relation: Relation;
+  /** What the statement names: that table, or a view over it. */
+  readonly named: Relation;
+  /** The table's name in the SQL. */
+  readonly alias: string;
+  /** The same for other rows with the table's columns, such as those that RETURNING reads. */
+  present(rows: Source): Presented;
+  /** The table's column that the statement means by a name. */
+  column(item: ResTarget): Column;
 }
 
 /** The SQL of a value for each column that gets one. */
@@ -37,28 +45,6 @@ export interface Change {
   /** The other sources, which RETURNING may name. */
   readonly others: readonly Source[];
   readonly actions: readonly Action[];
-}
-
-const VERBS = { INSERT: "insert into", UPDATE: "update", DELETE: "delete from", MERGE: "merge into" } as const;
-
-export function resolveTarget(scope: Scope, range: RangeVar, command: Change["command"]): WriteTarget {
-  const relation = findRelation(scope, range);
-  const { name, kind } = relation;
-  if (kind === "catalog") throw new PgError(SqlState.insufficientPrivilege, `permission denied for table ${name}`);
-  if (kind === "view") {
-    throw new PgError(SqlState.objectNotInPrerequisiteState, `cannot ${VERBS[command]} view "${name}"`, {
-      detail: "Views are not updatable.",
-      hint: "Write to the table that the view reads.",
-    });
-  }
-  if (kind !== "table") {
-    throw new PgError(
-      SqlState.wrongObjectType,
-      `cannot change ${kind === "sequence" ? kind : "materialized view"} "${name}"`,
-    );
-  }
-  const alias = scope.level.newName("t");
-  return { relation, range, alias, source: withAlias(storedSource(relation, alias), range.alias) };
 }
 
 export function tableColumns({ columns }: Relation): Column[] {

@@ -15,18 +15,21 @@ import {
   insertionOf,
   printColumns,
   printSet,
-  resolveTarget,
   tableColumns,
   type WriteTarget,
 } from "./change.js";
 import { type NewRows, resolveNewRows } from "./new-rows.js";
+import { insertedColumns, resolveTarget } from "./targets.js";
 
 /** The place of a row in the statement's input. */
 const ORDINAL = "__ordinal";
 
 export function resolveInsert(scope: Scope, insert: InsertStmt): Change {
   const target = resolveTarget(scope, required(insert.relation), "INSERT");
-  const rows = resolveNewRows(scope.with({ outOfReach: [target.source] }), target.relation, insert);
+  const rows = resolveNewRows(scope.with({ outOfReach: [target.source] }), target.relation, {
+    ...insert,
+    cols: insertedColumns(scope, target, insert),
+  });
   const conflict = insert.onConflictClause;
   if (conflict?.action === "ONCONFLICT_UPDATE") return upsert(scope, target, rows, conflict);
 
@@ -128,7 +131,10 @@ function upsert(
   const { relation, alias } = target;
   const key = required(arbiters(outer, target, infer)[0]);
   const proposed = outer.level.newName("t");
-  const excluded = { name: "excluded", columns: visibleColumns(tableSource(relation, proposed)) };
+  const excluded = {
+    name: "excluded",
+    columns: visibleColumns(target.present(tableSource(relation, proposed)).source),
+  };
   const scope = outer.with({ sources: [target.source, excluded], clause: { name: "WHERE" } });
   const values = resolveSet(scope, target, targetList);
   const condition = whereClause ? ` AND ${resolveFilter(scope, whereClause, "WHERE")}` : "";

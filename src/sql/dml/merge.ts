@@ -7,8 +7,9 @@ import type { Scope } from "../resolve/scope.js";
 import { joinSources } from "../resolve/source.js";
 import { required, unwrapAll } from "../tree/nodes.js";
 import { resolveCell, resolveSet } from "./assignments.js";
-import { type Action, type Change, resolveTarget, type WriteTarget } from "./change.js";
+import type { Action, Change, WriteTarget } from "./change.js";
 import { rowValues } from "./new-rows.js";
+import { resolveTarget } from "./targets.js";
 
 /** Always staged: DuckDB's MERGE lets two source rows change one target row, and PostgreSQL's is an error then. */
 export function resolveMerge(outer: Scope, merge: MergeStmt): Change {

@@ -9,7 +9,7 @@ import { SqlState } from "../../errors.js";
 import { raise } from "../expr.js";
 import type { Write } from "../plan.js";
 import type { Scope } from "../resolve/scope.js";
-import { carry, type From, storedName, tableSource, withAlias } from "../resolve/source.js";
+import { carry, type From, storedName, tableSource } from "../resolve/source.js";
 import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { bodyOf, tagOf } from "../tree/nodes.js";
@@ -66,10 +66,17 @@ export function touchesReferences({ relation: { referencedColumns = [] }, operat
 /** Adds the steps to the statement's plan. Gives the changed rows, as RETURNING sees them. */
 export function stage(scope: Scope, change: Change, prefix: string): From {
   const { compilation } = scope;
-  const { relation, range } = change.target;
+  const { relation, present } = change.target;
   const alias = scope.level.newName("t");
   const others = carry(scope, change.others, alias);
   const table = compilation.temporaryTable(prefix + stagedRows(change, others.list, compilation.writes));
+  const { source, filters } = present(tableSource(relation, alias));
+  for (const { view, sql } of change.command === "DELETE" ? [] : filters.filter(({ checked }) => checked)) {
+    const violation = raise(SqlState.withCheckOptionViolation, `new row violates check option for view "${view}"`);
+    compilation.before.push(
+      `SELECT bool_and(CASE WHEN ${sql} THEN true ELSE ${violation} END) FROM ${table} AS ${alias}`,
+    );
+  }
   for (const write of listWrites(change)) {
     const numbers = change.actions.flatMap(({ kind }, index) => (kind === write.operation ? index : []));
     const rows = `(SELECT * FROM ${table} WHERE __action IN (${numbers.join(", ")})) AS q`;
@@ -82,7 +89,7 @@ export function stage(scope: Scope, change: Change, prefix: string): From {
   }
   return {
     sql: `${table} AS ${alias}`,
-    sources: [withAlias(tableSource(relation, alias), range.alias), ...others.sources],
+    sources: [source, ...others.sources],
   };
 }
 

@@ -2,17 +2,18 @@
 
 import type { A_Indices, ResTarget } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import { T } from "../../types/index.js";
+import { isComposite, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
 import { assignSubscripts } from "../functions/json/subscripts.js";
 import { canCoerce, coerce, translator } from "../resolve/coerce.js";
+import { enforceDomains } from "../resolve/domains.js";
 import { evaluateOnce } from "../resolve/evaluate-once.js";
 import { integerLiteral } from "../resolve/literals.js";
 import type { Scope } from "../resolve/scope.js";
 import { jsonPath, position } from "../resolve/subscripts.js";
-import { conform, elementType, is, unsupported } from "../resolve/values.js";
-import { unwrapAll } from "../tree/nodes.js";
+import { conform, elementType, fieldsOf, is, recordValue, unsupported } from "../resolve/values.js";
+import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 
 /** Casts a value for storing. `what` names the place, such as `column "id"`, and `kind` the expression. */
 export function storeAs(scope: Scope, value: Expr, type: ValueType, what: string, kind = "expression"): Expr {
@@ -27,26 +28,48 @@ export function storeAs(scope: Scope, value: Expr, type: ValueType, what: string
     );
   }
   const typed = coerce(scope, value, type, "assignment");
-  if (!type.element || typed.type.dimensions === type.dimensions) return conform(typed, type);
+  if (!type.element || typed.type.dimensions === type.dimensions)
+    return enforceDomains(scope, conform(typed, type), type);
   // DuckDB's lists have a fixed depth. Only an empty array fits any.
   const misfit = raise(
     SqlState.featureNotSupported,
     `${what} holds only arrays of ${type.dimensions} dimension(s), as it was declared`,
   );
-  return {
-    sql: `CAST(CASE WHEN len(${typed.sql}) = 0 THEN [] WHEN ${typed.sql} IS NOT NULL THEN ${misfit} END AS ${type.duckdb})`,
-    type,
-  };
+  const sql = `CAST(CASE WHEN len(${typed.sql}) = 0 THEN [] WHEN ${typed.sql} IS NOT NULL THEN ${misfit} END AS ${type.duckdb})`;
+  return enforceDomains(scope, { sql, type }, type);
 }
 
-/** `SET list[n] = …`, `SET list[m:n] = …` and `SET document['key'] = …`. */
-export function assignPart(
-  scope: Scope,
-  current: Expr,
-  { name, indirection = [] }: ResTarget,
-  value: Expr | "default",
-): string {
-  if (value === "default") throw new PgError(SqlState.featureNotSupported, "cannot set an array element to DEFAULT");
+/** `SET list[n] = …`, `SET list[m:n] = …`, `SET row.field = …` and `SET document['key'] = …`. */
+export function assignPart(scope: Scope, current: Expr, item: ResTarget, value: Expr | "default"): string {
+  if (value === "default") {
+    const part = "String" in required(item.indirection?.[0]) ? "a subfield" : "an array element";
+    throw new PgError(SqlState.featureNotSupported, `cannot set ${part} to DEFAULT`);
+  }
+  return withPart(scope, current, item, value);
+}
+
+function withField(scope: Scope, current: Expr, { name, indirection: [first, ...rest] = [] }: ResTarget, value: Expr) {
+  const { type } = current;
+  const field = unwrap(first, "String")?.sval;
+  const start = `cannot assign to field "${field}" of column "${name}" because`;
+  if (!isComposite(type)) {
+    throw new PgError(SqlState.datatypeMismatch, `${start} its type ${type.pg.sqlName} is not a composite type`);
+  }
+  const index = type.fields?.findIndex((each) => each.name === field) ?? -1;
+  const fields = fieldsOf(current);
+  const old = fields[index];
+  if (!old)
+    throw new PgError(SqlState.undefinedColumn, `${start} there is no such column in data type ${type.pg.sqlName}`);
+  const sql =
+    rest.length > 0
+      ? withPart(scope, old, { name: field, indirection: rest }, value)
+      : storeAs(scope, value, old.type, `subfield "${field}"`).sql;
+  return recordValue(fields.with(index, { sql, type: old.type })).sql;
+}
+
+function withPart(scope: Scope, current: Expr, item: ResTarget, value: Expr): string {
+  const { name, indirection = [] } = item;
+  if (unwrap(indirection[0], "String")) return withField(scope, current, item, value);
   const steps = unwrapAll(indirection, "A_Indices");
   const [step] = steps;
   const what = `subscripted assignment to "${name}"`;
@@ -56,7 +79,8 @@ export function assignPart(
   }
   if (!step || indirection.length > 1 || current.type.dimensions !== 1)
     throw unsupported("assigning to this part of a column", "Assign the whole value.");
-  if (step.is_slice) return splice(scope, current, step, storeAs(scope, value, current.type, what));
+  if (step.is_slice)
+    return splice(scope, current, step, storeAs(scope, value, { ...current.type, domain: undefined }, what));
   const element = storeAs(scope, value, elementType(current.type), what);
   return splice(
     scope,

@@ -1,11 +1,12 @@
 import type { DeleteStmt, Node, UpdateStmt } from "@pgsql/types";
-import { resolveWhere } from "../resolve/conditionals.js";
+import { resolveFilter } from "../resolve/conditionals.js";
 import { resolveFrom } from "../resolve/from.js";
 import type { Scope } from "../resolve/scope.js";
 import { type From, joinSources } from "../resolve/source.js";
 import { required } from "../tree/nodes.js";
 import { resolveSet } from "./assignments.js";
-import { type Change, hasGenerated, printSet, resolveTarget, type WriteTarget } from "./change.js";
+import { type Change, hasGenerated, printSet, type WriteTarget } from "./change.js";
+import { resolveTarget } from "./targets.js";
 
 interface Selection {
   readonly scope: Scope;
@@ -23,7 +24,9 @@ function select(
 ): Selection {
   const from = resolveFrom(outer.with({ outOfReach: [target.source] }), joined);
   const scope = outer.with({ sources: joinSources([target.source], from.sources) });
-  const where = resolveWhere(scope, condition);
+  const own = condition ? [resolveFilter(scope.with({ clause: { name: "WHERE" } }), condition, "WHERE")] : [];
+  const conditions = [...target.filters.map(({ sql }) => sql), ...own];
+  const where = conditions.length > 0 ? ` WHERE ${conditions.join(" AND ")}` : "";
   const table = `${target.relation.sql} AS ${target.alias}`;
   return { scope, table, from, where, rows: `FROM ${table}${from.sql && `, ${from.sql}`}${where}` };
 }

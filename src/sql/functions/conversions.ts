@@ -1,6 +1,8 @@
 /** The types' own input and output functions, for the casts to and from text that have no entry in a cast table. */
 
+import { listValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
+import { splitRecord } from "../../types/codecs/record.js";
 import { arrayOf, formatText, parseText, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { HelperScript, Library } from "./table.js";
@@ -21,6 +23,18 @@ export function outputScript(type: ValueType): string | undefined {
 
 /** Splits the text of an array of one dimension into the texts of its elements. */
 export const ELEMENTS_SCRIPT = "duckgres_input_array";
+
+/** Splits the text of a record of that many fields into theirs. */
+export const FIELDS_SCRIPT = "duckgres_input_record";
+
+const fields: HelperScript = {
+  name: FIELDS_SCRIPT,
+  parameters: [T.text, T.int4],
+  returns: arrayOf(T.text),
+  volatile: false,
+  acceptsNull: false,
+  run: ([text, count]) => listValue(splitRecord(String(text), Number(count))),
+};
 
 function input(name: string, type: ValueType): HelperScript {
   return {
@@ -55,5 +69,6 @@ export const conversions: Library = {
       output(`duckgres_output_${type.pg.name}`, type),
     ]),
     input(ELEMENTS_SCRIPT, arrayOf(T.text)),
+    fields,
   ],
 };

@@ -1,7 +1,16 @@
 /** Casts, implicit and written, as PostgreSQL's parse_coerce.c finds them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, builtinTypeByOid, canonical, formatText, isVector, parseText, T } from "../../types/index.js";
+import {
+  arrayOf,
+  builtinTypeByOid,
+  canonical,
+  formatText,
+  isComposite,
+  isVector,
+  parseText,
+  T,
+} from "../../types/index.js";
 import { type Field, TYPMOD_HEADER, type ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
@@ -31,9 +40,13 @@ function findRoute(source: ValueType, target: ValueType, context: CastContext): 
   if (source.element && target.element && !isVector(target) && !registry.cast(source, target)) {
     return canCoerce(source.element, target.element, context) ? "elements" : undefined;
   }
+  if (isComposite(source) && isRecord(target) && (isComposite(target) || !target.fields)) {
+    return is(source, target) || !target.fields ? "same" : undefined;
+  }
   if (isRecord(source) && isRecord(target) && target.fields) {
     const declared = target.fields;
-    const fits = ({ type }: Field, index: number): boolean => canCoerce(type, required(declared[index]).type, context);
+    const fits = ({ type, literal }: Field, index: number): boolean =>
+      literal || canCoerce(type, required(declared[index]).type, context);
     return source.fields?.length === declared.length && source.fields.every(fits) ? "fields" : undefined;
   }
   if (is(source, target)) return "same";
@@ -133,6 +146,7 @@ function convert(
       const fields = fieldsOf(value).map((field, index) =>
         coerce(scope, field, required(declared[index]).type, context),
       );
+      if (isComposite(target)) return asComposite(scope, value, fields, target);
       const record = recordValue(
         fields,
         declared.map(({ name }) => name),
@@ -150,6 +164,15 @@ function convert(
       return readText(translator(scope), text, withoutModifier(target));
     }
   }
+}
+
+/** A composite's fields are held in exactly their declared types. */
+function asComposite(scope: Scope, value: Expr, fields: readonly Expr[], type: ValueType): Expr {
+  const stored = required(type.fields).map((field, index) =>
+    conform(coerce(scope, required(fields[index]), field.type, "assignment"), field.type),
+  );
+  const { sql } = recordValue(stored);
+  return { sql: value.members ? sql : `(CASE WHEN ${value.sql} IS NOT NULL THEN ${sql} END)`, type };
 }
 
 function toText(scope: Scope, value: Expr): Expr {

@@ -1,14 +1,15 @@
 /** Casts, COLLATE, and the constructors of arrays and rows. */
 
-import type { A_ArrayExpr, CollateClause, RowExpr, TypeCast } from "@pgsql/types";
+import type { A_ArrayExpr, CollateClause, Node, RowExpr, TypeCast } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
-import { arrayOf, isVector } from "../../types/index.js";
+import { arrayOf, isVector, userTypeOid } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { askExpression } from "./binder.js";
 import { coerce, settle } from "./coerce.js";
+import { enforceDomains } from "./domains.js";
 import { resolveType } from "./names.js";
 import type { Scope } from "./scope.js";
 import { expandStar } from "./stars.js";
@@ -21,11 +22,16 @@ const LOCALE = /^([a-z]{2,3})(?:[-_][A-Z]{2})?(?:\.utf-?8|\.UTF-?8|-x-icu)?$/;
 
 export function resolveCast(scope: Scope, { arg, typeName }: TypeCast): Expr {
   const target = resolveType(required(typeName), scope.environment);
+  const oid = userTypeOid(target);
+  if (oid !== undefined) scope.compilation.dependOn("type", oid);
+  return enforceDomains(scope, castTo(scope, required(arg), target), target);
+}
+
+function castTo(scope: Scope, arg: Node, target: ValueType): Expr {
   const base = target.element ?? target;
-  if (base.pg.labels) scope.compilation.dependOn("type", base.pg.oid);
   const array = unwrap(arg, "A_ArrayExpr");
   if (array && target.element && !isVector(target)) return resolveArray(scope, array, target.element);
-  const value = coerce(scope, scope.expression(required(arg)), target, "explicit");
+  const value = coerce(scope, scope.expression(arg), target, "explicit");
   // A cast without a length or precision drops the declared one, which for char(n) the output still needs.
   return target.typmod < 0 && value.type.typmod >= 0 && base.pg.name !== "bpchar"
     ? { ...value, type: { ...value.type, typmod: -1 } }

@@ -1,5 +1,6 @@
 import type { Node } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import { withoutDomain } from "../../types/index.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
 import type { Expr } from "../expr.js";
 import { located } from "../located.js";
@@ -28,10 +29,19 @@ import { unsupported } from "./values.js";
 
 type Handler<Of> = (scope: Scope, body: Of) => Expr;
 
+/** What is computed from a domain's values need not be one of them. */
+function computed<Of>(handler: Handler<Of>): Handler<Of> {
+  return (scope, body) => {
+    const value = handler(scope, body);
+    const type = withoutDomain(value.type);
+    return type === value.type ? value : { ...value, type };
+  };
+}
+
 const HANDLERS: { readonly [K in Tag]?: Handler<Body<K>> } = {
   A_ArrayExpr: resolveArray,
   A_Const: resolveConstant,
-  A_Expr: resolveOperator,
+  A_Expr: computed(resolveOperator),
   A_Indirection: resolveIndirection,
   BooleanTest: resolveBooleanTest,
   BoolExpr: resolveLogic,
@@ -39,7 +49,7 @@ const HANDLERS: { readonly [K in Tag]?: Handler<Body<K>> } = {
   CoalesceExpr: (scope, { args = [] }) => resolveCoalesce(scope, args),
   CollateClause: resolveCollate,
   ColumnRef: resolveColumnRef,
-  FuncCall: resolveCall,
+  FuncCall: computed(resolveCall),
   GroupingFunc: resolveGroupingCall,
   MinMaxExpr: resolveMinMax,
   NullTest: resolveNullTest,

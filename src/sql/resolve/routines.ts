@@ -15,6 +15,7 @@ import type { QualifiedName, Routine, RoutineParameter } from "../schema.js";
 import { lastName, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
 import { canCoerce, coerce, withoutModifier } from "./coerce.js";
+import { enforceDomains, hasDomainRules } from "./domains.js";
 import { resultType } from "./polymorphism.js";
 import { outputs, project } from "./query.js";
 import type { RoutineFrame, Scope } from "./scope.js";
@@ -113,7 +114,8 @@ function enter(scope: Scope, routine: Routine, values: readonly Expr[]): Scope {
 function inline(caller: Scope, routine: Routine, args: readonly Expr[]): Expr {
   caller.compilation.dependOn("routine", routine.oid);
   try {
-    const { sql, type } = resolveBody(enter(caller, routine, args), routine);
+    const checked = args.map((arg, index) => asDeclared(caller, arg, routine.parameters[index]?.type));
+    const { sql, type } = resolveBody(enter(caller, routine, checked), routine);
     if (!routine.strict || args.length === 0) return { sql, type };
     return { sql: `CASE WHEN ${args.map((arg) => `${arg.sql} IS NOT NULL`).join(" AND ")} THEN ${sql} END`, type };
   } catch (error) {
@@ -125,6 +127,10 @@ function inline(caller: Scope, routine: Routine, args: readonly Expr[]): Expr {
       ...fields,
     });
   }
+}
+
+function asDeclared(scope: Scope, value: Expr, declared: ValueType | undefined): Expr {
+  return declared && hasDomainRules(declared) ? enforceDomains(scope, value, declared) : value;
 }
 
 function resolveBody(scope: Scope, routine: Routine): Expr {
@@ -172,7 +178,8 @@ function asResult(scope: Scope, values: readonly Expr[], returns: ValueType, nam
   const value = whole ? first : recordValue(values, names);
   // An implicit cast leaves a numeric its own scale.
   const context = canCoerce(value.type, returns, "implicit") ? "implicit" : "assignment";
-  if (canCoerce(value.type, returns, context)) return coerce(scope, value, returns, context);
+  if (canCoerce(value.type, returns, context))
+    return asDeclared(scope, coerce(scope, value, returns, context), returns);
   const message = `return type mismatch in function declared to return ${returns.pg.sqlName}`;
   throw new PgError(SqlState.invalidFunctionDefinition, message, {
     detail: `Actual return type is ${value.type.pg.sqlName}.`,

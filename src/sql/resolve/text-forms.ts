@@ -1,10 +1,10 @@
 /** The text of arrays and records, and the types that have no cast to or from text in a table. */
 
 import { SqlState } from "../../errors.js";
-import { arrayOf, isVector, T } from "../../types/index.js";
+import { arrayOf, isComposite, isVector, memberName, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
-import { ELEMENTS_SCRIPT, inputScript, outputScript } from "../functions/conversions.js";
+import { ELEMENTS_SCRIPT, FIELDS_SCRIPT, inputScript, outputScript } from "../functions/conversions.js";
 import type { Translator } from "../functions/table.js";
 import { fieldsOf, innerType, unsupported } from "./values.js";
 
@@ -47,6 +47,7 @@ export function readText(translator: Translator, { sql }: Expr, type: ValueType)
     const elements = translator.cast({ sql: texts, type: arrayOf(T.text) }, arrayOf(type.element));
     return isVector(type) ? { sql: elements.sql, type } : elements;
   }
+  if (isComposite(type)) return readComposite(translator, sql, type);
   if (type.pg.labels) {
     const label = `TRY_CAST(${sql} AS ${type.duckdb})`;
     const message = `invalid input value for enum ${type.pg.sqlName}: "`;
@@ -57,4 +58,17 @@ export function readText(translator: Translator, { sql }: Expr, type: ValueType)
   if (script) return { sql: `${script}(${sql})`, type };
   if (type.duckdb === "VARCHAR") return { sql, type };
   throw unsupported(`a cast from text to ${type.pg.sqlName}`);
+}
+
+function readComposite(translator: Translator, text: string, type: ValueType): Expr {
+  const { fields = [] } = type;
+  const texts = { sql: `${FIELDS_SCRIPT}(${text}, ${fields.length})`, type: arrayOf(T.text), volatile: true };
+  const sql = translator.share([texts], (list) => {
+    const members = fields.map((field, index) => {
+      const read = translator.cast({ sql: `${list.sql}[${index + 1}]`, type: T.text }, { ...field.type, typmod: -1 });
+      return `${memberName(index)} := CAST(${translator.assign(read, field.type).sql} AS ${field.type.duckdb})`;
+    });
+    return `(CASE WHEN ${list.sql} IS NOT NULL THEN struct_pack(${members.join(", ")}) END)`;
+  });
+  return { sql, type };
 }

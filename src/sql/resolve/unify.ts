@@ -1,7 +1,7 @@
 /** One type for several values: the arms of CASE and UNION, the members of ARRAY and VALUES. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, builtinTypeByOid, decimalOf, recordOf, T } from "../../types/index.js";
+import { arrayOf, builtinTypeByOid, decimalOf, isComposite, recordOf, T, withoutDomain } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { commonNumeric, numericText, TEXT_NUMERIC } from "../functions/numbers/shape.js";
@@ -45,12 +45,25 @@ export function commonType(types: readonly ValueType[]): ValueType | [ValueType,
 
 /** Casts the values to their common type, held in one DuckDB type. `construct` names the place for errors. */
 export function unify(scope: Scope, values: readonly Expr[], construct: string): Unified {
+  const unified = unifyBaseTypes(scope, values, construct);
+  const declared = values[0]?.type;
+  // A domain is kept only where all the values are of it.
+  if (!declared?.domain || values.some(({ type }) => type.domain?.oid !== declared.domain?.oid)) {
+    return { ...unified, type: withoutDomain(unified.type) };
+  }
+  return { ...unified, type: { ...unified.type, domain: declared.domain } };
+}
+
+function unifyBaseTypes(scope: Scope, values: readonly Expr[], construct: string): Unified {
   const typed = values.filter((value) => !isUnknown(value));
   const [first] = typed;
   if (first?.type.native && typed.every(({ type }) => type.duckdb === first.type.duckdb)) {
     if (isNested(first.type) || values.every((value) => !isUnknown(value) || value.constant === null)) {
       return { type: first.type, values: values.map((value) => coerce(scope, value, first.type, "explicit")) };
     }
+  }
+  if (first && isComposite(first.type) && typed.every(({ type }) => is(type, first.type))) {
+    return { type: first.type, values: values.map((value) => coerce(scope, value, first.type, "implicit")) };
   }
   if (first && typed.every(({ type }) => isRecord(type))) return unifyRecords(scope, values, first, construct);
 

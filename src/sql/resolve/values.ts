@@ -1,7 +1,7 @@
 /** Small builders and tests that every part of the resolver uses. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, canonical, recordOf, T } from "../../types/index.js";
+import { arrayOf, canonical, isComposite, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { SPELLED_NUMERIC } from "../functions/numbers/shape.js";
@@ -17,7 +17,7 @@ export function isUnknown({ type }: Pick<Expr, "type">): boolean {
 }
 
 export function isRecord(type: ValueType): boolean {
-  return is(type, T.record);
+  return is(type, T.record) || isComposite(type);
 }
 
 /** A STRUCT, MAP, UNION or list of them: json to the client, but not JSON to DuckDB. */
@@ -63,7 +63,13 @@ export function recordValue(members: readonly Expr[], names: readonly string[] =
   );
   return {
     sql: `struct_pack(${held.map(({ sql }, index) => `f${index + 1} := ${sql}`).join(", ")})`,
-    type: recordOf(held.map(({ type }, index) => ({ name: names[index] ?? `f${index + 1}`, type }))),
+    type: recordOf(
+      held.map(({ type }, index) => ({
+        name: names[index] ?? `f${index + 1}`,
+        type,
+        ...(held[index] !== members[index] && { literal: true }),
+      })),
+    ),
     members,
   };
 }

@@ -62,6 +62,22 @@ export function sendMember(codec: Codec, datum: Datum, type: ValueType, settings
   return [int32Bytes(bytes.length), bytes];
 }
 
+/** `place` names the member in errors. */
+export function receiveMember(
+  reader: BinaryReader,
+  codec: Codec,
+  type: ValueType,
+  settings: FormatSettings,
+  place: string,
+): Datum {
+  const length = reader.int32();
+  if (length < -1 || length > reader.remaining) throw invalidBinary("insufficient data left in message");
+  const member = new BinaryReader(reader.bytes(Math.max(length, 0)));
+  const datum = length < 0 ? null : codec.receive(member, type, settings);
+  if (member.remaining > 0) throw invalidBinary(`improper binary format in ${place}`);
+  return datum;
+}
+
 function receiveLengths(reader: BinaryReader, element: ValueType, vector: boolean): number[] {
   const dimensions = reader.int32();
   if (dimensions < 0) throw invalidBinary(`invalid number of dimensions: ${dimensions}`);
@@ -114,11 +130,7 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
       const count = lengths.length === 0 ? 0 : lengths.reduce((product, length) => product * length);
       const elements: Datum[] = [];
       while (elements.length < count) {
-        const length = reader.int32();
-        if (length < -1 || length > reader.remaining) throw invalidBinary("insufficient data left in message");
-        const member = new BinaryReader(reader.bytes(Math.max(length, 0)));
-        elements.push(length < 0 ? null : codec.receive(member, element, settings));
-        if (member.remaining > 0) throw invalidBinary(`improper binary format in array element ${elements.length}`);
+        elements.push(receiveMember(reader, codec, element, settings, `array element ${elements.length + 1}`));
       }
       return nest({ elements, lengths });
     },

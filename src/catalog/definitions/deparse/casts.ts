@@ -3,8 +3,17 @@
 import { quoteText } from "../../../quote.js";
 import { isObjectName, withoutModifier } from "../../../sql/resolve/coerce.js";
 import { commonType } from "../../../sql/resolve/unify.js";
-import { is, isRecord, isUnknown } from "../../../sql/resolve/values.js";
-import { formatText, isVector, parseText, T, type ValueType } from "../../../types/index.js";
+import { is, isUnknown } from "../../../sql/resolve/values.js";
+import {
+  declaredOid,
+  formatText,
+  isVector,
+  parseText,
+  T,
+  userTypeOid,
+  type ValueType,
+  withoutDomain,
+} from "../../../types/index.js";
 import { aliasOid, aliasText } from "../../names/aliases.js";
 import { typeName } from "../../names/type-names.js";
 import { scopeOf } from "../../scope.js";
@@ -18,10 +27,15 @@ const functionCasts = indexed(
   ({ castsource, casttarget, castmethod }) => castmethod === "f" && `${castsource} ${casttarget}`,
 );
 
+/** A domain is not its base type. */
+function isSame(type: ValueType, other: ValueType): boolean {
+  return declaredOid(type) === declaredOid(other);
+}
+
 export function typeText({ environment, spell }: Definition, type: ValueType): string {
   const scope = scopeOf(environment);
-  const { oid } = (type.element ?? type).pg;
-  if (scope.snapshot.objects.has(oid)) return spell({ kind: "type", oid }) + (type.element ? "[]" : "");
+  const oid = userTypeOid(type);
+  if (oid !== undefined) return spell({ kind: "type", oid }) + (type.element && !type.domain ? "[]" : "");
   const text = type.native ? undefined : typeName(scope, type.pg.oid, type.typmod);
   if (text === undefined) throw unprintable();
   return text;
@@ -59,7 +73,8 @@ function quoted({ environment, spell }: Definition, value: string, type: ValueTy
 
 /** The term where a value of that type is wanted, whatever its length or precision. */
 export function coerce(definition: Definition, term: Term, wanted: ValueType): Term {
-  if (is(term.type, wanted) || (isRecord(wanted) && term.type.fields)) return term;
+  if (isSame(term.type, wanted) || (is(wanted, T.record) && term.type.fields)) return term;
+  if (wanted.domain) return cast(definition, term, wanted, true);
   return cast(definition, term, withoutModifier(wanted), true);
 }
 
@@ -69,17 +84,31 @@ export function settle(definition: Definition, term: Term): Term {
 }
 
 export function cast(definition: Definition, given: Term, type: ValueType, implicit = false): Term {
+  if (type.domain && !isSame(given.type, type)) {
+    const base = { ...type, domain: undefined };
+    return converted(
+      definition,
+      given.type.domain && is(given.type, type) ? given : cast(definition, given, base, true),
+      type,
+      implicit,
+    );
+  }
   const literal = isUnknown(given) ? formOf(given, "constant") : undefined;
   // An interval's fields decide how its text is read.
   const term = literal
     ? constant(definition, literal.value, is(type, T.interval) ? type : withoutModifier(type))
     : given;
   const from = term.type;
-  if (is(from, type) && from.typmod === type.typmod) return term;
+  if (isSame(from, type) && from.typmod === type.typmod) return term;
   // The type changes first, and then the length or precision.
   if (!is(from, type) && type.typmod >= 0) return cast(definition, coerce(definition, term, type), type, implicit);
-  const sized = is(from, type) && from.typmod < 0 ? formOf(term, "constant") : undefined;
-  const byFunction = castsByFunction(from, type);
+  return converted(definition, term, type, implicit);
+}
+
+function converted(definition: Definition, term: Term, type: ValueType, implicit: boolean): Term {
+  const from = term.type;
+  const sized = isSame(from, type) && from.typmod < 0 ? formOf(term, "constant") : undefined;
+  const byFunction = !type.domain && castsByFunction(from, type);
   return {
     type,
     doc: [sized?.bare ?? plainParentheses(quietOperand(term)), "::", typeText(definition, type)],
@@ -96,11 +125,11 @@ export function castsByFunction(from: ValueType, to: ValueType): boolean {
 /** The type that values meet in. It keeps a length or precision that all of them have. */
 export function sharedType(types: readonly ValueType[]): ValueType {
   const [first] = types;
-  if (first && !is(first, T.unknown) && types.every((type) => is(type, first) && type.typmod === first.typmod))
+  if (first && !is(first, T.unknown) && types.every((type) => isSame(type, first) && type.typmod === first.typmod))
     return first;
   const common = commonType(types);
   if (Array.isArray(common)) throw unprintable();
-  return common;
+  return withoutDomain(common);
 }
 
 export function unify(definition: Definition, terms: readonly Term[]): { type: ValueType; terms: Term[] } {

@@ -2,7 +2,7 @@ import type { A_ArrayExpr, A_Const, A_Indirection, CaseExpr, Node, SQLValueFunct
 import { withoutModifier } from "../../../sql/resolve/coerce.js";
 import { keywordName } from "../../../sql/resolve/keywords.js";
 import { resolveType } from "../../../sql/resolve/names.js";
-import { is, isRecord, isUnknown } from "../../../sql/resolve/values.js";
+import { is, isUnknown } from "../../../sql/resolve/values.js";
 import { type Body, bodyOf, lastName, required, type Tag, tagOf, unwrap, unwrapAll } from "../../../sql/tree/nodes.js";
 import { arrayOf, isVector, memberName, recordOf, T, type ValueType } from "../../../types/index.js";
 import { identifier } from "../../names/identifiers.js";
@@ -118,12 +118,22 @@ function castTerm(context: Context, { arg, typeName }: TypeCast): Term {
   const type = resolveType(required(typeName), context.environment);
   const array = type.element && !isVector(type) ? unwrap(arg, "A_ArrayExpr") : undefined;
   const value = array ? arrayConstructor(context, array, type.element) : context.term(required(arg));
-  if (!isRecord(type)) return array ? value : cast(context, value, type);
+  return array && !type.domain ? value : castValue(context, value, type);
+}
+
+/** A row is cast member by member. */
+function castValue(context: Context, value: Term, type: ValueType, implicit = false): Term {
   const { fields } = type;
   const members = formOf(value, "row")?.members;
-  if (!fields || !members) return cast(context, value, type);
-  const row = rowTerm(members.map((member, index) => cast(context, member, required(fields[index]).type, true)));
-  return atom(type, [row.doc, "::", typeText(context, type)]);
+  if (!fields || !members) return cast(context, value, type, implicit);
+  const row = rowTerm(members.map((member, index) => castValue(context, member, required(fields[index]).type, true)));
+  const base = { ...type, domain: undefined };
+  return cast(
+    context,
+    atom(base, [row.doc, implicit || type.domain ? "" : `::${typeText(context, type)}`]),
+    type,
+    implicit,
+  );
 }
 
 /** `element` is the type that a cast round the constructor gives its members. */

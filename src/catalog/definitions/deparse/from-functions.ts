@@ -24,7 +24,7 @@ export function functionsItem(context: Context, written: RangeFunction): FromIte
   const only = parts.length === 1 ? parts[0] : undefined;
   const scalar = only && !only.fields ? only : undefined;
   const fields = parts.flatMap(
-    ({ fields, name, resultName, term }) =>
+    ({ fields, name, resultName, term }): Field | readonly Field[] =>
       fields ?? { name: resultName ?? (scalar && alias?.aliasname) ?? name, type: term.type },
   );
   const entry = new Range(

@@ -8,6 +8,7 @@ const VIEW_BY_NAME = "duckgres_object_oid('regclass', $1)";
 
 /** The bits of `pg_relation_is_updatable` for UPDATE, INSERT and DELETE. */
 const ALL_EVENTS = 28;
+const DELETE_EVENT = 16;
 
 /** By property, the access methods that have it. */
 const METHOD_PROPERTIES = `CASE if($1 IN (403, 405, 783, 2742, 3580, 4000), lower($2), NULL)
@@ -70,8 +71,8 @@ export const definitionFunctions: FunctionTable = {
   "pg_opfamily_is_visible(oid) bool": "$1 IN (SELECT oid FROM duckgres_catalog('pg_opfamily')) OR NULL",
 
   "pg_relation_is_publishable(regclass) bool": "duckgres_is_user_table($1)",
-  "pg_relation_is_updatable(regclass, bool) int4": `if(duckgres_is_user_table($1), ${ALL_EVENTS}, 0)`,
-  "pg_column_is_updatable(regclass, int2, bool) bool": "coalesce(duckgres_is_user_table($1), false) AND $2 > 0",
+  "pg_relation_is_updatable(regclass, bool) int4": `if(duckgres_is_updatable($1, 0), ${ALL_EVENTS}, if(duckgres_is_updatable($1, -1), ${DELETE_EVENT}, 0))`,
+  "pg_column_is_updatable(regclass, int2, bool) bool": "$2 > 0 AND duckgres_is_updatable($1, $2)",
   "pg_relation_filenode(regclass) oid": "CASE WHEN duckgres_storage_key($1) IS NOT NULL THEN $1 END",
   "pg_indexam_has_property(oid, text) bool": METHOD_PROPERTIES,
   "pg_index_column_has_property(regclass, int4, text) bool": "duckgres_index_column_property($1, $2, $3)",

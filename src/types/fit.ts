@@ -8,20 +8,14 @@ import {
   DuckDBTimeTZValue,
   DuckDBTimeValue,
 } from "@duckdb/node-api";
-import { PgError, SqlState } from "../../errors.js";
-import { characterCount } from "../../types/codecs/strings.js";
-import { INFINITE_MICROS, MICROS_BETWEEN_EPOCHS } from "../../types/datetime/calendar.js";
-import { roundMicros } from "../../types/datetime/interval-range.js";
-import {
-  type Datum,
-  type DecimalShape,
-  formatType,
-  modifiersOf,
-  type TypedDatum,
-  type ValueType,
-} from "../../types/index.js";
+import { PgError, SqlState } from "../errors.js";
+import { characterCount } from "./codecs/strings.js";
+import { INFINITE_MICROS, MICROS_BETWEEN_EPOCHS } from "./datetime/calendar.js";
+import { roundMicros } from "./datetime/interval-range.js";
+import type { Datum, DecimalShape, TypedDatum, ValueType } from "./model.js";
+import { formatType, modifiersOf } from "./typmod.js";
 
-/** A value as a column of `type` stores it: what an assignment does in SQL, done here to name the line that fails. */
+/** A value as a column of `type` stores it: what an assignment does in SQL, for COPY and the fields of a composite. */
 export function fit({ datum, type: read }: TypedDatum, type: ValueType): Datum {
   const { element, dimensions } = type;
   if (!element || !(datum instanceof DuckDBListValue)) return fitScalar(datum, type);

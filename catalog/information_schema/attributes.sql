@@ -1,0 +1,18 @@
+SELECT r.database AS udt_catalog, r.schema AS udt_schema, r.name AS udt_name, t.attname AS attribute_name,
+  t.attnum AS ordinal_position, if(t.domain_not_null, 'NO', 'YES') AS is_nullable,
+  if(t.domain_name IS NULL, t.data_type, 'USER-DEFINED') AS data_type,
+  information_schema._pg_char_max_length(t.base_oid, t.modifier) AS character_maximum_length,
+  information_schema._pg_char_octet_length(t.base_oid, t.modifier) AS character_octet_length,
+  information_schema._pg_numeric_precision(t.base_oid, t.modifier) AS numeric_precision,
+  information_schema._pg_numeric_precision_radix(t.base_oid, t.modifier) AS numeric_precision_radix,
+  information_schema._pg_numeric_scale(t.base_oid, t.modifier) AS numeric_scale,
+  information_schema._pg_datetime_precision(t.base_oid, t.modifier) AS datetime_precision,
+  information_schema._pg_interval_type(t.base_oid, t.modifier) AS interval_type,
+  r.database AS attribute_udt_catalog, coalesce(t.domain_schema, t.udt_schema) AS attribute_udt_schema,
+  coalesce(t.domain_name, t.udt_name) AS attribute_udt_name, t.attnum AS dtd_identifier,
+  'NO' AS is_derived_reference_attribute
+FROM shared.relations r JOIN (
+  SELECT a.attrelid, a.attname, a.attnum, t.*, greatest(a.atttypmod, t.domain_typmod) AS modifier
+  FROM pg_catalog.pg_attribute a JOIN shared.types t ON t.oid = a.atttypid
+) t ON t.attrelid = r.oid
+WHERE r.kind = 'c'
