@@ -1,24 +1,25 @@
 import type { CopyStmt } from "@pgsql/types";
+import { keywordOf, type Token, tokensOf } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
-import { keywordOf, parse, type Statement, type Token, tokens } from "../sql/index.js";
+import { parse, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 
 /** The tokens of a COPY that stand outside parentheses, with the parentheses. Its query may be in DuckDB's syntax. */
 function outline(text: string): Token[] {
-  const stream = tokens(text);
+  const stream = tokensOf(text);
   if (keywordOf(stream.next().value) !== "copy") return [];
   let depth = 0;
   return [...stream].filter((token) => {
-    depth += Number(token.text === "(");
-    const outside = depth === 0 || (depth === 1 && (token.text === "(" || token.text === ")"));
-    depth -= Number(token.text === ")");
+    depth += Number(token.written === "(");
+    const outside = depth === 0 || (depth === 1 && (token.written === "(" || token.written === ")"));
+    depth -= Number(token.written === ")");
     return outside;
   });
 }
 
 function queryRange(text: string): { start: number; end: number } | undefined {
   const [open, close] = outline(text);
-  return open?.text === "(" && close ? { start: open.start + 1, end: close.start } : undefined;
+  return open?.written === "(" && close ? { start: open.start + 1, end: close.start } : undefined;
 }
 
 /** DuckDB would take these words for the server's own standard streams. */

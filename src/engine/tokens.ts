@@ -1,4 +1,4 @@
-/** Splits SQL into tokens as DuckDB's lexer does, for the guards that must see every name in a statement. */
+/** Splits SQL into tokens as DuckDB's lexer does. It descends from PostgreSQL's, so this serves both dialects. */
 
 import { setImmediate } from "node:timers/promises";
 
@@ -9,6 +9,8 @@ export interface Token {
   readonly text: string;
   /** `text` in lower case, for words and names: DuckDB matches both in any case. Otherwise empty. */
   readonly key: string;
+  /** With its quotes. */
+  readonly written: string;
   readonly start: number;
   readonly end: number;
 }
@@ -46,7 +48,7 @@ export async function statementsOf(sql: string): Promise<Token[][]> {
   return statements.filter((statement) => statement.length > 0);
 }
 
-export function* tokensOf(sql: string): Generator<Token, void> {
+export function* tokensOf(sql: string): Generator<Token, undefined> {
   for (let start = 0; start < sql.length; ) {
     const skipped = skip(sql, start);
     if (skipped > start) {
@@ -54,7 +56,8 @@ export function* tokensOf(sql: string): Generator<Token, void> {
       continue;
     }
     const [kind, text, end] = read(sql, start);
-    yield { kind, text, key: kind === "word" || kind === "name" ? text.toLowerCase() : "", start, end };
+    const key = kind === "word" || kind === "name" ? text.toLowerCase() : "";
+    yield { kind, text, key, written: sql.slice(start, end), start, end };
     start = end;
   }
 }
@@ -66,6 +69,12 @@ export function isSymbol(token: Token | undefined, symbol: string): boolean {
 /** The token in lower case if it can be a keyword, or else the empty string. */
 export function keywordOf(token: Token | undefined): string {
   return token?.kind === "word" ? token.key : "";
+}
+
+/** The name that a token spells, folded as PostgreSQL folds it. */
+export function nameOf(token: Token | undefined): string | undefined {
+  if (token?.kind === "word") return token.text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
+  return token?.kind === "name" ? token.text : undefined;
 }
 
 export function firstKeyword(sql: string): string {

@@ -1,5 +1,5 @@
+import { tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
-import { tokens } from "../sql/parse/tokens.js";
 import { arrowSchema } from "../types/arrow/index.js";
 import { schemaBytes } from "../types/arrow/ipc.js";
 import { builtinTypeByOid, T } from "../types/index.js";
@@ -27,7 +27,9 @@ const NEEDS_TYPES: readonly string[] = [
 const MISREAD_PLACEHOLDER: readonly string[] = [SqlState.undefinedFunction, SqlState.syntaxError];
 
 function numberPlaceholders(sql: string): string {
-  const marks = [...tokens(sql)].filter(({ text }) => text === "?").map(({ start }) => start);
+  const marks = tokenize(sql)
+    .filter(({ written }) => written === "?")
+    .map(({ start }) => start);
   return [-1, ...marks]
     .map((mark, index) => (index > 0 ? ` $${index} ` : "") + sql.slice(mark + 1, marks[index]))
     .join("");

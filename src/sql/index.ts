@@ -6,7 +6,6 @@ export { duckDbText } from "./duckdb-tier/index.js";
 export { registry, scriptFunctions } from "./functions/index.js";
 export { loadParser, parse, positioned } from "./parse/index.js";
 export { parseStored } from "./parse/statements.js";
-export { keywordOf, nameOf, type Token, tokens } from "./parse/tokens.js";
 export type * from "./plan.js";
 export { qualifiedName, resolveType } from "./resolve/names.js";
 export { outputName } from "./resolve/output-names.js";

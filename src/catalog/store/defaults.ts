@@ -1,9 +1,9 @@
 import type { Connection } from "../../engine/index.js";
+import { keywordOf, tokenize } from "../../engine/tokens.js";
 import { SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { raise } from "../../sql/expr.js";
 import { nextValueSql } from "../../sql/functions/sequences.js";
-import { keywordOf, tokens } from "../../sql/parse/tokens.js";
 import type { ColumnDef } from "../model.js";
 
 /** DuckDB SQL for the value of a column that an INSERT leaves out. A generated column has none. */
@@ -13,7 +13,7 @@ export function columnDefaultSql(column: ColumnDef): string | undefined {
 }
 
 export function hasKeyword(sql: string, ...keywords: string[]): boolean {
-  return [...tokens(sql)].some((token) => keywords.includes(keywordOf(token) ?? ""));
+  return tokenize(sql).some((token) => keywords.includes(keywordOf(token)));
 }
 
 /** The default for writes in DuckDB's own syntax. The resolver writes out the defaults of PostgreSQL's INSERT. */

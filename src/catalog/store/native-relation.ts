@@ -1,5 +1,5 @@
+import { tokensOf } from "../../engine/tokens.js";
 import { quoteName } from "../../quote.js";
-import { tokens } from "../../sql/parse/tokens.js";
 import type { ValueType } from "../../types/model.js";
 import type { ColumnDef, Expression, TableDef, ViewDef } from "../model.js";
 import { engineDefault } from "./defaults.js";
@@ -59,8 +59,8 @@ export function mergeView(found: Found, known: ViewDef | undefined): ViewDef {
 
 /** What follows AS in CREATE VIEW. A name that is spelled "as" is quoted. */
 function viewBody(sql: string): string {
-  for (const token of tokens(sql)) {
-    if (token.text === "AS") return sql.slice(token.start + token.text.length).replace(/^\s+|;\s*$/g, "");
+  for (const token of tokensOf(sql)) {
+    if (token.written === "AS") return sql.slice(token.end).replace(/^\s+|;\s*$/g, "");
   }
   return sql;
 }

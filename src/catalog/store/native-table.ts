@@ -1,4 +1,4 @@
-import { nameOf, tokens } from "../../sql/parse/tokens.js";
+import { nameOf, tokenize } from "../../engine/tokens.js";
 import { T } from "../../types/index.js";
 import type { ColumnDef, ConstraintDef, IndexDef, IndexKey, Snapshot, TableDef } from "../model.js";
 import { indexColumns } from "./dependencies.js";
@@ -98,7 +98,7 @@ function withCheck({ oidOf }: Found, table: TableDef, constraint: EngineConstrai
 function withIndex({ oidOf }: Found, table: TableDef, entry: Entry): TableDef {
   if (table.indexes.some((index) => index.storedName === entry.name)) return table;
   const keys = entry.items.slice(1).map((sql): IndexKey => {
-    const words = [...tokens(sql)];
+    const words = tokenize(sql);
     const read = columnsNamed(table, [...new Set(words.flatMap((token) => nameOf(token) ?? []))]);
     if (words.length === 1 && read[0]) return keyOf(read[0]);
     const numbers = read.map(({ number }) => number);

@@ -1,5 +1,5 @@
 import type { Connection, Description } from "../../engine/index.js";
-import { tokens } from "../../sql/index.js";
+import { tokensOf } from "../../engine/tokens.js";
 import { arrayOf, type Field, T, type ValueType } from "../../types/index.js";
 
 type Types = readonly (ValueType | undefined)[];
@@ -45,12 +45,13 @@ function withStandIns(sql: string, types: Types): string {
   let copied = 0;
   let unnumbered = 0;
   let kept = 0;
-  for (const { kind, text, start } of tokens(sql)) {
-    const number = text === "?" ? ++unnumbered : kind === "number" && text.startsWith("$") && Number(text.slice(1));
+  for (const { kind, text, start, end } of tokensOf(sql)) {
+    const number =
+      kind === "parameter" && (text === "?" ? ++unnumbered : text.startsWith("$") && Number(text.slice(1)));
     if (!number) continue;
     const held = types[number - 1]?.duckdb;
     result += sql.slice(copied, start) + (held === "VARCHAR" ? "'1'" : held ? `CAST($${++kept} AS ${held})` : "NULL");
-    copied = start + text.length;
+    copied = end;
   }
   return result + sql.slice(copied);
 }

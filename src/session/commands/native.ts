@@ -1,15 +1,9 @@
 import { StatementType } from "@duckdb/node-api";
 import { identifier } from "../../catalog/names/identifiers.js";
 import { EngineError, type ResultStream } from "../../engine/index.js";
+import { keywordOf, nesting, tokensOf } from "../../engine/tokens.js";
 import { PgError, SqlState } from "../../errors.js";
-import {
-  type DuckDbStatement,
-  duckDbText,
-  keywordOf,
-  type ResultColumn,
-  type Statement,
-  tokens,
-} from "../../sql/index.js";
+import { type DuckDbStatement, duckDbText, type ResultColumn, type Statement } from "../../sql/index.js";
 import { fromDuckDb, type TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
@@ -101,7 +95,7 @@ function givesRows(type: StatementType, fields: readonly { name: string }[], sql
 }
 
 function hasKeyword(sql: string, ...words: string[]): boolean {
-  for (const token of tokens(sql)) if (words.includes(keywordOf(token) ?? "")) return true;
+  for (const token of tokensOf(sql)) if (words.includes(keywordOf(token))) return true;
   return false;
 }
 
@@ -176,8 +170,8 @@ function onlyReads(type: StatementType, sql: string): boolean {
 
 function copiesOut(sql: string): boolean {
   let depth = 0;
-  for (const token of tokens(sql)) {
-    depth += Number(token.text === "(") - Number(token.text === ")");
+  for (const token of tokensOf(sql)) {
+    depth += nesting(token);
     const word = depth === 0 ? keywordOf(token) : undefined;
     if (word === "to" || word === "from") return word === "to";
   }

@@ -1,4 +1,4 @@
-import { keywordOf, tokens } from "../../sql/index.js";
+import { keywordOf, tokensOf } from "../../engine/tokens.js";
 
 /** What can stand between a verb and its object. */
 const MODIFIERS = new Set(
@@ -19,9 +19,9 @@ const RENAMED: Readonly<Record<string, string>> = {
 /** What PostgreSQL calls a statement other than a query, in tags and errors: `CREATE TABLE`. */
 export function commandName(text: string): string {
   const words: string[] = [];
-  for (const token of tokens(text)) {
+  for (const token of tokensOf(text)) {
     const word = keywordOf(token);
-    if (word === undefined) break;
+    if (word === "") break;
     if (words.length > 0 && MODIFIERS.has(word)) continue;
     words.push(word);
     const takesObject = words.length === 1 && ["create", "alter", "drop", "refresh"].includes(word);

@@ -1,5 +1,6 @@
 import type { Node } from "@pgsql/types";
-import { type DuckDbStatement, keywordOf, parse, type Statement, tokens } from "../../sql/index.js";
+import { afterBrackets, keywordOf, tokensOf } from "../../engine/tokens.js";
+import { type DuckDbStatement, parse, type Statement } from "../../sql/index.js";
 
 /** DECLARE, PREPARE, EXPLAIN and COPY wrap a query, which may be in DuckDB's syntax though they are not. */
 
@@ -10,7 +11,7 @@ const QUERY_WORDS = new Set(["select", "from", "with", "values", "table"]);
 
 /** Where the wrapped query is. Undefined for any other statement. */
 function innerSpan(text: string): Span | undefined {
-  const stream = tokens(text);
+  const stream = tokensOf(text);
   const verb = keywordOf(stream.next().value);
   if (verb !== "declare" && verb !== "prepare" && verb !== "explain" && verb !== "copy") return undefined;
   const rest = [...stream];
@@ -20,14 +21,11 @@ function innerSpan(text: string): Span | undefined {
     return keyword < 0 ? undefined : from(keyword + 1);
   }
   const [open, first] = rest;
-  let depth = 0;
-  const close = rest.findIndex(({ text: symbol }) => {
-    depth += Number(symbol === "(") - Number(symbol === ")");
-    return depth === 0;
-  });
-  if (verb === "copy") return open?.text === "(" && rest[close] ? [open.start + 1, rest[close].start] : undefined;
-  const hasOptions = open?.text === "(" && first?.text !== "(" && !QUERY_WORDS.has(keywordOf(first) ?? "");
-  return from(hasOptions ? close + 1 : rest.findIndex((token) => !EXPLAIN_WORDS.has(keywordOf(token) ?? "")));
+  const close = afterBrackets(rest, 0) - 1;
+  if (verb === "copy")
+    return open?.written === "(" && rest[close]?.written === ")" ? [open.start + 1, rest[close].start] : undefined;
+  const hasOptions = open?.written === "(" && first?.written !== "(" && !QUERY_WORDS.has(keywordOf(first));
+  return from(hasOptions ? close + 1 : rest.findIndex((token) => !EXPLAIN_WORDS.has(keywordOf(token))));
 }
 
 /** The wrapper's tree, with an empty query in place of its own. */

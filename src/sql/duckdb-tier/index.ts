@@ -1,11 +1,11 @@
 /** The DuckDB tier runs as written, except for the names that DuckDB does not know as PostgreSQL does. */
 
+import { dottedName, keywordOf, nameOf, type Token, tokenize } from "../../engine/tokens.js";
 import { quoteName } from "../../quote.js";
 import { ALL_TABLES, filteredListing } from "../listings.js";
-import { keywordOf, nameOf, type Token, tokens } from "../parse/tokens.js";
 import type { Environment, Statement } from "../plan.js";
 import { isServerFunction, objectNumber, translateCall } from "./functions.js";
-import { aliased, dottedName, relationSql, storedName, usedSchema } from "./names.js";
+import { aliased, relationSql, storedName, usedSchema } from "./names.js";
 
 const OPENING = new Set(["(", "[", "{"]);
 const CLOSING = new Set([")", "]", "}"]);
@@ -26,7 +26,7 @@ interface Replacement {
 
 /** `catalog` is DuckDB's name for the session's database. */
 export function duckDbText({ text }: Pick<Statement, "text">, environment: Environment, catalog?: string): string {
-  const all = [...tokens(text)];
+  const all = tokenize(text);
   if (/^show all( tables)?$/.test(all.slice(0, 4).map(keywordOf).join(" "))) return ALL_TABLES;
   const used =
     catalog !== undefined && keywordOf(all[0]) === "use" ? usedSchema(all.slice(1), environment, catalog) : undefined;
@@ -67,12 +67,11 @@ class Rewriter {
 
   private word(index: number): string {
     const token = this.all[index];
-    return keywordOf(token) ?? token?.text ?? "";
+    return keywordOf(token) || (token?.written ?? "");
   }
 
   private end(index: number): number {
-    const token = this.all[index];
-    return token ? token.start + token.text.length : 0;
+    return this.all[index]?.end ?? 0;
   }
 
   private isOutput(first: number, last: number, clause: string | undefined): boolean {
@@ -86,7 +85,7 @@ class Rewriter {
   }
 
   private replace(index: number): Replacement | undefined {
-    const parts = dottedName(this.all, index);
+    const { parts } = dottedName(this.all, index);
     if (this.all[index]?.kind === "string") return this.objectNumber(index);
     if (parts.length === 0) return undefined;
     const last = index + 2 * (parts.length - 1);
@@ -103,7 +102,7 @@ class Rewriter {
   /** `'orders'::regclass`. */
   private objectNumber(index: number): Replacement | undefined {
     if (this.word(index + 1) + this.word(index + 2) !== "::") return undefined;
-    const type = dottedName(this.all, index + 3);
+    const type = dottedName(this.all, index + 3).parts;
     const sql = objectNumber(this.word(index), nameOf(type.at(-1)) ?? "", this.environment);
     return sql === undefined ? undefined : { sql, last: index + 1 + 2 * type.length };
   }

@@ -1,7 +1,7 @@
 /** The names of schemas and relations that exist only on PostgreSQL's side. */
 
+import { dottedName, keywordOf, nameOf, type Token } from "../../engine/tokens.js";
 import { quoteName } from "../../quote.js";
-import { keywordOf, nameOf, type Token } from "../parse/tokens.js";
 import type { Environment } from "../plan.js";
 import type { Relation } from "../schema.js";
 
@@ -15,23 +15,13 @@ const AFTER_TABLE = new Set(
   qualify right select semi tablesample union unpivot using where window`.split(/\s+/),
 );
 
-export function dottedName(all: readonly Token[], start: number): Token[] {
-  const parts: Token[] = [];
-  for (let index = start; ; index += 2) {
-    const token = all[index];
-    if (!token || nameOf(token) === undefined) return parts;
-    parts.push(token);
-    if (all[index + 1]?.text !== ".") return parts;
-  }
-}
-
 /** Drops the database's name, and turns `public` into `main`. Another attached database keeps its own `public`. */
 export function storedName(parts: readonly Token[], { database }: Environment): string | undefined {
   const own = parts.length >= 3 && nameOf(parts[0]) === database ? parts.slice(1) : parts;
   const schemaAt = nameOf(own[0]) === "ducklake" ? 1 : 0;
   const isPublic = own.length > schemaAt + 1 && nameOf(own[schemaAt]) === "public";
   if (!isPublic && own === parts) return undefined;
-  return own.map((token, index) => (isPublic && index === schemaAt ? "main" : token.text)).join(".");
+  return own.map((token, index) => (isPublic && index === schemaAt ? "main" : token.written)).join(".");
 }
 
 /** The SQL for a relation that DuckDB has under another name. Its own `pg_catalog` knows none of the server's OIDs. */
@@ -41,11 +31,11 @@ export function relationSql(
   next: Token | undefined,
   { schema, searchPath }: Environment,
 ): string | undefined {
-  const before = keywordOf(previous) ?? previous?.text ?? "";
+  const before = keywordOf(previous) || (previous?.written ?? "");
   if (
     parts.length > 2 ||
     !(BEFORE_TABLE.has(before) || DESCRIBES.has(before)) ||
-    (next?.text === "(" && before !== "into")
+    (next?.written === "(" && before !== "into")
   )
     return undefined;
   const [name = "", qualifier] = parts.map(nameOf).toReversed();
@@ -66,13 +56,13 @@ function storedRelation({ sql, name }: Relation, before: string, next: Token | u
 
 /** A subquery in a table's place keeps the table's name, unless an alias comes next. */
 export function aliased(rows: string, name: string, next: Token | undefined): string {
-  const hasAlias = nameOf(next) !== undefined && !AFTER_TABLE.has(keywordOf(next) ?? "");
+  const hasAlias = nameOf(next) !== undefined && !AFTER_TABLE.has(keywordOf(next));
   return hasAlias ? rows : `${rows} AS ${quoteName(name)}`;
 }
 
 /** What follows USE, where it names the session's database or its `public` schema. */
 export function usedSchema(all: readonly Token[], { database }: Environment, catalog: string): string | undefined {
-  const parts = dottedName(all, 0).map(nameOf);
+  const parts = dottedName(all, 0).parts.map(nameOf);
   if (all.length !== 2 * parts.length - 1 || parts.length > 2) return undefined;
   const [first, schema = "public"] = parts;
   if (first !== database && parts.join(".") !== "public") return undefined;

@@ -1,9 +1,9 @@
 /** Sequences are the server's own: DuckDB's have no setval, no RESTART, and one currval for all sessions. */
 
+import { nameOf, tokenize } from "../../engine/tokens.js";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName, quoteText } from "../../quote.js";
 import { type Datum, T, type ValueType } from "../../types/index.js";
-import { nameOf, tokens } from "../parse/tokens.js";
 import type { Environment } from "../plan.js";
 import type { Relation } from "../schema.js";
 import { type Call, type HelperScript, type Library, type ScriptContext, scalar } from "./table.js";
@@ -33,7 +33,9 @@ export function sequenceRowSql(oid: number): string {
 
 /** The relation that the text of a regclass names. */
 export function relationNamed(text: string, { schema, searchPath }: Environment): Relation | undefined {
-  const [name, schemaName] = [...tokens(text)].flatMap((token) => nameOf(token) ?? []).reverse();
+  const [name, schemaName] = tokenize(text)
+    .flatMap((token) => nameOf(token) ?? [])
+    .reverse();
   return name === undefined ? undefined : schema.relation({ schema: schemaName, name }, searchPath);
 }
 

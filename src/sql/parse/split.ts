@@ -1,5 +1,5 @@
+import { isSymbol, keywordOf, nesting, tokensOf } from "../../engine/tokens.js";
 import { MAX_DEPTH, tooDeep } from "./limits.js";
-import { keywordOf, tokens } from "./tokens.js";
 
 export interface Piece {
   readonly text: string;
@@ -22,7 +22,7 @@ export function split(message: string): Piece[] {
   let offset = 0;
   let brackets = 0;
   let blocks = 0;
-  let previous: string | undefined;
+  let previous = "";
 
   const finish = (end: number): void => {
     if (start === undefined) return;
@@ -32,15 +32,13 @@ export function split(message: string): Piece[] {
     start = undefined;
   };
 
-  for (const token of tokens(message)) {
-    const symbol = token.kind === "symbol" ? token.text : "";
-    if (symbol === ";" && brackets <= 0 && blocks === 0) {
+  for (const token of tokensOf(message)) {
+    if (isSymbol(token, ";") && brackets <= 0 && blocks === 0) {
       finish(token.start);
       continue;
     }
     start ??= token.start;
-    if (symbol === "(" || symbol === "[" || symbol === "{") brackets++;
-    else if (symbol === ")" || symbol === "]" || symbol === "}") brackets--;
+    brackets += nesting(token);
     if (brackets > MAX_DEPTH) throw tooDeep();
 
     const keyword = keywordOf(token);

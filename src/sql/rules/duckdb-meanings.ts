@@ -1,8 +1,8 @@
 /** DuckDB syntax that PostgreSQL's grammar accepts with another meaning. */
 
 import type { Node } from "@pgsql/types";
+import { keywordOf, nameOf, tokenize } from "../../engine/tokens.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
-import { keywordOf, nameOf, tokens } from "../parse/tokens.js";
 import { bodyOf, lastName, names, unwrap } from "../tree/nodes.js";
 import { findAll, type Rule } from "../tree/walk.js";
 
@@ -30,13 +30,11 @@ function trailingAlias(node: Node | undefined): string | undefined {
 
 /** The tree keeps neither AS nor quotes. A word that qualifies a column anywhere is an alias too. */
 function isJoinKeyword(word: string, text: string): boolean {
-  const all = [...tokens(text)];
-  if (all.some((token, index) => nameOf(token) === word && all[index + 1]?.text === ".")) return false;
+  const all = tokenize(text);
+  if (all.some((token, index) => nameOf(token) === word && all[index + 1]?.written === ".")) return false;
   return all.some(
     (token, index) =>
-      keywordOf(token) === word &&
-      keywordOf(all[index - 1]) !== "as" &&
-      JOIN_WORDS.has(keywordOf(all[index + 1]) ?? ""),
+      keywordOf(token) === word && keywordOf(all[index - 1]) !== "as" && JOIN_WORDS.has(keywordOf(all[index + 1])),
   );
 }
 
