@@ -25,5 +25,10 @@ export interface IngressContext {
 
 /** The client's address as bans and limits know it: IPv4 is the same on a dual-stack port. */
 export function addressOf(socket: Socket): string {
-  return (socket.remoteAddress ?? "").replace(/^::ffff:(?=\d+\.)/, "");
+  return unmapped(socket.remoteAddress);
+}
+
+/** An IPv4 address as such, where a socket of IPv6 holds it. */
+export function unmapped(address = ""): string {
+  return address.replace(/^::ffff:(?=\d+\.)/, "");
 }

@@ -10,7 +10,7 @@ import { authenticationOk, type BackendKey } from "../wire/index.js";
 import { EXCHANGES } from "./authenticate.js";
 import type { Backend, Served } from "./backend.js";
 import { hangUp } from "./hang-up.js";
-import { addressOf, type Ingress, type IngressContext } from "./ingress.js";
+import { addressOf, type Ingress, type IngressContext, unmapped } from "./ingress.js";
 import { ClientLeft, LoginChannel } from "./login-channel.js";
 import { negotiate } from "./negotiate.js";
 import { Slots } from "./slots.js";
@@ -154,5 +154,5 @@ function describeClient(socket: Socket, address: string): ClientAddress {
     socket instanceof TLSSocket
       ? { version: socket.getProtocol() ?? "", cipher: socket.getCipher().standardName }
       : undefined;
-  return { address, port: socket.remotePort ?? 0, tls };
+  return { address, port: socket.remotePort ?? 0, serverAddress: unmapped(socket.localAddress), tls };
 }

@@ -29,6 +29,8 @@ export interface SessionStart {
 export interface ClientAddress {
   readonly address: string;
   readonly port: number;
+  /** The address that it connected to. */
+  readonly serverAddress?: string;
   readonly tls?: { readonly version: string; readonly cipher: string };
 }
 

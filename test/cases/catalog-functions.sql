@@ -87,3 +87,21 @@ create view my_tables as select relname, relkind, oid::regclass::text as written
 select * from my_tables order by 1;
 create table sales.later (id integer);
 select * from my_tables order by 1;
+
+create table measured (id integer, at timestamptz, note text, code char(5), body json, data bytea, tags text[]);
+insert into measured values (1, now(), 'né', 'ab', '{"a": 1}', '\x0102'), (2, null, repeat('x', 127), null, null, '');
+select pg_column_size(id), pg_column_size(at), pg_column_size(note), pg_column_size(code), pg_column_size(body), pg_column_size(data), pg_column_size(note || 'x') from measured order by id;
+select pg_column_size(1::int8), pg_column_size(true), pg_column_size('abc'::text), pg_column_size('a'::name), pg_column_size(interval '1 day'), pg_column_size(null::uuid);
+create index measured_hash on measured using hash (id);
+create index measured_tags on measured using gin (tags);
+create index measured_tree on measured (note, id);
+select i::text, p, pg_index_has_property(i, p), pg_index_column_has_property(i, 1, p) from unnest('{measured_hash,measured_tags,measured_tree,measured}'::regclass[]) i, unnest('{clusterable,index_scan,bitmap_scan,backward_scan,returnable,search_array,search_nulls,distance_orderable}'::text[]) p order by 1, 2;
+select information_schema._pg_index_position('measured_tree'::regclass, n::int2) from generate_series(1, 3) n order by n;
+select pg_filenode_relation(0, pg_relation_filenode('measured')), pg_filenode_relation(0, 1), pg_encoding_max_length(6), pg_encoding_max_length(1), pg_encoding_max_length(99);
+select pg_last_wal_receive_lsn(), pg_last_wal_replay_lsn(), pg_last_xact_replay_timestamp(), pg_notification_queue_usage(), pg_current_xact_id_if_assigned();
+select pg_current_xact_id()::text = txid_current()::text, inet_server_addr();
+select pg_stat_get_backend_activity(id), pg_stat_get_backend_userid(id)::regrole::text = current_user from pg_stat_get_backend_idset() id where pg_stat_get_backend_pid(id) = pg_backend_pid();
+select pg_stat_get_db_numbackends(oid), pg_stat_get_db_deadlocks(oid), oid in (select pg_tablespace_databases(1663)), pg_stat_get_last_vacuum_time('measured'::regclass) from pg_database where datname = current_database();
+select roleid::regrole, member::regrole, admin_option from pg_auth_members order by roleid;
+prepare listed (integer) as select $1;
+select name, parameter_types, from_sql, (select count(*) from pg_lock_status() where locktype = 'advisory') from pg_prepared_statement();

@@ -211,3 +211,8 @@ test("a query gets the clock, the sessions and DuckDB's settings, however it com
   assert.notEqual(await client.value("SELECT * FROM sessions"), "0");
   assert.equal(await client.value("SELECT current_setting(name) FROM (VALUES ('pivot_limit')) v(name)"), "100000");
 });
+
+test("pg_column_size refuses a type that PostgreSQL lays out in its own way", async () => {
+  const { error } = await (await server.connect()).query("SELECT pg_column_size(1.5)");
+  assert.deepEqual([error.code, error.message], ["0A000", "pg_column_size is not supported for type numeric"]);
+});

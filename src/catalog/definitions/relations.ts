@@ -91,6 +91,10 @@ export function indexColumnProperty(scope: Scope, oid: number, column: number, p
     ["desc", descending],
     ["nulls_first", nullsFirst],
     ["nulls_last", orderable && !nullsFirst],
+    ["distance_orderable", false],
+    ["returnable", orderable || index.method === "spgist"],
+    ["search_array", orderable],
+    ["search_nulls", index.method !== "hash" && index.method !== "gin"],
   ]);
   return properties.get(property.toLowerCase());
 }

@@ -26,7 +26,7 @@ export interface AdvisoryLock {
 /** What these functions ask of the session that calls them. Times are milliseconds since 1970. */
 export interface CallingSession {
   readonly processId: number;
-  readonly client?: { readonly address: string; readonly port: number };
+  readonly client?: { readonly address: string; readonly port: number; readonly serverAddress?: string };
   readonly serverStart: number;
   readonly statementStart: number;
   readonly query: string;
@@ -129,6 +129,7 @@ export const sessionLibrary: Library = {
     "pg_blocking_pids(int4) int4[]": inSession((session, [id]) => listValue(session.blockingProcesses(Number(id)))),
     "inet_client_addr() inet": inSession((session) => session.client?.address ?? null),
     "inet_client_port() int4": inSession((session) => session.client?.port ?? null),
+    "inet_server_addr() inet": inSession((session) => session.client?.serverAddress ?? null),
     "inet_server_port() int4": inSession((session) => Number(session.setting("port", false))),
     "pg_postmaster_start_time() timestamptz": inSession((session) => moment(session.serverStart)),
     "pg_conf_load_time() timestamptz": inSession((session) => moment(session.serverStart)),

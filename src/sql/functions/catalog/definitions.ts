@@ -19,6 +19,14 @@ const METHOD_PROPERTIES = `CASE if($1 IN (403, 405, 783, 2742, 3580, 4000), lowe
   WHEN 'can_include' THEN $1 IN (403, 783, 4000)
 END`;
 
+/** By property, the access methods whose indexes have it. */
+const INDEX_PROPERTIES = `(SELECT CASE lower($2)
+  WHEN 'clusterable' THEN r.relam IN (403, 783)
+  WHEN 'index_scan' THEN r.relam IN (403, 405, 783, 4000)
+  WHEN 'bitmap_scan' THEN true
+  WHEN 'backward_scan' THEN r.relam IN (403, 405)
+END FROM duckgres_catalog('pg_class') AS r WHERE r.oid = $1 AND r.relkind = 'i')`;
+
 function splitOptions(call: Call): string {
   const option = call.variable();
   const value = `CASE WHEN contains(${option}, '=') THEN substr(${option}, strpos(${option}, '=') + 1) END`;
@@ -74,7 +82,10 @@ export const definitionFunctions: FunctionTable = {
   "pg_relation_is_updatable(regclass, bool) int4": `if(duckgres_is_updatable($1, 0), ${ALL_EVENTS}, if(duckgres_is_updatable($1, -1), ${DELETE_EVENT}, 0))`,
   "pg_column_is_updatable(regclass, int2, bool) bool": "$2 > 0 AND duckgres_is_updatable($1, $2)",
   "pg_relation_filenode(regclass) oid": "CASE WHEN duckgres_storage_key($1) IS NOT NULL THEN $1 END",
+  "pg_filenode_relation(oid, oid) regclass": `CASE WHEN $1 IN (0, 1663) AND duckgres_storage_key($2) IS NOT NULL
+    THEN $2 END`,
   "pg_indexam_has_property(oid, text) bool": METHOD_PROPERTIES,
+  "pg_index_has_property(regclass, text) bool": INDEX_PROPERTIES,
   "pg_index_column_has_property(regclass, int4, text) bool": "duckgres_index_column_property($1, $2, $3)",
   "pg_tablespace_location(oid) text": "CASE WHEN $1 IS NOT NULL THEN '' END",
   "pg_options_to_table(text[]) setof (option_name text, option_value text)": splitOptions,
@@ -95,6 +106,7 @@ export const definitionFunctions: FunctionTable = {
   "pg_ts_parser_is_visible(oid) bool": NO_SUCH_OBJECT,
   "pg_ts_template_is_visible(oid) bool": NO_SUCH_OBJECT,
   "pg_relation_filepath(regclass) text": NO_SUCH_OBJECT,
+  "pg_database_collation_actual_version(oid) text": NO_SUCH_OBJECT,
   "pg_collation_actual_version(oid) text": NO_SUCH_OBJECT,
   "has_server_privilege(oid, text) bool": NO_SUCH_OBJECT,
   "has_foreign_data_wrapper_privilege(oid, text) bool": NO_SUCH_OBJECT,

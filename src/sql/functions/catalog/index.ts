@@ -5,6 +5,7 @@ import { aliasCasts, aliasFunctions } from "./object-aliases.js";
 import { privilegeFunctions } from "./privileges.js";
 import { serverFunctions } from "./server.js";
 import { sizeFunctions } from "./sizes.js";
+import { statisticsFunctions } from "./statistics.js";
 
 /** Most entries call a `duckgres_*` script of src/catalog/scripts/, which reads the session's snapshot. */
 export const catalog: Library = {
@@ -15,6 +16,7 @@ export const catalog: Library = {
     ...privilegeFunctions,
     ...serverFunctions,
     ...sizeFunctions,
+    ...statisticsFunctions,
   },
   casts: aliasCasts,
 };

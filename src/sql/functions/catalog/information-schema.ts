@@ -56,6 +56,8 @@ export const informationSchemaFunctions: FunctionTable = {
     ]),
   ),
   "_pg_expandarray(anyarray) setof (x anyelement, n int4)": expandArray,
+  "_pg_index_position(oid, int2) int4": `(SELECT if($2 IS NULL, NULL, list_position(r.indkey, $2))
+    FROM duckgres_catalog('pg_index') AS r WHERE r.indexrelid = $1)`,
   "_pg_truetypid(record, record) oid": throughDomain("atttypid", "typbasetype"),
   "_pg_truetypmod(record, record) int4": throughDomain("atttypmod", "typtypmod"),
 };

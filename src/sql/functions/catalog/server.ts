@@ -8,6 +8,9 @@ const ENCODINGS = `SQL_ASCII EUC_JP EUC_CN EUC_KR EUC_TW EUC_JIS_2004 UTF8 MULE_
   SHIFT_JIS_2004`.split(/\s+/);
 const ENCODING_LIST = `[${ENCODINGS.map(quoteText).join(", ")}]`;
 
+/** For each encoding, the most bytes that a character takes. */
+const LONGEST_CHARACTERS = "133343441111111111111111111111111112222432";
+
 const SETTINGS_COLUMNS = `name text, setting text, unit text, category text, short_desc text, extra_desc text, \
 context text, vartype text, source text, min_val text, max_val text, enumvals text[], boot_val text, reset_val text, \
 sourcefile text, sourceline int4, pending_restart bool`;
@@ -15,6 +18,16 @@ sourcefile text, sourceline int4, pending_restart bool`;
 const ZONE_COLUMNS = "abbrev text, utc_offset interval, is_dst bool";
 const CURSOR_COLUMNS =
   "name text, statement text, is_holdable bool, is_binary bool, is_scrollable bool, creation_time timestamptz";
+
+const LOCK_COLUMNS = `locktype text, database oid, relation oid, page int4, tuple int2, virtualxid text, \
+transactionid xid, classid oid, objid oid, objsubid int2, virtualtransaction text, pid int4, mode text, granted bool, \
+fastpath bool, waitstart timestamptz`;
+const STATEMENT_COLUMNS = `name text, statement text, prepare_time timestamptz, parameter_types regtype[], \
+from_sql bool, generic_plans int8, custom_plans int8`;
+
+const NONE = "CAST(NULL AS $type)";
+
+const asXid8 = (call: Call, name: string) => call.template("CAST($1 AS $type)", [call.invoke(name)]);
 
 /** The function that stands behind one of PostgreSQL's views. Here the view comes first. */
 function rowsOf(name: string, relation: string, columns: string): FunctionTable {
@@ -32,10 +45,6 @@ function keywords(call: Call): string {
   return `list_transform(duckgres_keywords(), lambda ${word}: {${members}})`;
 }
 
-/** Nothing counts scans or changes, so these stay 0, as PostgreSQL's do with track_counts off. */
-const COUNTERS = `numscans tuples_returned tuples_fetched tuples_inserted tuples_updated tuples_deleted
-  tuples_hot_updated dead_tuples blocks_fetched blocks_hit vacuum_count analyze_count`.split(/\s+/);
-
 export const serverFunctions: FunctionTable = {
   "current_schema() name": "duckgres_current_schemas(false)[1]",
   "current_schemas(bool) name[]": "duckgres_current_schemas($1)",
@@ -48,6 +57,8 @@ export const serverFunctions: FunctionTable = {
     THEN ${ENCODING_LIST}[$1 + 1] WHEN $1 IS NOT NULL THEN '' END`,
   "pg_char_to_encoding(name) int4": `CASE WHEN $1 IS NOT NULL
     THEN coalesce(list_position(${ENCODING_LIST}, upper(replace($1, '-', ''))), 0) - 1 END`,
+  "pg_encoding_max_length(int4) int4": `CASE WHEN $1 BETWEEN 0 AND ${ENCODINGS.length - 1}
+    THEN CAST(substr('${LONGEST_CHARACTERS}', $1 + 1, 1) AS INTEGER) END`,
   "pg_get_keywords() setof (word text, catcode char, barelabel bool, catdesc text, baredesc text)": keywords,
   // A catalog row's xmin marks a version of the schema. Counting each as new makes incremental readers read them all.
   "age(xid) int4": "CASE WHEN $1 IS NOT NULL THEN 0 END",
@@ -56,10 +67,16 @@ export const serverFunctions: FunctionTable = {
   ...rowsOf("pg_timezone_names", "pg_timezone_names", `name text, ${ZONE_COLUMNS}`),
   ...rowsOf("pg_timezone_abbrevs", "pg_timezone_abbrevs", ZONE_COLUMNS),
   ...rowsOf("pg_cursor", "pg_cursors", CURSOR_COLUMNS),
-  ...Object.fromEntries(
-    COUNTERS.map((counter) => [
-      `pg_stat_get_${counter}(oid) int8`,
-      "CASE WHEN $1 IS NOT NULL THEN CAST(0 AS BIGINT) END",
-    ]),
-  ),
+  ...rowsOf("pg_lock_status", "pg_locks", LOCK_COLUMNS),
+  ...rowsOf("pg_prepared_statement", "pg_prepared_statements", STATEMENT_COLUMNS),
+  "pg_tablespace_databases(oid) setof oid": `(SELECT list(r.oid) FROM duckgres_catalog('pg_database') AS r
+    WHERE r.dattablespace = $1)`,
+
+  // The server is no standby, and queues no notifications.
+  "pg_last_wal_receive_lsn() pg_lsn": NONE,
+  "pg_last_wal_replay_lsn() pg_lsn": NONE,
+  "pg_last_xact_replay_timestamp() timestamptz": NONE,
+  "pg_notification_queue_usage() float8": "CAST(0 AS DOUBLE)",
+  "pg_current_xact_id() xid8": (call) => asXid8(call, "txid_current"),
+  "pg_current_xact_id_if_assigned() xid8": (call) => asXid8(call, "txid_current_if_assigned"),
 };

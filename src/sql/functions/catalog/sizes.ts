@@ -1,5 +1,6 @@
 import { PgError, SqlState } from "../../../errors.js";
-import { type FunctionTable, script } from "../table.js";
+import { T } from "../../../types/index.js";
+import { type Call, type FunctionTable, script } from "../table.js";
 
 const PAGE = 8192;
 const UNITS = ["bytes", "kB", "MB", "GB", "TB", "PB"];
@@ -42,7 +43,27 @@ function readSize(text: string): bigint {
   return BigInt(Math.sign(bytes) * Math.round(Math.abs(bytes)));
 }
 
+/** A value in a table has a header of one byte up to this length, and any other a header of four. */
+const SHORT_VALUE = 126;
+const HELD_AS_BYTES = [T.text, T.varchar, T.bpchar, T.json, T.bytea];
+
+/** What PostgreSQL takes for the value before it compresses any. */
+function columnSize(call: Call): string {
+  const value = call.arg(0);
+  const { oid, length, sqlName } = value.type.pg;
+  if (length > 0) return call.template(`CASE WHEN $1 IS NOT NULL THEN ${length} END`);
+  if (!HELD_AS_BYTES.some(({ pg }) => pg.oid === oid) || value.type.native) {
+    throw new PgError(SqlState.featureNotSupported, `pg_column_size is not supported for type ${sqlName}`, {
+      hint: "Cast the value to text.",
+    });
+  }
+  const bytes = call.invoke("octet_length", oid === T.json.pg.oid ? call.cast(value, T.text) : value);
+  const isComputed = value.constant !== undefined || value.parameter !== undefined || value.call !== undefined;
+  return call.template(isComputed ? "$1 + 4" : `$1 + if($1 <= ${SHORT_VALUE}, 1, 4)`, [bytes]);
+}
+
 export const sizeFunctions: FunctionTable = {
+  "pg_column_size(any) int4": columnSize,
   "pg_relation_size(regclass) int8": size("true", false),
   "pg_relation_size(regclass, text) int8": size("$2 = 'main'", false),
   "pg_table_size(regclass) int8": size("true", false),
