@@ -20,7 +20,7 @@ import { isType } from "./store/snapshot.js";
 export type Member =
   | { readonly kind: "index"; readonly table: TableDef; readonly index: IndexDef }
   | { readonly kind: "constraint"; readonly table: TableDef; readonly constraint: ConstraintDef }
-  | { readonly kind: "default"; readonly table: TableDef; readonly column: ColumnDef }
+  | { readonly kind: "default"; readonly table: TableDef | ViewDef; readonly column: ColumnDef }
   | { readonly kind: "rule"; readonly view: TableDef | ViewDef }
   | { readonly kind: "rowType"; readonly relation: TableDef | ViewDef }
   | { readonly kind: "arrayType"; readonly element: TableDef | ViewDef | TypeDef }
@@ -38,13 +38,13 @@ function* membersOf(object: SchemaObject): Iterable<[number, Member]> {
   yield [object.typeOid, { kind: "rowType", relation: object }];
   yield [object.arrayTypeOid, { kind: "arrayType", element: object }];
   if (object.query) yield [object.query.ruleOid, { kind: "rule", view: object }];
+  for (const column of object.columns) {
+    if (column.default) yield [column.default.oid, { kind: "default", table: object, column }];
+  }
   if (object.kind !== "table") return;
   for (const index of object.indexes) yield [index.oid, { kind: "index", table: object, index }];
   for (const constraint of object.constraints) {
     yield [constraint.oid, { kind: "constraint", table: object, constraint }];
-  }
-  for (const column of object.columns) {
-    if (column.default) yield [column.default.oid, { kind: "default", table: object, column }];
   }
 }
 

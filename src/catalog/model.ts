@@ -150,6 +150,8 @@ export interface StoredQuery {
   readonly text: SqlText;
   /** By OID: the names that relations had when the text was written, which may qualify columns in it. */
   readonly knownAs?: Readonly<Record<number, string>>;
+  /** By OID: the number of the last column that relations had when the query was made. It knows no later one. */
+  readonly lastColumns?: Readonly<Record<number, number>>;
   /** The relations whose lists of column aliases the server wrote, to keep the names that the text uses. */
   readonly aliased?: readonly number[];
   readonly dependencies: readonly Dependency[];

@@ -146,6 +146,7 @@ function keysOf(table: TableDef): Key[] {
     .filter((index) => index.unique && isPlain(index))
     .map((index) => ({
       name: index.name,
+      nullsNotDistinct: index.nullsNotDistinct,
       primary: primary?.kind === "primaryKey" && primary.indexOid === index.oid,
       columns: index.keys.map((key) => columnAt(table, key.column)?.name ?? key.name),
     }));
@@ -155,7 +156,11 @@ function computedKeysOf(table: TableDef): Relation["computedKeys"] {
   const keySql = (key: IndexKey) => key.expression?.sql ?? quoteName(storedName(columnAt(table, key.column) ?? key));
   return table.indexes
     .filter((index) => index.unique && !isPlain(index))
-    .map((index) => ({ expressions: index.keys.map(keySql), predicate: index.predicate?.sql }));
+    .map((index) => ({
+      expressions: index.keys.map(keySql),
+      predicate: index.predicate?.sql,
+      nullsNotDistinct: index.nullsNotDistinct,
+    }));
 }
 
 function isPlain({ keys, predicate }: IndexDef): boolean {

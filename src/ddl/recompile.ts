@@ -9,8 +9,9 @@ import { type DdlContext, unsupported } from "./context.js";
 import { withStorage } from "./table/indexes.js";
 import { alterStorage } from "./table/storage.js";
 import { parseExpression } from "./text/deparse.js";
-import { defineExpression, type Place, withoutLocation } from "./text/expressions.js";
+import { defineExpression, type Place, redefineExpression, withoutLocation } from "./text/expressions.js";
 import { compileQuery, parseQuery, type Revision, reviseQuery, storeQuery } from "./text/queries.js";
+import { readAsWholeRows } from "./text/query-text.js";
 import { render } from "./text/sql-text.js";
 import { storeView } from "./views.js";
 
@@ -133,9 +134,13 @@ export async function recompileView(context: DdlContext, view: ViewDef, relabeli
       "Drop the view, and create it again afterwards.",
     );
   }
-  const columns = view.columns.map((column, index) => ({ ...column, type: query.fields[index]?.type ?? column.type }));
-  const stored = storeQuery(context, tree, query.plan.dependencies, view.query.ruleOid);
-  await storeView(context, { ...view, columns, query: { ...stored, aliased: view.query.aliased } }, query.sql);
+  const columns = await inTurn(view.columns, async (old) => {
+    const column = { ...old, type: query.fields[old.number - 1]?.type ?? old.type };
+    const value = old.default && (await redefineExpression(context, view, old.default, { kind: "default", column }));
+    return { ...column, default: old.default && { ...old.default, ...value } };
+  });
+  const stored = storeQuery(context, tree, query.plan.dependencies, view.query);
+  await storeView(context, { ...view, columns, query: stored }, query.sql);
   return columns.some(({ type }, index) => type.duckdb !== view.columns[index]?.type.duckdb);
 }
 
@@ -152,6 +157,17 @@ export async function recompileViews(context: DdlContext, oids: readonly number[
     if (await recompileView(context, view, relabeling)) changed.add(view.oid);
   };
   for (const object of context.snapshot.objects.values()) await visit(object);
+}
+
+/** After a table has gained a column. */
+export async function recompileWholeRowReaders(context: DdlContext, oid: number): Promise<void> {
+  for (const view of readersOf(context, oid)) {
+    if (view.kind !== "view" || view.native) continue;
+    const { node, ranges } = parseQuery(context, view.query);
+    if (!readAsWholeRows(node, ranges).has(oid)) continue;
+    await context.lock(view);
+    if (await recompileView(context, view)) await recompileViews(context, [view.oid]);
+  }
 }
 
 /** After a routine's body has changed: everything that has the old one written in. */

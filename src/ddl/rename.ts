@@ -44,7 +44,7 @@ import {
   RELATION_WORDS,
   tagFor,
 } from "./objects.js";
-import { dependentsOf, recompiledTable, recompileView, recompileViews, reviseReaders } from "./recompile.js";
+import { dependentsOf, readersOf, recompiledTable, recompileView, recompileViews, reviseReaders } from "./recompile.js";
 import { requireFreeSignature } from "./routines.js";
 import { createSchema } from "./schemas.js";
 import { nativeSequence } from "./session-sequences.js";
@@ -131,7 +131,8 @@ async function renameColumn(context: DdlContext, relation: Target, from: string,
   if (!old) throw new PgError(SqlState.undefinedColumn, `column "${from}" does not exist`);
   checkColumnName(relation, name, true);
   const { oid } = relation;
-  reviseReaders(context, oid, (node, ranges) => followColumnRename(node, ranges, oid, old.name, name));
+  const unaware = readersOf(context, oid).filter(({ query }) => old.number > (query?.lastColumns?.[oid] ?? old.number));
+  reviseReaders(context, oid, (node, ranges) => followColumnRename(node, ranges, oid, old.name, name), unaware);
   const column = { ...old, name, storedName: storedColumnName(relation.columns, name, old.number) };
   if (relation.kind === "view") {
     await restoreView(context, {

@@ -1,16 +1,17 @@
-import type { ViewStmt } from "@pgsql/types";
+import type { AlterTableCmd, ViewStmt } from "@pgsql/types";
 import { type ColumnDef, TEMP_SCHEMA, type ViewDef } from "../catalog/model.js";
 import { isTemporary } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { NO_UPDATABLE_COLUMNS, simpleView } from "../sql/dml/updatable.js";
 import { isQuery } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
-import { declaredOid, type Field, formatType } from "../types/index.js";
+import { declaredOid, type Field, formatType, parseBoolean } from "../types/index.js";
 import type { DdlContext, Handlers } from "./context.js";
-import { claimName, creationSchema, nameOfRange, notA, storedNameFor, targetIn } from "./lookup.js";
+import { claimName, creationSchema, getColumn, nameOfRange, notA, storedNameFor, targetIn } from "./lookup.js";
 import { storageOptions } from "./options.js";
 import { storedColumnName } from "./table/columns.js";
 import { columnList, commentsSql } from "./table/storage-sql.js";
+import { defineExpression } from "./text/expressions.js";
 import { type CompiledQuery, compileQuery, storeQuery, withAliases } from "./text/queries.js";
 
 /** Creates or replaces DuckDB's view. */
@@ -78,16 +79,31 @@ function readsItself({ snapshot }: DdlContext, view: ViewDef): boolean {
   return reached.has(view.oid);
 }
 
+/** The default of an INSERT through the view, which takes the place of the table's. */
+export async function setViewDefault(context: DdlContext, view: ViewDef, { name = "", def }: AlterTableCmd) {
+  const column = getColumn(view, name);
+  const [expression] = def ? await defineExpression(context, view, def, { kind: "default", column }) : [];
+  const changed = { ...column, default: expression && { ...expression, oid: context.newOid() } };
+  context.put({ ...view, columns: view.columns.map((each) => (each === column ? changed : each)) });
+}
+
+const VIEW_OPTIONS: Readonly<Record<string, readonly [kind: string, valid: (value: string) => boolean]>> = {
+  check_option: ["enum", (value) => value === "local" || value === "cascaded"],
+  security_barrier: ["boolean", (value) => parseBoolean(value) !== undefined],
+  security_invoker: ["boolean", (value) => parseBoolean(value) !== undefined],
+};
+
 /** After the view has been put with its options. */
 export function checkViewOptions({ environment }: DdlContext, { schema, name, options = [] }: ViewDef): void {
-  const given = options.find((option) => option.startsWith("check_option="))?.slice("check_option=".length);
-  if (given === undefined) return;
-  const view = required(environment.schema.relation({ schema, name }, []));
-  if (!view.checkOption) {
-    throw new PgError(SqlState.invalidParameterValue, `invalid value for enum option "check_option": ${given}`, {
-      detail: 'Valid values are "local" and "cascaded".',
-    });
+  for (const [option = "", value = ""] of options.map((each) => each.split("="))) {
+    const [kind, valid] = Object.hasOwn(VIEW_OPTIONS, option) ? required(VIEW_OPTIONS[option]) : [];
+    const problem = kind
+      ? `invalid value for ${kind} option "${option}": ${value}`
+      : `unrecognized parameter "${option}"`;
+    if (!valid?.(value)) throw new PgError(SqlState.invalidParameterValue, problem);
   }
+  const view = required(environment.schema.relation({ schema, name }, []));
+  if (!view.checkOption) return;
   const simple = simpleView(environment, view);
   if (typeof simple === "object" && simple.origins.some(Boolean)) return;
   const hint = typeof simple === "string" ? simple : NO_UPDATABLE_COLUMNS;
@@ -131,7 +147,7 @@ export function viewHandlers(replaced: (context: DdlContext, oid: number) => Pro
         typeOid: old?.typeOid ?? context.newOid(),
         arrayTypeOid: old?.arrayTypeOid ?? context.newOid(),
         columns: viewColumns(fields, old?.columns ?? []),
-        query: storeQuery(context, node, query.plan.dependencies, old?.query.ruleOid ?? context.newOid()),
+        query: storeQuery(context, node, query.plan.dependencies, { ruleOid: old?.query.ruleOid ?? context.newOid() }),
         options: storageOptions(statement.options, check ? [`check_option=${check}`] : []),
       };
       if (old && readsItself(context, view)) {

@@ -68,6 +68,7 @@ export interface Column extends Field {
 export interface Key {
   readonly name: string;
   readonly primary: boolean;
+  readonly nullsNotDistinct?: boolean;
   readonly columns: readonly string[];
 }
 
@@ -75,6 +76,7 @@ export interface Key {
 export interface ComputedKey {
   readonly expressions: readonly string[];
   readonly predicate?: string;
+  readonly nullsNotDistinct?: boolean;
 }
 
 export interface Routine {

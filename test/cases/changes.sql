@@ -49,3 +49,10 @@ with gone as (delete from twice where id = 3 returning id), kept as (update twic
 with changed as (update twice set n = 5 where id = 1 returning id) insert into twice select id, 6 from changed on conflict (id) do update set n = 7;
 with late as (insert into twice values (2, 9)) delete from twice where id = 2;
 select * from twice order by id;
+
+-- NULLS NOT DISTINCT as an arbiter, and inserts into parts of a column.
+create table lone (k int unique nulls not distinct, n int, list int[]);
+insert into lone values (null, 1), (null, 2) on conflict do nothing;
+insert into lone values (null, 3), (1, 3) on conflict (k) do update set n = lone.n + excluded.n;
+insert into lone (k, list[1], list[3]) values (2, 7, 8), (3, 9, null);
+select * from lone order by k;

@@ -83,6 +83,7 @@ copy people from stdin;
 \.
 update people set home.share = (home).share + 1, home.city = 'Kiel' where id in (1, 3);
 update people set last.start.since = '2022-01-01' where id = 2;
+insert into people (id, home.city, home.mood) values (5, 'Graz', 'low');
 update people set home.share = 200;
 update people set home.nowhere = 1;
 select id, home, (home).*, (last).stops[1].city, home is null, to_jsonb(last) from people order by home, id;

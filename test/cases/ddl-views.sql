@@ -50,3 +50,18 @@ merge into shown using (values (1)) v(n) on false when not matched then do nothi
 select * from items order by id;
 select table_name, check_option, is_updatable, pg_relation_is_updatable(table_name::regclass, false) from information_schema.views where table_schema = 'public' order by 1;
 select column_name, is_updatable from information_schema.columns where table_name = 'shown' order by ordinal_position;
+alter view shown alter title set default 'untitled';
+insert into cheap (cost) values (1) returning title;
+create view guarded with (security_barrier = maybe) as select 1;
+
+-- Columns that a table gains later.
+create table lefts (a int, b int);
+create table rights (c int, d int);
+insert into lefts values (1, 2);
+insert into rights values (3, 4);
+create view paired as select cc from (lefts cross join rights) j(aa, bb, cc, dd);
+create view documents as select to_jsonb(l) from lefts l;
+alter table lefts add cc int default 9;
+alter table lefts rename to firsts;
+alter table firsts rename cc to e;
+select *, pg_get_viewdef('paired') from paired, documents;

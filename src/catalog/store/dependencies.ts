@@ -68,7 +68,14 @@ function neededOids(object: SchemaObject): number[] {
         ...object.constraints.flatMap((key) => (key.kind === "foreignKey" ? key.referencedTable : [])),
       ];
     case "view":
-      return [...types(object.columns), ...named(object.query.dependencies)];
+      return [
+        ...types(object.columns),
+        ...named(
+          [object.query, ...object.columns.flatMap((column) => column.default ?? [])].flatMap(
+            ({ dependencies }) => dependencies,
+          ),
+        ),
+      ];
     case "routine":
       return types([...object.parameters, { type: object.returns }, ...(object.returns.fields ?? [])]);
     case "domain": {

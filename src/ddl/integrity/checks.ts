@@ -3,6 +3,7 @@
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { CheckDef, ColumnDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
 import { type ErrorFields, PgError, SqlState, type SqlStateCode } from "../../errors.js";
+import { hasDomainRules } from "../../sql/resolve/domains.js";
 import type { Datum } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnName } from "../table/storage-sql.js";
@@ -55,7 +56,7 @@ export async function checkRows(transaction: Transaction, touched: Touched, excu
   const { table, updated } = touched;
   const checks = checksOf(table);
   const keys = foreignKeysOf(table);
-  if (checks.length + keys.length === 0) return;
+  if (checks.length + keys.length === 0 && !table.columns.some(({ type }) => hasDomainRules(type))) return;
   const { connection, snapshot } = transaction;
   const from = snapshot.sqlName(table);
   const fresh = uncheckedRows(transaction, table);

@@ -11,8 +11,9 @@ import { requireDistinctKeys, requireNoNulls, validateConstraint } from "../inte
 import { getColumn, notA, optionalTarget, type Target, wordFor } from "../lookup.js";
 import { RELATION_WORDS, tagFor } from "../objects.js";
 import { storageOptions } from "../options.js";
+import { recompileWholeRowReaders } from "../recompile.js";
 import { alterComposite } from "../types/composites.js";
-import { checkViewOptions } from "../views.js";
+import { checkViewOptions, setViewDefault } from "../views.js";
 import { type Action, addColumn, COLUMN_ACTIONS } from "./alter-column.js";
 import { alterTypes } from "./alter-type.js";
 import { constraintsOfColumn } from "./columns.js";
@@ -165,6 +166,7 @@ async function alterTable(context: DdlContext, oid: number, commands: readonly A
       if (!(await addColumn(context, table, column, command.missing_ok))) continue;
       const widened = context.table(oid);
       await requireDomains(context.transaction, widened, "true", false, widened.columns.slice(-1));
+      await recompileWholeRowReaders(context, oid);
       queue.push(
         ...constraintsOfColumn(column).map(
           (node) => ({ subtype: "AT_AddConstraint", def: { Constraint: node } }) as const,
@@ -228,8 +230,11 @@ export const alterTableHandlers: Handlers = {
     }
     for (const command of commands) {
       if (alterAnyRelation(context, required(await optionalTarget(context, relation, false)), command)) continue;
-      if (word === "view" && command.subtype === "AT_ColumnDefault")
-        throw unsupported("a default on a view is", "Set it on the table.");
+      const view = context.snapshot.objects.get(target.kind === "view" ? target.oid : 0);
+      if (view?.kind === "view" && command.subtype === "AT_ColumnDefault") {
+        await setViewDefault(context, view, command);
+        continue;
+      }
       const harmless = word === "sequence" ? /^AT_Set(Un)?Logged$/ : word === "view" ? undefined : TUNING;
       if (!harmless?.test(command.subtype ?? "")) {
         const message = `ALTER action ${actionName(command)} cannot be performed on relation "${target.name}"`;

@@ -70,7 +70,7 @@ async function createFromQuery(
   }
   if (materialized) {
     checkMaterializable(context, table, query);
-    const stored = storeQuery(context, node, query.plan.dependencies, context.newOid());
+    const stored = storeQuery(context, node, query.plan.dependencies, { ruleOid: context.newOid() });
     table = { ...table, query: stored, unpopulated: into.skipData };
   }
   await createStorage(context, table);

@@ -1,6 +1,6 @@
 import type { Node } from "@pgsql/types";
 import { expressionText } from "../../catalog/definitions/deparse/index.js";
-import type { ColumnDef, Expression, NameRef, TableDef } from "../../catalog/model.js";
+import type { ColumnDef, Expression, NameRef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
 import { type CompiledExpression, compileExpression, findAll, type Rule, rewrite } from "../../sql/index.js";
 import { lastName } from "../../sql/tree/nodes.js";
@@ -71,7 +71,7 @@ export async function defineExpression(
 }
 
 /** The same expression, after a change to a name or a type that it depends on. */
-export async function redefineExpression(context: DdlContext, table: TableDef, old: Expression, place: Place) {
+export async function redefineExpression(context: DdlContext, table: Columned, old: Expression, place: Place) {
   if (!old.source) return old;
   const node = parseExpression(render(old.source, context.snapshot, table));
   try {

@@ -5,13 +5,20 @@ import { schemaOf } from "../../catalog/index.js";
 import type { StoredQuery } from "../../catalog/model.js";
 import { type SchemaSnapshot, VIEW_MARK } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
-import { compile, parseStored, type QueryPlan, rewrite } from "../../sql/index.js";
+import { compile, parseStored, type QueryPlan, type Relation, rewrite } from "../../sql/index.js";
 import type { Dependency } from "../../sql/plan.js";
 import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
 import { deparse, requirePrintable } from "./deparse.js";
-import { aliasCounts, followRelationRenames, normalize, type Ranges, rangesOf } from "./query-text.js";
+import {
+  followRelationRenames,
+  normalize,
+  type Ranges,
+  rangesOf,
+  readAsWholeRows,
+  withColumnAliases,
+} from "./query-text.js";
 import { Names, render } from "./sql-text.js";
 
 export interface CompiledQuery {
@@ -28,17 +35,11 @@ function asIfPopulated(snapshot: SchemaSnapshot): SchemaSnapshot {
 }
 
 /** A column that was added after a query was stored must not catch one of its names, nor join in a NATURAL JOIN. */
-function withoutLaterColumns(
-  snapshot: SchemaSnapshot,
-  { dependencies }: StoredQuery,
-  aliases: ReadonlyMap<number, number>,
-) {
-  const narrowed = dependencies.flatMap(({ oid, columns: used }) => {
-    const relation = snapshot.objects.get(oid);
-    if (relation?.kind !== "table" && relation?.kind !== "view") return [];
-    const known = relation.columns.findLastIndex(({ number }) => used.includes(number)) + 1;
-    const columns = relation.columns.slice(0, Math.max(known, aliases.get(oid) ?? 1));
-    return [[oid, { ...relation, columns }] as const];
+function withoutLaterColumns(snapshot: SchemaSnapshot, { lastColumns = {} }: StoredQuery, whole: ReadonlySet<number>) {
+  const narrowed = Object.entries(lastColumns).flatMap(([oid, last]) => {
+    const relation = snapshot.objects.get(Number(oid));
+    if ((relation?.kind !== "table" && relation?.kind !== "view") || whole.has(relation.oid)) return [];
+    return [[relation.oid, { ...relation, columns: relation.columns.filter(({ number }) => number <= last) }] as const];
   });
   return snapshot.with(new Map(narrowed));
 }
@@ -53,7 +54,7 @@ export async function compileQuery(
   const types = context.parameters.map(({ type }) => type);
   const current = toRun ? context.snapshot : asIfPopulated(context.snapshot);
   const snapshot = stored
-    ? withoutLaterColumns(current, stored, aliasCounts(node, rangesOf(node, context.environment)))
+    ? withoutLaterColumns(current, stored, readAsWholeRows(node, rangesOf(node, context.environment)))
     : current;
   const plan = await compile({ node, text }, types, { ...context.environment, schema: schemaOf(snapshot) });
   if (plan.kind === "duckdb") throw new ForDuckDb();
@@ -90,11 +91,17 @@ export function storeQuery(
   context: DdlContext,
   node: Node,
   resolved: readonly Dependency[],
-  ruleOid: number,
+  earlier: Pick<StoredQuery, "ruleOid"> & Partial<StoredQuery>,
 ): StoredQuery {
   requirePrintable(node);
   const ranges = rangesOf(node, context.environment);
-  return { ruleOid, ...freeze(context, normalize(node, ranges), ranges, resolved) };
+  const whole = readAsWholeRows(node, ranges);
+  const last = ({ oid, columns }: Relation) =>
+    (whole.has(oid) ? undefined : earlier.lastColumns?.[oid]) ?? Math.max(0, ...columns.map(({ number }) => number));
+  const lastColumns = Object.fromEntries([...ranges.values()].map((relation) => [relation.oid, last(relation)]));
+  // The stars of a query that was stored before are expanded already, as far as they can be.
+  const normal = earlier.text ? node : normalize(node, ranges);
+  return { ...earlier, lastColumns, ...freeze(context, normal, ranges, resolved) };
 }
 
 function freeze({ snapshot, environment }: DdlContext, node: Node, ranges: Ranges, resolved: readonly Dependency[]) {
@@ -133,8 +140,8 @@ export type Revision = (node: Node, ranges: Ranges) => Node;
 export function reviseQuery(context: DdlContext, query: StoredQuery, revision: Revision): StoredQuery {
   const { node, ranges } = parseQuery(context, query);
   const revised = revision(node, ranges);
-  const listed = aliasCounts(node, ranges);
-  const added = [...aliasCounts(revised, ranges).keys()].filter((oid) => !listed.has(oid));
+  const listed = withColumnAliases(node, ranges);
+  const added = [...withColumnAliases(revised, ranges)].filter((oid) => !listed.has(oid));
   const aliased = added.length > 0 ? [...(query.aliased ?? []), ...added] : query.aliased;
   return { ...query, ...freeze(context, revised, ranges, query.dependencies), aliased };
 }

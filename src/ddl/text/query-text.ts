@@ -125,7 +125,11 @@ function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
         ? from.map((item) => expansion(item, ranges, select))
         : leaves.flatMap((leaf) => (leaf.name === qualifier ? [starOf(leaf)] : []));
     if (parts.length === 0 || parts.includes(undefined)) return target;
-    return parts.flatMap((columns = []) => columns.map((val) => ({ ResTarget: { val } })));
+    const columns = parts.flatMap((part = []) => part);
+    const all = columns.map((column) => lastName(unwrap(column, "ColumnRef")?.fields));
+    // A column of USING has no qualifier, so no other may have its name.
+    const ambiguous = columns.some((column) => all.filter((name) => name === bareName(column)).length > 1);
+    return ambiguous ? target : columns.map((val) => ({ ResTarget: { val } }));
   });
 }
 
@@ -266,14 +270,31 @@ function requalify(query: Node, from: string, to: string): Node {
   return rewrite(query, [rule]);
 }
 
-/** By relation: the most of its columns that the query gives aliases to, where it gives any. */
-export function aliasCounts(query: Node, ranges: Ranges): Map<number, number> {
-  const counts = new Map<number, number>();
-  for (const { alias, location } of findAll(query, "RangeVar")) {
-    const oid = ranges.get(location)?.oid;
-    if (oid !== undefined && alias?.colnames) counts.set(oid, Math.max(counts.get(oid) ?? 0, alias.colnames.length));
-  }
-  return counts;
+function relationsWhere(
+  query: Node,
+  ranges: Ranges,
+  test: (range: RangeVar, relation: Relation) => unknown,
+): Set<number> {
+  const oids = findAll(query, "RangeVar").flatMap((range) => {
+    const relation = ranges.get(range.location);
+    return relation && test(range, relation) ? relation.oid : [];
+  });
+  return new Set(oids);
+}
+
+export function withColumnAliases(query: Node, ranges: Ranges): Set<number> {
+  return relationsWhere(query, ranges, ({ alias }) => alias?.colnames);
+}
+
+/** The relations whose row is used as one value, as in `to_jsonb(t)`. That value gains the columns that they gain. */
+export function readAsWholeRows(query: Node, ranges: Ranges): Set<number> {
+  const starred = findAll(query, "FuncCall").flatMap(({ args }) => unwrapAll(args, "ColumnRef").filter(isStar));
+  const bare = findAll(query, "ColumnRef").filter(({ fields }) => fields?.length === 1);
+  const named = [...starred, ...bare].map(({ fields }) => lastName(fields));
+  return relationsWhere(query, ranges, (range, relation) => {
+    const name = range.alias?.aliasname ?? range.relname ?? "";
+    return named.includes(name) && !visibleColumns(range, relation).includes(name);
+  });
 }
 
 /** Before a column is dropped: it leaves the lists of aliases, which go by position. */

@@ -18,15 +18,17 @@ export interface Arbiter {
   readonly plain: boolean;
 }
 
-function columnKey(relation: Relation, { columns }: Key): ComputedKey {
-  return { expressions: columns.map((name) => storedName(findTargetColumn(relation, { name }))) };
+function columnKey(relation: Relation, { columns, nullsNotDistinct }: Key): ComputedKey {
+  return { expressions: columns.map((name) => storedName(findTargetColumn(relation, { name }))), nullsNotDistinct };
 }
 
 function toArbiter(key: ComputedKey, { computedKeys = [] }: Relation): Arbiter {
-  const { expressions, predicate } = key;
+  const { predicate, nullsNotDistinct } = key;
+  // In a struct, NULL equals NULL.
+  const expressions = key.expressions.map((part) => (nullsNotDistinct ? `struct_pack(v := ${part})` : part));
   // A row outside a partial index gets a NULL key.
   const parts = predicate ? expressions.map((part) => `(CASE WHEN ${predicate} THEN ${part} END)`) : expressions;
-  return { parts, plain: !computedKeys.includes(key) };
+  return { parts, plain: !nullsNotDistinct && !computedKeys.includes(key) };
 }
 
 export function arbiters(

@@ -8,11 +8,11 @@ import { valueRows, valuesQuery } from "../resolve/queries.js";
 import { columnName, outputs, type Query, selectList } from "../resolve/query.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
-import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { type Cell, defaultOf, findTargetColumn, generatedDetail, resolveCell, storeCell } from "./assignments.js";
 import { type Assignments, hasGenerated, insertionOf, printColumns, tableColumns, withGenerated } from "./change.js";
+import { assignPart } from "./storing.js";
 
 export interface NewRows {
   /** A query with all of the table's columns, under their stored names. */
@@ -33,8 +33,8 @@ function destinationColumns({ relation, listed }: Destination, width: number): C
   const columns: Column[] = listed ? [] : tableColumns(relation).slice(0, width);
   for (const item of unwrapAll(listed, "ResTarget")) {
     const column = findTargetColumn(relation, item);
-    if (item.indirection) throw unsupported("inserting into a part of a column");
-    if (columns.includes(column)) {
+    const inParts = unwrapAll(listed, "ResTarget").every(({ name, indirection }) => name !== item.name || indirection);
+    if (columns.includes(column) && !inParts) {
       throw new PgError(SqlState.duplicateColumn, `column "${column.name}" specified more than once`, {
         location: item.location,
       });
@@ -62,9 +62,14 @@ function insertCell(scope: Scope, cell: Cell, column: Column, { override }: Dest
 /** One row's values. A column with neither a value nor a default is left out. */
 export function rowValues(scope: Scope, destination: Destination, cells: readonly Cell[]): Assignments {
   const columns = destinationColumns(destination, cells.length);
-  const values = new Map(
-    columns.map((column, index) => [column, insertCell(scope, required(cells[index]), column, destination)]),
-  );
+  const listed = unwrapAll(destination.listed, "ResTarget");
+  const values = new Map<Column, string>();
+  for (const [index, column] of columns.entries()) {
+    const [item, cell] = [listed[index], required(cells[index])];
+    const soFar = { sql: values.get(column) ?? `CAST(NULL AS ${column.type.duckdb})`, type: column.type };
+    const assigned = item?.indirection && !generatedDetail(column) ? assignPart(scope, soFar, item, cell) : undefined;
+    values.set(column, assigned ?? insertCell(scope, cell, column, destination));
+  }
   for (const column of defaulted(scope, destination.relation, columns)) values.set(column, defaultOf(column));
   return values;
 }
@@ -88,15 +93,17 @@ export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectS
     return { ...fromValues(relation, rowValues(scope, destination, first), ""), single: scope.level.sets.size === 0 };
 
   const given = destinationColumns(destination, first.length);
-  const packed = constantRows(scope, cells, given);
+  const inParts = unwrapAll(cols, "ResTarget").some(({ indirection }) => indirection);
+  const packed = inParts ? undefined : constantRows(scope, cells, given);
   if (packed) return fromQuery(scope, destination, packed);
   const rest = defaulted(scope, relation, given);
   const defaults = rest.map(defaultOf);
-  const rows = cells.map((row) => [
-    ...given.map((column, index) => insertCell(scope, required(row[index]), column, destination)),
-    ...defaults,
-  ]);
-  const columns = [...given, ...rest];
+  const rows = cells.map((row) =>
+    inParts
+      ? [...rowValues(scope, destination, row).values()]
+      : [...given.map((column, index) => insertCell(scope, required(row[index]), column, destination)), ...defaults],
+  );
+  const columns = [...new Set(given), ...rest];
   const values = new Map(columns.map((column, index) => [column, `q.${columnName(index)}`]));
   return fromValues(relation, values, ` FROM (${valuesQuery(rows)}) AS q`);
 }

@@ -39,7 +39,7 @@ function viewsOf(scope: Scope, named: Relation, command: Command): SimpleView[] 
 export function resolveTarget(scope: Scope, range: RangeVar, command: Command): WriteTarget {
   const named = findRelation(scope, range);
   const views = viewsOf(scope, named, command);
-  const relation = views.at(-1)?.base ?? named;
+  const relation = withViewDefaults(views.at(-1)?.base ?? named, views, command);
   const { name, kind } = relation;
   if (kind === "catalog") throw new PgError(SqlState.insufficientPrivilege, `permission denied for table ${name}`);
   if (kind !== "table") {
@@ -50,9 +50,28 @@ export function resolveTarget(scope: Scope, range: RangeVar, command: Command): 
     const { source, filters } = throughViews(scope, views, rows);
     return { source: withAlias(source, range.alias), filters };
   };
-  const column = (item: ResTarget) => baseColumn(views, findTargetColumn(named, item), command);
+  const column = (item: ResTarget) => {
+    const { name } = baseColumn(views, findTargetColumn(named, item), command);
+    return findTargetColumn(relation, { name });
+  };
   const alias = scope.level.newName("t");
   return { relation, named, alias, ...present(storedSource(relation, alias)), present, column };
+}
+
+/** The default of the outermost view that has one counts. */
+function withViewDefaults(table: Relation, views: readonly SimpleView[], command: Command): Relation {
+  if (views.length === 0 || command === "DELETE") return table;
+  const defaults = new Map<number, string>();
+  for (const [depth, { view, origins }] of views.entries()) {
+    for (const column of view.columns) {
+      if (column.defaultSql === undefined || (command === "UPDATE" && !origins[column.number - 1])) continue;
+      const base = baseColumn(views.slice(depth), column, command);
+      if (!defaults.has(base.number)) defaults.set(base.number, column.defaultSql);
+    }
+  }
+  const own = (column: Column) =>
+    defaults.has(column.number) ? { ...column, defaultSql: defaults.get(column.number) } : column;
+  return { ...table, columns: table.columns.map(own) };
 }
 
 function baseColumn(views: readonly SimpleView[], named: Column, command: Command): Column {
@@ -108,7 +127,7 @@ export function insertedColumns(
   insert: InsertStmt,
 ): InsertStmt["cols"] {
   const select = unwrap(insert.selectStmt, "SelectStmt");
-  if (named === relation || !select) return insert.cols;
+  if (named.oid === relation.oid || !select) return insert.cols;
   const row = select.valuesLists?.[0];
   const width = () => (row ? items(row) : scope.query(select, { keepUnknown: true }).columns).length;
   const listed = insert.cols

@@ -22,6 +22,7 @@ import { type Argument, askExpression, functionName } from "./binder.js";
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
 import { equatable, sortable } from "./comparisons.js";
+import { enforceDomains } from "./domains.js";
 import { drawOf } from "./draws.js";
 import { isStaged, readAggregate } from "./group-stage.js";
 import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
@@ -193,7 +194,7 @@ function callElsewhere(
   const [only] = values;
   const type = only && values.length === 1 ? findType(name, scope.environment) : undefined;
   if (only && type && !type.native && !isRecord(type) && canCoerce(only.type, type, "explicit")) {
-    return coerce(scope, only, type, "explicit");
+    return enforceDomains(scope, coerce(scope, only, type, "explicit"), type);
   }
   if (name.schema !== undefined && findColumn(scope, names(call.funcname).slice(0, -1)))
     throw new DuckDbSyntax("method call");

@@ -24,20 +24,22 @@ export function unqualifiedColumns(items: readonly Item[]): ItemColumn[] {
   return items.flatMap(({ qualifiedOnly, columns }) => (qualifiedOnly ? [] : columns));
 }
 
-function findItem(context: Context, name: string | undefined): Item | undefined {
-  return name === undefined ? undefined : search(context, (items) => items.find((item) => item.name === name));
+/** `parts` is the item's name, after its schema if that was written. */
+function findItem(context: Context, parts: readonly string[]): Item | undefined {
+  const [name, schema] = parts.toReversed();
+  return search(context, (items) => items.find((item) => item.name === name && (!schema || item.schema === schema)));
 }
 
 export function columnTerm(context: Context, reference: ColumnRef): Term {
-  const [name, qualifier] = names(reference.fields).toReversed();
-  const among = (columns: readonly ItemColumn[] = [], hidden = false) =>
-    columns.find((column) => column.name === name && (hidden || !column.hidden))?.term;
+  const parts = names(reference.fields);
+  const among = (columns: readonly ItemColumn[] = [], hidden = true) =>
+    columns.find((column) => column.name === parts.at(-1) && (hidden || !column.hidden))?.term;
   const unqualified = (hidden: boolean) => search(context, (items) => among(unqualifiedColumns(items), hidden));
-  const term =
-    qualifier !== undefined && !isStar(reference)
-      ? among(findItem(context, qualifier)?.columns, true)
-      : ((isStar(reference) ? undefined : (unqualified(false) ?? unqualified(true))) ??
-        findItem(context, name)?.row?.());
+  const column = () =>
+    parts.length > 1
+      ? among(findItem(context, parts.slice(0, -1))?.columns)
+      : (unqualified(false) ?? unqualified(true));
+  const term = (isStar(reference) ? undefined : column()) ?? findItem(context, parts)?.row?.();
   if (!term) throw unprintable();
   return term;
 }
@@ -56,8 +58,8 @@ export function fieldTerm(row: Term, name: string): Term {
 export function expandStar(context: Context, node: Node): Output[] | undefined {
   const reference = unwrap(node, "ColumnRef");
   if (reference && isStar(reference)) {
-    const qualifier = names(reference.fields).at(-1);
-    const columns = qualifier === undefined ? unqualifiedColumns(context.items) : findItem(context, qualifier)?.columns;
+    const qualifier = names(reference.fields);
+    const columns = qualifier.length === 0 ? unqualifiedColumns(context.items) : findItem(context, qualifier)?.columns;
     if (!columns) throw unprintable();
     return columns.flatMap(({ name, term, hidden }) => (hidden ? [] : { name, term }));
   }

@@ -45,7 +45,10 @@ function table(context: Context, written: RangeVar): FromItem {
   const relation = environment.schema.relation(qualifiedName(written, environment), environment.searchPath);
   if (!relation) throw unprintable();
   const name = aliasText(scopeOf(environment), "regclass", relation.oid);
-  const fields = relation.columns.filter(({ number }) => number > 0);
+  const last = stored?.lastColumns?.[relation.oid] ?? Number.POSITIVE_INFINITY;
+  const fields = relation.columns.flatMap((column) =>
+    column.number > 0 ? { ...column, later: column.number > last } : [],
+  );
   const { aliasname, colnames } = alias ?? {};
   const own = stored?.aliased?.includes(relation.oid)
     ? aliasname === relation.name
@@ -54,20 +57,26 @@ function table(context: Context, written: RangeVar): FromItem {
     : alias;
   const range = new Range("table", relation.name, fields, own);
   const item = itemOf(context, range, name);
-  const used = stored?.dependencies.find(({ oid }) => oid === relation.oid)?.columns;
   const system = [...relation.columns.filter(({ number }) => number < 0), ...SYSTEM_COLUMNS];
   const columns = [
     ...item.columns.map((column, index) => ({
       term: column.term,
       name: names(colnames)[index] ?? column.name,
-      hidden: used && !used.includes(required(fields[index]).number),
+      hidden: fields[index]?.later,
     })),
     ...system.map((field) => ({ name: field.name, term: range.column(field), hidden: true })),
   ];
   const nameDoc: Doc = (page) => page.write(page.commonTableNames.includes(relation.name) ? qualified(relation) : name);
   return {
     range,
-    items: [{ ...item, name: alias?.aliasname ?? stored?.knownAs?.[relation.oid] ?? relation.name, columns }],
+    items: [
+      {
+        ...item,
+        schema: alias ? undefined : relation.schema,
+        name: alias?.aliasname ?? stored?.knownAs?.[relation.oid] ?? relation.name,
+        columns,
+      },
+    ],
     doc: [inh ? "" : "ONLY ", nameDoc, aliasDoc(range)],
   };
 }

@@ -34,7 +34,7 @@ export function joinItem(context: Context, written: JoinExpr, left: FromItem, ri
     ...rest(0).map(({ index }) => [index, undefined] as const),
     ...rest(1).map(({ index }) => [undefined, index] as const),
   ];
-  const fields = [...merged, ...others.map(({ name, term }) => ({ name, type: term.type }))];
+  const fields = [...merged, ...others.map(({ name, term, hidden }) => ({ name, type: term.type, later: hidden }))];
   const computes = merged.some(({ term }) => !term);
   const range = new Range("join", undefined, fields, alias, { sides: [left.range, right.range], origins, computes });
 

@@ -1,10 +1,15 @@
 /** The items of FROM, and the names that they and their columns are printed under, which must be unambiguous. */
 
 import type { Alias } from "@pgsql/types";
-import { names } from "../../../sql/tree/nodes.js";
+import { names, required } from "../../../sql/tree/nodes.js";
 import type { Field } from "../../../types/index.js";
 import { identifier } from "../../names/identifiers.js";
 import { atom, type Term } from "./term.js";
+
+export interface RangeField extends Field {
+  /** It was added to its table after the view was made. */
+  readonly later?: boolean;
+}
 
 /** A table, subquery, function or join. */
 export class Range {
@@ -17,17 +22,22 @@ export class Range {
     readonly kind: "table" | "function" | "query" | "join",
     /** Its own name. A join has none. */
     readonly name: string | undefined,
-    readonly fields: readonly Field[],
+    readonly fields: readonly RangeField[],
     readonly alias: Alias | undefined,
     readonly join?: Join,
   ) {
     this.printedColumns = this.columnNames;
   }
 
+  /** For each column, the alias that the query gives it, if any. */
+  get columnAliases(): (string | undefined)[] {
+    const given = names(this.alias?.colnames);
+    return this.fields.map(({ later }) => (later ? undefined : given.shift()));
+  }
+
   /** As the query that was written calls them. */
   get columnNames(): string[] {
-    const given = names(this.alias?.colnames);
-    return this.fields.map(({ name }, index) => given[index] ?? name);
+    return this.columnAliases.map((alias, index) => alias ?? required(this.fields[index]).name);
   }
 
   get unnamed(): boolean {
@@ -64,6 +74,8 @@ export interface Join {
 /** What the names of a query can mean: a range, as its columns are seen from one place. */
 export interface Item {
   readonly name: string | undefined;
+  /** Of a table without an alias. */
+  readonly schema?: string;
   readonly columns: readonly ItemColumn[];
   /** Its columns need its name before them: it is inside a join. */
   readonly qualifiedOnly?: boolean;
@@ -135,13 +147,17 @@ function planUsing(range: Range, plan: Plan, plans: Map<Range, Plan>, reserved: 
 }
 
 function nameColumns(range: Range, plan: Plan, reserved: ReadonlySet<string> | undefined): void {
-  const given = names(range.alias?.colnames);
-  range.printedColumns = range.fields.map((field, index) => {
-    const [left, right] = range.join?.origins[index] ?? [];
-    const inherited =
-      left === undefined ? range.join?.sides[1].printedColumns[right ?? -1] : range.join?.sides[0].printedColumns[left];
-    const wanted = given[index] ?? inherited ?? field.name;
+  const { fields, join, columnAliases } = range;
+  const inherited = (index: number) => {
+    const [left, right = -1] = join?.origins[index] ?? [];
+    return left === undefined ? join?.sides[1].printedColumns[right] : join?.sides[0].printedColumns[left];
+  };
+  // The columns that the view knows choose first.
+  for (const [index, { name }] of [...fields.entries()].toSorted(
+    ([, a], [, b]) => Number(a.later ?? 0) - Number(b.later ?? 0),
+  )) {
+    const wanted = columnAliases[index] ?? inherited(index) ?? name;
     plan.fixed[index] ??= range.unnamed ? wanted : freeName(wanted, plan, reserved);
-    return plan.fixed[index];
-  });
+  }
+  range.printedColumns = fields.map((_, index) => required(plan.fixed[index]));
 }
