@@ -7,12 +7,12 @@ import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const NEED_OTHER_PROGRAMS = ["clients", "differential", "bench", "package"];
-/** These start no server, or choose its mode themselves. */
+/** These start no server, choose its mode themselves, or test only how DuckDB and its files are opened. */
 const SAME_IN_ANY_MODE = [
   "config/",
   "control/",
   "copy/parser",
-  "engine/connection",
+  "engine/",
   "faults/clients",
   "faults/crash",
   "faults/exhaustion",

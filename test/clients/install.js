@@ -52,5 +52,6 @@ export async function pythonEnvironment(name, requirements) {
   const packages = await cachedFolder(name, requirements.join(" "), (target) =>
     execute("python3", ["-m", "pip", "install", "--quiet", "--no-compile", "--target", target, ...requirements]),
   );
-  return { PYTHONPATH: `${packages}:${fileURLToPath(new URL(".", import.meta.url))}` };
+  // Where bytecode is turned off, compiling the imports again takes most of each run.
+  return { PYTHONPATH: `${packages}:${fileURLToPath(new URL(".", import.meta.url))}`, PYTHONDONTWRITEBYTECODE: "" };
 }
