@@ -33,8 +33,9 @@ function isFixedFunction(name: string): boolean {
 }
 
 /** A function or type of a user's is a dependency too, and no system relation has its OID. */
-export function readsOnlyCatalog({ command, dependencies }: QueryPlan): boolean {
-  return command === "SELECT" && dependencies.length > 0 && dependencies.every(({ oid }) => systemRelationByOid(oid));
+export function readsOnlyCatalog({ command, dependencies, verbatim }: QueryPlan): boolean {
+  if (command !== "SELECT" || verbatim.length > 0) return false;
+  return dependencies.length > 0 && dependencies.every(({ oid }) => systemRelationByOid(oid));
 }
 
 /** The plan reads the catalog and nothing else, so with the same parameters it gives the same rows every time. */

@@ -32,7 +32,7 @@ SELECT * FROM duckgres_catalog('pg_timezone_abbrevs');
 SELECT duckgres_type_names([CAST(23 AS UINTEGER)]), duckgres_format_type(NULL, 1), duckgres_current_schemas(true), duckgres_quote_ident('A'), duckgres_aclexplode(['=r/ann'])[1].f3;
 
 -- Evaluated, in PostgreSQL's SQL
-SELECT c.oid::regclass, n.nspname, pg_get_userbyid(c.relowner), am.amname FROM pg_class c LEFT JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN pg_am am ON am.oid = c.relam WHERE c.relname ~ '^(.*ord.*)$' AND pg_table_is_visible(c.oid) ORDER BY c.relname;
+SELECT c.oid::regclass, n.nspname, pg_get_userbyid(c.relowner), am.amname FROM pg_class c LEFT JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN pg_am am ON am.oid = c.relam WHERE c.relname ~ '^(.*ord.*)$' COLLATE pg_catalog.default AND pg_table_is_visible(c.oid) ORDER BY c.relname;
 SELECT attname, format_type(atttypid, atttypmod), col_description(attrelid, attnum), (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) FROM pg_attribute WHERE attrelid = 'orders'::regclass AND attnum > 0 ORDER BY attnum;
 SELECT conname, pg_get_constraintdef(oid), array_to_string(conkey, ' '), json_build_object('valid', convalidated) FROM pg_constraint WHERE contype = ANY ('{p,f,c}');
 SELECT indexrelid::regclass, (information_schema._pg_expandarray(indkey)).n, indkey[0], pg_get_indexdef(indexrelid) FROM pg_index;
@@ -47,6 +47,7 @@ SELECT CAST(1 AS UINTEGER) - 2;
 SELECT -CAST(1 AS UINTEGER);
 SELECT 1 // 0;
 SELECT 1.5;
+SELECT {f1: 1};
 SELECT 1 = '1';
 SELECT CAST(' 1' AS INTEGER);
 SELECT CAST('{' AS JSON);

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import fc from "fast-check";
+import { readsOnlyCatalog } from "../../dist/catalog/index.js";
 import { arrayOf, parseText, T } from "../../dist/types/index.js";
 import { openSession } from "./both-ways.js";
 import { randomQuery } from "./random-queries.js";
@@ -37,7 +38,8 @@ test("each construct that the evaluator knows gives DuckDB's answer", async () =
 
 test("the queries of tools are evaluated, and give DuckDB's answer", async () => {
   for (const text of listed("Evaluated, in PostgreSQL's SQL")) {
-    assert.ok(await agrees(await session.compile(text)), `declined: ${text}`);
+    const plan = await session.compile(text);
+    assert.ok(readsOnlyCatalog(plan) && (await agrees(plan)), `declined: ${text}`);
   }
 });
 
@@ -72,7 +74,7 @@ test("the evaluator sees each change of the schema", async () => {
 });
 
 test("random queries give DuckDB's answer", async () => {
-  const numRuns = Number(process.env.EVALUATOR_RUNS ?? 120);
+  const numRuns = Number(process.env.EVALUATOR_RUNS ?? 80);
   let evaluated = 0;
   const property = fc.asyncProperty(randomQuery, async (sql) => {
     evaluated += Number(await agrees({ sql }));

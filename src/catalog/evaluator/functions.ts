@@ -4,7 +4,7 @@ import { BIGINT, DuckDBTypeId as Id, SQLNULL, VARCHAR } from "@duckdb/node-api";
 import type { ScriptFunction } from "../../engine/index.js";
 import { toDuckDb } from "../../types/index.js";
 import type { CatalogContext } from "../live.js";
-import { toValue } from "../scan/column-image.js";
+import { canFill, toValue } from "../scan/column-image.js";
 import { extreme } from "./aggregates.js";
 import { cast, expecting, inRange } from "./casts.js";
 import { testOf } from "./conditions.js";
@@ -15,10 +15,10 @@ import { ascii, patternFunctions } from "./patterns.js";
 import type { Evaluation, Scope } from "./scope.js";
 import { applied, type Builtin, int, list, pair, predicate, strict, text, weightOf } from "./signatures.js";
 import type { Expression } from "./syntax.js";
-import { integerType, isOrdered, JSON_TEXT } from "./types.js";
+import { integerType, isPlain, JSON_TEXT } from "./types.js";
 import { fromDatum, integer } from "./values.js";
 
-const SCRIPT_COST = 60;
+const SCRIPT_COST = 100;
 
 /** `compute` gets the width of the type, and gives undefined where DuckDB has a rule of its own. */
 function arithmetic(compute: (a: bigint, b: bigint, bits: bigint) => bigint | undefined): Builtin {
@@ -141,7 +141,8 @@ function callScript(script: ScriptFunction<CatalogContext>, given: readonly Expr
   const returns = toDuckDb(script.returns);
   if (given.length !== script.parameters.length) decline(`this call of ${script.name}`);
   const args = script.parameters.map((type, index) => expecting(given[index] ?? literal(null), toDuckDb(type)));
-  if (!args.every(({ type }) => isOrdered(type))) decline(`the arguments of ${script.name}`);
+  const isTakenAndGiven = args.every(({ type }) => isPlain(type) && canFill(type)) && isPlain(returns);
+  if (!isTakenAndGiven) decline(`the types of ${script.name}`);
   const run = () => {
     const data = args.map(({ type, run }) => toValue(type, run()));
     if (!script.acceptsNull && data.includes(null)) return null;

@@ -8,7 +8,7 @@ import { PgError } from "../../errors.js";
 import { scriptFunctions } from "../../sql/index.js";
 import { type Field, type TypedDatum, toDuckDb } from "../../types/index.js";
 import type { CatalogContext } from "../live.js";
-import { chunked, chunkOf } from "../scan/column-image.js";
+import { canFill, chunked, chunkOf } from "../scan/column-image.js";
 import { catalogScripts } from "../scripts/index.js";
 import { Declined, decline } from "./declined.js";
 import { constant, literal } from "./expr.js";
@@ -16,7 +16,7 @@ import { bindExpression } from "./expressions.js";
 import { bindQuery } from "./queries.js";
 import { Evaluation, Scope } from "./scope.js";
 import { type Parser, type Shape, shapeOf } from "./shapes.js";
-import { isOrdered, sameType, wider } from "./types.js";
+import { isPlain, sameType, wider } from "./types.js";
 import { fromDatum } from "./values.js";
 
 export interface CatalogQuery {
@@ -53,8 +53,9 @@ export async function evaluate(query: CatalogQuery, context: CatalogContext, par
 
 function run({ tree, literals }: Shape, { values, columns }: CatalogQuery, context: CatalogContext): Evaluated {
   const parameters = [...values.map(parameter), ...literals.map(literal)];
-  const query = new Scope(new Evaluation(binder, context, scripts, parameters)).query(tree);
   const types = columns.map(({ type }) => toDuckDb(type));
+  if (!types.every(canFill)) decline("the type of a column");
+  const query = new Scope(new Evaluation(binder, context, scripts, parameters)).query(tree);
   const fits = (type: DuckDBType, index: number) => sameType(wider(query.columns[index]?.type ?? type, type), type);
   if (types.length !== query.columns.length || !types.every(fits)) decline("other columns than the plan has");
   return { kind: "rows", types, chunks: chunked(query.rows()).map((rows) => chunkOf(types, rows)) };
@@ -62,7 +63,5 @@ function run({ tree, literals }: Shape, { values, columns }: CatalogQuery, conte
 
 function parameter({ datum, type }: TypedDatum) {
   const held = toDuckDb(type);
-  const value = fromDatum(datum);
-  if (typeof value === "number" && !Number.isInteger(value)) decline("a parameter with a fraction");
-  return isOrdered(held) ? constant(held, value) : decline(`a parameter of type ${held}`);
+  return isPlain(held) ? constant(held, fromDatum(datum)) : decline(`a parameter of type ${held}`);
 }

@@ -49,8 +49,9 @@ export function bindSelect(outer: Scope, node: SelectNode): Query {
   const distinctKeys = (distinct ? (distinct.distinct_on_targets?.map(bindKey) ?? values) : []).map(comparable);
   const [skipped = 0, count = Infinity] = [limit?.offset, limit?.limit].map((each) => each && rowCount(outer, each));
 
-  const loop = once(() => stages.apply(loopOver(evaluation, block), having));
-  const cost = costOf([...values, ...ordering.keys, ...distinctKeys]) + OUTPUT_COST * values.length;
+  const outputs = [...values, ...ordering.keys, ...distinctKeys];
+  const loop = once(() => stages.apply(loopOver(evaluation, block), having, outputs));
+  const cost = costOf(outputs) + OUTPUT_COST * values.length;
   const rows = (wanted = Infinity): Tuple[] => {
     const end = skipped + Math.min(count, wanted);
     const found: { row: Tuple; keys: Tuple; identity: Tuple }[] = [];

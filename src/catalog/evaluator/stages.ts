@@ -5,7 +5,7 @@ import { remembered } from "../lazy.js";
 import { AGGREGATES, type Fold } from "./aggregates.js";
 import { asCondition } from "./casts.js";
 import { decline } from "./declined.js";
-import { costOf, type Expr, fromSlot, literal, runAll, type Slot } from "./expr.js";
+import { costOf, type Expr, fromSlot, literal, readsOf, runAll, type Slot } from "./expr.js";
 import { bitsOf, type Loop } from "./joins.js";
 import { elementType } from "./lists.js";
 import { bindOrdering, comparable, type Ordering } from "./ordering.js";
@@ -45,6 +45,7 @@ export class Stages {
   readonly #numberings: Numbering[] = [];
   readonly #lists: { readonly slot: Slot<Value>; readonly list: Expr }[] = [];
   readonly #slots: Slot[];
+  readonly #joined: bigint;
 
   /** `slots` are those of the joins, and `keys` those of GROUP BY, if there is one. */
   constructor(
@@ -53,6 +54,7 @@ export class Stages {
     private readonly keys: readonly Expr[] | undefined,
   ) {
     this.#slots = [...slots];
+    this.#joined = bitsOf(slots);
   }
 
   /** No row's result depends on another row. */
@@ -98,9 +100,11 @@ export class Stages {
     return fromSlot(elementType(list.type), slot, () => slot.content);
   }
 
-  /** Once the whole SELECT is bound. */
-  apply(joined: Loop, having: Expr | undefined): Loop {
+  /** Once the whole SELECT is bound. `outputs` are what is computed from the result. */
+  apply(joined: Loop, having: Expr | undefined, outputs: readonly Expr[]): Loop {
     if (having && !this.#grouped) decline("HAVING without groups");
+    const later = readsOf([...outputs, ...(having ? [having] : []), ...this.#lists.map(({ list }) => list)]);
+    if (this.#grouped && (later & this.#joined & ~readsOf(this.keys ?? [])) !== 0n) decline("an ungrouped column");
     const grouped = this.#grouped ? this.#group(joined, having) : joined;
     const numbered = this.#numberings.length > 0 ? this.#number(grouped) : grouped;
     return this.#lists.length > 0 ? this.#expand(numbered) : numbered;

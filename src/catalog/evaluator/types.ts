@@ -61,6 +61,12 @@ export function isScalar(type: DuckDBType): boolean {
   return isText(type) || isInteger(type) || type.typeId === Id.BOOLEAN || isNull(type);
 }
 
+/** Scalars, and lists and structs of them. */
+export function isPlain(type: DuckDBType): boolean {
+  if (type.typeId === Id.STRUCT) return type.entryTypes.every(isPlain);
+  return type.typeId === Id.LIST ? isPlain(type.valueType) : isScalar(type);
+}
+
 /** Whether the evaluator can compare its values. */
 export function isOrdered(type: DuckDBType): boolean {
   return type.typeId === Id.LIST ? isOrdered(type.valueType) : isScalar(type) || type.typeId === Id.FLOAT;

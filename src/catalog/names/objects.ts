@@ -4,7 +4,7 @@ import { arrayTypeName, entry, entryOf } from "../members.js";
 import type { Snapshot } from "../model.js";
 import type { Scope } from "../scope.js";
 import { effectivePath, search } from "../search-path.js";
-import { COLLATIONS } from "../system/oids.js";
+import { COLLATIONS, SYSTEM_SCHEMAS } from "../system/oids.js";
 import { type ProcRow, procRowsByName, procRowsByOid, typeRowsByName, typeRowsByOid } from "../system/recorded.js";
 import { systemRelation, systemRelationByOid, systemRelationOfType } from "../system/relations.js";
 import { identifier } from "./identifiers.js";
@@ -23,8 +23,8 @@ export interface Namespace {
 
 export const relations: Namespace = {
   find(snapshot, schema, name) {
-    const found =
-      systemRelation(schema, name) ?? snapshot.relation(schema, name) ?? snapshot.index(schema, name)?.index;
+    if (SYSTEM_SCHEMAS.has(schema)) return systemRelation(schema, name)?.oid;
+    const found = snapshot.relation(schema, name) ?? snapshot.index(schema, name)?.index;
     const type = found ? undefined : snapshot.type(schema, name);
     return type?.kind === "composite" ? type.relationOid : found?.oid;
   },
@@ -85,7 +85,14 @@ export function findObject(scope: Scope, namespace: Namespace, name: QualifiedNa
 /** Its bare name finds it. Undefined if there is no such object. */
 export function isVisible(scope: Scope, namespace: Namespace, oid: number): boolean | undefined {
   const place = namespace.locate(scope.snapshot, oid);
-  return place && findObject(scope, namespace, { name: place.name }) === oid;
+  if (!place) return undefined;
+  const own = schemaOid(scope.snapshot, place.schema);
+  for (const schema of effectivePath(scope.searchPath)) {
+    const searched = schemaOid(scope.snapshot, schema);
+    if (searched === own) return true;
+    if (searched !== undefined && namespace.find(scope.snapshot, schema, place.name) !== undefined) return false;
+  }
+  return false;
 }
 
 export function qualified({ schema, name }: Place): string {

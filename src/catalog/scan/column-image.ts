@@ -85,6 +85,10 @@ export function imageOf(type: DuckDBType, cells: readonly Cell[]): ColumnImage {
   return { ...capture(duckdb.data_chunk_get_vector(owner.chunk, 0), type, cells.length), owner };
 }
 
+export function canFill(type: DuckDBType): boolean {
+  return type.typeId === DuckDBTypeId.LIST ? canFill(type.valueType) : LAYOUTS[type.typeId]?.convert !== undefined;
+}
+
 export function toValue(type: DuckDBType, cell: Cell): DuckDBValue {
   if (cell === null || cell === undefined) return null;
   if (type.typeId === DuckDBTypeId.LIST && Array.isArray(cell)) {

@@ -54,13 +54,13 @@ export const systemRelations = once((): readonly SystemRelation[] =>
   }),
 );
 
-const byName = indexed(systemRelations, ({ schema, name }) => `${schema}.${name}`);
+const byName = indexed(systemRelations, ({ name }) => name);
 const byOid = indexed(systemRelations, ({ oid }) => oid);
 const byRowType = indexed(systemRelations, ({ rowType }) => rowType);
 const byArrayType = indexed(systemRelations, ({ arrayType }) => arrayType);
 
 export function systemRelation(schema: string, name: string): SystemRelation | undefined {
-  return byName(`${schema}.${name}`)[0];
+  return byName(name).find((relation) => relation.schema === schema);
 }
 
 export function systemRelationByOid(oid: number): SystemRelation | undefined {

@@ -14,7 +14,7 @@ import type { Command, Request } from "./command.js";
 /** Users' objects have OIDs of five digits or more. */
 const QUOTED_OID = /'\d{5,9}'/g;
 const LONGEST_MESSAGE = 20_000;
-/** No message can hold it. */
+/** No valid SQL holds it. */
 const GAP = "\0";
 
 /** By the message with gaps for its OIDs. False where they cannot be parameters. */
@@ -25,7 +25,8 @@ const templates = new LRUCache<string, Statement | false>({
 const messages = new WeakMap<Statement, string>();
 
 function keyOf(message: string): string | undefined {
-  const key = message.length <= LONGEST_MESSAGE ? message.replace(QUOTED_OID, GAP) : message;
+  if (message.length > LONGEST_MESSAGE || message.includes(GAP)) return undefined;
+  const key = message.replace(QUOTED_OID, GAP);
   return key.length < message.length ? key : undefined;
 }
 
