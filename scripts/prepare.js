@@ -1,11 +1,13 @@
-// Makes a checkout runnable: installs the locked packages unless they are there, then compiles.
+// Makes a checkout runnable: installs the locked packages and compiles, unless that is done already.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const readJson = (...path) => JSON.parse(readFileSync(join(root, ...path), "utf8"));
+/** Says when the sources of the last good build were changed. */
+const STAMP = join(root, "dist/.sources-changed");
 
 function npm(...args) {
   // Output goes to stderr because scripts read the archive's name from the stdout of `npm pack`.
@@ -33,4 +35,11 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
     root,
   );
 }
-npm("run", "--silent", "build");
+
+const sources = readdirSync(join(root, "src"), { recursive: true }).map((file) => join("src", file));
+const times = ["src", "tsconfig.json", "package.json", ...sources].map((file) => statSync(join(root, file)).ctimeMs);
+const changed = String(Math.max(...times));
+if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== changed) {
+  npm("run", "--silent", "build");
+  writeFileSync(STAMP, changed);
+}
