@@ -7,7 +7,7 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 
 const SMALLEST_BYTES = 32 * 1024;
 const LARGEST_BYTES = 1024 * 1024;
-const KEPT_OF_EACH_SIZE = 4;
+const KEPT_BYTES_OF_EACH_SIZE = 3 * LARGEST_BYTES;
 
 /** By their size, which is a power of two. */
 const spares = new Map<number, ArrayBufferLike[]>();
@@ -23,10 +23,10 @@ export function spareBuffer(length: number): Buffer {
 }
 
 /** Nobody reads these bytes again, nor any others of their `spareBuffer`. False for bytes from elsewhere. */
-export function recycle({ buffer: memory }: Uint8Array): boolean {
+export function recycle({ buffer: memory }: ArrayBufferView): boolean {
   if (!lent.delete(memory)) return false;
   const kept = spares.get(memory.byteLength) ?? [];
-  if (kept.length < KEPT_OF_EACH_SIZE) spares.set(memory.byteLength, [...kept, memory]);
+  if (kept.length * memory.byteLength < KEPT_BYTES_OF_EACH_SIZE) spares.set(memory.byteLength, [...kept, memory]);
   return true;
 }
 
@@ -36,8 +36,10 @@ const WORTH_FREEING_BYTES = Buffer.poolSize / 2;
 let nowhere: MessagePort | undefined;
 
 /** Gives the memory under these bytes back at once, and so empties every view of it. It must be theirs alone. */
-export function free(all: readonly Uint8Array[]): void {
-  const large = all.filter(({ length }) => length >= WORTH_FREEING_BYTES).map(({ buffer }) => buffer as ArrayBuffer);
+export function free(all: readonly ArrayBufferView[]): void {
+  const large = all
+    .filter(({ byteLength }) => byteLength >= WORTH_FREEING_BYTES)
+    .map(({ buffer }) => buffer as ArrayBuffer);
   if (large.length === 0) return;
   if (!nowhere) {
     nowhere = new MessageChannel().port1;

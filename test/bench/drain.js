@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:http2";
 import { serialize } from "pg-protocol";
+import { accountForGarbage } from "../../dist/engine/index.js";
 
 const READY = Buffer.from("Z\0\0\0\x05I", "latin1");
 const TAIL_BYTES = 512;
@@ -24,6 +25,8 @@ export async function drain({ socket }, messages, tag) {
   const answered = new Promise((resolve, reject) => {
     const closed = () => reject(new Error("the server closed the connection"));
     socket.once("close", closed).on("data", (piece) => {
+      // Left to itself, V8 answers a stream of buffers with full collections, which take a third of a client's time.
+      accountForGarbage(piece.length);
       tail = piece.length >= TAIL_BYTES ? piece : Buffer.concat([tail.subarray(-TAIL_BYTES), piece]);
       if (tail.at(-1) === READY.at(-1) && tail.subarray(-READY.length).equals(READY))
         resolve(socket.off("close", closed));
@@ -54,7 +57,8 @@ export async function flightDrainer(port, headers) {
       const prefix = Buffer.alloc(5);
       prefix.writeUInt32BE(ticket.length, 1);
       const call = session.request({ ...DO_GET, ...headers }).end(Buffer.concat([prefix, ticket]));
-      const [[trailers]] = await Promise.all([once(call, "trailers"), once(call.resume(), "close")]);
+      call.on("data", (piece) => accountForGarbage(piece.length));
+      const [[trailers]] = await Promise.all([once(call, "trailers"), once(call, "close")]);
       if (trailers["grpc-status"] !== "0") throw new Error(`DoGet failed: ${trailers["grpc-message"]}`);
     },
     close: () => session.close(),

@@ -26,6 +26,23 @@ test("values keep their types and their NULLs, in any order of list elements", a
   );
 });
 
+test("chunks of uneven sizes are joined into batches", async () => {
+  const sql = `FROM range(9000) t(i) SELECT i::INT, CASE WHEN i < 3000 OR i % 3 > 0 THEN repeat('é', i % 9) END, i % 5 = 0,
+    [i % 2 = 0, NULL][1:i % 3] WHERE i % 11 > 0`;
+  const info = await client.info("CommandStatementQuery", { query: sql });
+  assert.equal((await client.call("DoGet", client.ticketOf(info))).length, 2);
+  const kept = Array.from({ length: 9000 }, (_, i) => i).filter((i) => i % 11 > 0);
+  assert.deepEqual(
+    (await client.query(sql)).map((row) => row.with(3, [...row[3]])),
+    kept.map((i) => [
+      i,
+      i < 3000 || i % 3 > 0 ? "é".repeat(i % 9) : null,
+      i % 5 === 0,
+      [i % 2 === 0, null].slice(0, i % 3),
+    ]),
+  );
+});
+
 test("an error carries its SQLSTATE, also after rows, and the session goes on", async () => {
   await assert.rejects(client.query("SELECT * FROM missing"), failure("NOT_FOUND", "42P01"));
   await assert.rejects(

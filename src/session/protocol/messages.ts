@@ -161,10 +161,15 @@ export class Protocol {
 
   async #sendRows(portal: Portal, limit: number): Promise<string | undefined> {
     await portal.open();
-    const encode = this.writer.encoder(portal.columns ?? []);
-    return portal.execute(portal.eager && this.writer.needsVectors ? NO_LIMIT : limit, async (rows, format) => {
-      for (const piece of encode(rows, format)) await this.send(piece);
-    });
+    const encoder = this.writer.encoder(portal.columns ?? []);
+    const tag = await portal.execute(
+      portal.eager && this.writer.needsVectors ? NO_LIMIT : limit,
+      async (rows, format) => {
+        for (const piece of encoder.encode(rows, format)) await this.send(piece);
+      },
+    );
+    for (const piece of encoder.flush()) this.channel.send(piece);
+    return tag;
   }
 
   async #parse(message: wire.Parse): Promise<void> {

@@ -8,10 +8,19 @@ export interface RowWriter {
   /** It can write only rows that are still in DuckDB's vectors, so none may be put aside for later. */
   readonly needsVectors: boolean;
   describe(columns: readonly ResultColumn[], formats: readonly Format[], charset: Charset): Buffer;
-  encoder(columns: readonly ResultColumn[]): (rows: Slice, format: RowFormat) => Iterable<Buffer>;
+  encoder(columns: readonly ResultColumn[]): SliceEncoder;
 }
 
-const encodeDataRows = ({ batch, from, to }: Slice, format: RowFormat) => batch.encode(format, from, to);
+interface SliceEncoder {
+  encode(rows: Slice, format: RowFormat): Iterable<Buffer>;
+  /** The messages for the rows that it has held back. */
+  flush(): Iterable<Buffer>;
+}
+
+const dataRowEncoder: SliceEncoder = {
+  encode: ({ batch, from, to }, format) => batch.encode(format, from, to),
+  flush: () => [],
+};
 
 const dataRows: RowWriter = {
   needsVectors: false,
@@ -27,21 +36,24 @@ const dataRows: RowWriter = {
     }));
     return rowDescription(fields, charset);
   },
-  encoder: () => encodeDataRows,
+  encoder: () => dataRowEncoder,
 };
 
 /** The Flight SQL service asks for Arrow with a protocol option, which the listener lets no client send. */
 export async function rowWriterFor(parameters: Readonly<Record<string, string>>): Promise<RowWriter> {
   if (parameters["_pq_.arrow"] === undefined) return dataRows;
-  const { createArrowEncoder, describeAsArrow } = await import("../../types/arrow/index.js");
+  const { ArrowEncoder, describeAsArrow } = await import("../../types/arrow/index.js");
   return {
     needsVectors: true,
     describe: describeAsArrow,
     encoder(columns) {
-      const encode = createArrowEncoder(columns);
-      return ({ batch: { vectors }, from, to }) => {
-        if (vectors) return encode(vectors.chunk, vectors.types, from, to);
-        throw new PgError(SqlState.featureNotSupported, "Flight SQL cannot read a cursor that was written to disk");
+      const encoder = new ArrowEncoder(columns);
+      return {
+        encode({ batch: { vectors }, from, to }) {
+          if (vectors) return encoder.encode(vectors.chunk, vectors.types, from, to);
+          throw new PgError(SqlState.featureNotSupported, "Flight SQL cannot read a cursor that was written to disk");
+        },
+        flush: () => encoder.flush(),
       };
     },
   };

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import type { ResultStream } from "../../engine/index.js";
 
-const AHEAD_BYTES = 2 * 1024 * 1024;
+const AHEAD_BYTES = 3 * 1024 * 1024;
 /** A reader earns one more chunk ahead with this many that it takes, so a cursor that stops early wastes little. */
 const CHUNKS_TO_EARN_ONE = 4;
 
@@ -21,12 +21,12 @@ export class ReadAhead {
   /** Null after the last chunk. An error comes after the chunks that were fetched before it. */
   async next(): Promise<DuckDBDataChunk | null> {
     this.#fetch();
-    // A fetch's end is seen only on a turn of the event loop, and the next one starts only then.
-    if (this.#state === "fetching" && this.#fetches.length > 1) await nextTurn();
     const chunk = await (this.#fetches[0] ?? this.stream.next());
     this.#fetches.shift();
     this.#taken++;
     this.#fetch();
+    // A fetch's end is seen only on a turn of the event loop, and the next one starts only then.
+    if (this.#taken >= CHUNKS_TO_EARN_ONE) await nextTurn();
     return chunk;
   }
 

@@ -9,14 +9,8 @@ import { arrayOf, isVector } from "../registry.js";
 import { chooseLoad } from "../rows/choose-load.js";
 import { encodeValues } from "../rows/row-encoder.js";
 import { decimalSize, isNull, valuesOf } from "../rows/vectors.js";
+import type { Body } from "./body.js";
 import { flipBit, rowAt, type Selection, selectAlike, selectRows } from "./selection.js";
-
-/** A record batch as Arrow lays it out: the arrays' lengths and their buffers, depth first. */
-export interface Body {
-  readonly nodes: { readonly length: number; readonly nullCount: number }[];
-  /** Each is the only view of its memory. */
-  readonly buffers: Uint8Array[];
-}
 
 export interface ArrowColumn {
   readonly type: arrow.DataType;
@@ -31,7 +25,7 @@ export function writeColumn(body: Body, column: ArrowColumn, selection: Selectio
   const validity = nulls.length > 0 ? new Uint8Array(Math.ceil(count / 8)).fill(0xff) : NO_BYTES;
   for (const index of nulls) flipBit(validity, index);
   body.nodes.push({ length: count, nullCount: nulls.length });
-  body.buffers.push(validity);
+  body.parts.push({ kind: "bits", data: validity, count });
   column.write(body, selection, actual);
 }
 
@@ -50,10 +44,8 @@ function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-const bytesIn = ({ buffer }: Int32Array) => new Uint8Array(buffer);
-
 function fixed(type: arrow.DataType, size: number): ArrowColumn {
-  return { type, write: (body, selection) => body.buffers.push(fixedBytes(selection, size)) };
+  return { type, write: (body, selection) => body.parts.push({ kind: "bytes", data: fixedBytes(selection, size) }) };
 }
 
 const bool: ArrowColumn = {
@@ -62,7 +54,7 @@ const bool: ArrowColumn = {
     const bits = new Uint8Array(Math.ceil(selection.count / 8));
     const values = fixedBytes(selection, 1);
     for (let index = 0; index < values.length; index++) if (values[index]) flipBit(bits, index);
-    body.buffers.push(bits);
+    body.parts.push({ kind: "bits", data: bits, count: selection.count });
   },
 };
 
@@ -77,7 +69,7 @@ const interval: ArrowColumn = {
         throw new PgError(SqlState.datetimeFieldOverflow, "interval out of range for Arrow");
       view.setBigInt64(at, nanos, true);
     }
-    body.buffers.push(bytes);
+    body.parts.push({ kind: "bytes", data: bytes });
   },
 };
 
@@ -103,7 +95,7 @@ function decimal(width: number, scale: number): ArrowColumn {
   const size = decimalSize(width);
   return {
     type: new arrow.Decimal(scale, width, 128),
-    write: (body, selection) => body.buffers.push(widened(fixedBytes(selection, size), size)),
+    write: (body, selection) => body.parts.push({ kind: "bytes", data: widened(fixedBytes(selection, size), size) }),
   };
 }
 
@@ -125,8 +117,10 @@ function variable(arrowType: arrow.DataType, type: ValueType, format: WireFormat
       );
       const bytes = (pieces.length === 1 && pieces[0]) || Buffer.concat(pieces);
       const values = rows?.map((row) => bytes.subarray(offsets[row - slice.start], offsets[row - slice.start + 1]));
-      if (values) body.buffers.push(bytesIn(offsetsOf(values)), Buffer.concat(values));
-      else body.buffers.push(bytesIn(offsets), bytes);
+      body.parts.push(
+        { kind: "offsets", data: values ? offsetsOf(values) : offsets },
+        { kind: "bytes", data: values ? Buffer.concat(values) : bytes },
+      );
     },
   };
 }
@@ -145,7 +139,7 @@ function writeOffsets(body: Body, selection: Selection, actual: DuckDBType): Sel
     for (let element = first; element < first + length; element++) rows.push(element);
     offsets[index + 1] = rows.length;
   }
-  body.buffers.push(bytesIn(offsets));
+  body.parts.push({ kind: "offsets", data: offsets });
   return selectRows(
     (size === undefined ? bindings.list_vector_get_child : bindings.array_vector_get_child)(slice.vector),
     rows,

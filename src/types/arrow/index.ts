@@ -5,16 +5,20 @@ import * as arrow from "apache-arrow";
 import { free, recycle, spareBuffer } from "../../wire/spare-buffers.js";
 import type { Field } from "../model.js";
 import { formatType } from "../typmod.js";
-import { type ArrowColumn, arrowColumn, type Body, writeColumn } from "./columns.js";
+import { type Body, bytesOf, join } from "./body.js";
+import { type ArrowColumn, arrowColumn, writeColumn } from "./columns.js";
 import { batchPieces, schemaBytes } from "./ipc.js";
 import { selectRange } from "./selection.js";
 
-/** The types of the backend messages that stand for RowDescription and DataRow. One holds an encapsulated schema, the other a `FlightData`. */
+/** The backend messages that stand for RowDescription and DataRow: an encapsulated schema, and a `FlightData`. */
 export const ARROW_SCHEMA = "a";
 export const ARROW_BATCH = "b";
 
 /** gRPC clients take 4 MB in a message unless told otherwise. */
-const BATCH_BYTES = 3 * 1024 * 1024;
+const MAX_BATCH_BYTES = 3 * 1024 * 1024;
+/** Chunks are joined up to this size, since server and client both pay for each batch. */
+const USUAL_BATCH_BYTES = 1000 * 1024;
+const MAX_CHUNKS_IN_BATCH = 64;
 const MESSAGE_HEADER = 5;
 
 function backendMessage(type: string, pieces: readonly Uint8Array[]): Buffer {
@@ -39,31 +43,51 @@ export function describeAsArrow(fields: readonly Field[]): Buffer {
   return backendMessage(ARROW_SCHEMA, [schemaBytes(arrowSchema(fields))]);
 }
 
-export type ArrowEncoder = (
-  chunk: DuckDBDataChunk,
-  actual: readonly DuckDBType[],
-  from: number,
-  to: number,
-) => Iterable<Buffer>;
+/** Makes record batches of a result's chunks. */
+export class ArrowEncoder {
+  readonly #columns: readonly ArrowColumn[];
+  readonly #waiting: Body[] = [];
+  #waitingBytes = 0;
 
-export function createArrowEncoder(fields: readonly Field[]): ArrowEncoder {
-  const columns: readonly ArrowColumn[] = fields.map(({ type }) => arrowColumn(type));
-  return function* encode(chunk, actual, from, to): Iterable<Buffer> {
-    const body: Body = { nodes: [], buffers: [] };
+  constructor(fields: readonly Field[]) {
+    this.#columns = fields.map(({ type }) => arrowColumn(type));
+  }
+
+  /** Gives the batches that these rows complete. */
+  *encode(chunk: DuckDBDataChunk, actual: readonly DuckDBType[], from: number, to: number): Iterable<Buffer> {
+    const body: Body = { rowCount: to - from, nodes: [], parts: [] };
     for (const [index, held] of actual.entries()) {
-      const column = columns[index];
+      const column = this.#columns[index];
       if (column)
         writeColumn(body, column, selectRange(bindings.data_chunk_get_vector(chunk.chunk, index), from, to), held);
     }
-    const parts = Math.min(
-      Math.ceil(body.buffers.reduce((sum, { length }) => sum + length, 0) / BATCH_BYTES),
-      to - from,
-    );
-    const message = parts <= 1 && backendMessage(ARROW_BATCH, batchPieces(to - from, body));
-    free(body.buffers.filter((buffer) => !recycle(buffer)));
-    if (message) yield message;
-    const step = Math.ceil((to - from) / (parts + 1));
-    for (let start = from; parts > 1 && start < to; start += step)
-      yield* encode(chunk, actual, start, Math.min(start + step, to));
-  };
+    const bytes = bytesOf(body);
+    if (bytes > MAX_BATCH_BYTES && body.rowCount > 1) {
+      release([body]);
+      const step = Math.ceil(body.rowCount / (Math.ceil(bytes / MAX_BATCH_BYTES) + 1));
+      for (let start = from; start < to; start += step)
+        yield* this.encode(chunk, actual, start, Math.min(start + step, to));
+      return;
+    }
+    if (this.#waitingBytes + bytes > MAX_BATCH_BYTES) yield* this.flush();
+    this.#waiting.push(body);
+    this.#waitingBytes += bytes;
+    // The next chunk is probably as large.
+    if (this.#waitingBytes + bytes > USUAL_BATCH_BYTES || this.#waiting.length === MAX_CHUNKS_IN_BATCH)
+      yield* this.flush();
+  }
+
+  /** Gives the rows that wait for more. */
+  flush(): Buffer[] {
+    const bodies = this.#waiting.splice(0);
+    this.#waitingBytes = 0;
+    if (bodies.length === 0) return [];
+    const message = backendMessage(ARROW_BATCH, batchPieces(join(bodies)));
+    release(bodies);
+    return [message];
+  }
+}
+
+function release(bodies: readonly Body[]): void {
+  free(bodies.flatMap(({ parts }) => parts.map(({ data }) => data).filter((data) => !recycle(data))));
 }

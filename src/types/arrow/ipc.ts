@@ -1,28 +1,27 @@
 import type { Schema } from "apache-arrow";
 import { BufferRegion, FieldNode, Message, RecordBatch } from "apache-arrow/ipc/metadata/message";
 import protobuf from "protobufjs";
-import type { Body } from "./columns.js";
+import type { Joined } from "./body.js";
 
 /** Arrow's encapsulated messages: a marker, the header's length, the header, the body; all padded to 8 bytes. */
 
 const PREFIX_BYTES = 8;
-const PADDING = new Uint8Array(8);
+const PADDINGS = Array.from({ length: 8 }, (_, length) => new Uint8Array(length));
 
 export interface IpcMessage {
   readonly header: Uint8Array;
   readonly body: Uint8Array;
 }
 
-function padded(bytes: Uint8Array): Uint8Array[] {
-  return bytes.length % 8 === 0 ? [bytes] : [bytes, PADDING.subarray(bytes.length % 8)];
+/** What follows that many bytes. */
+function padding(length: number): Uint8Array {
+  return PADDINGS[-length & 7] as Uint8Array;
 }
-
-const paddedLength = ({ length }: Uint8Array) => Math.ceil(length / 8) * 8;
 
 export function encapsulated({ header, body }: IpcMessage): Buffer {
   const prefix = Buffer.alloc(PREFIX_BYTES, 0xff);
-  prefix.writeInt32LE(paddedLength(header), 4);
-  return Buffer.concat([prefix, ...padded(header), ...padded(body)]);
+  prefix.writeInt32LE(header.length + padding(header.length).length, 4);
+  return Buffer.concat([prefix, header, padding(header.length), body, padding(body.length)]);
 }
 
 /** The messages of a stream, up to its end or its end marker. */
@@ -46,11 +45,14 @@ const HEADER_TAG = (2 << 3) | 2;
 const BODY_TAG = (1000 << 3) | 2;
 
 /** A record batch as the `FlightData` that carries it, in pieces. Encoding that from a whole body would copy it again. */
-export function batchPieces(rowCount: number, { nodes, buffers }: Body): Uint8Array[] {
+export function batchPieces({ rowCount, nodes, buffers }: Joined): Uint8Array[] {
+  const pieces: Uint8Array[] = [];
   let offset = 0;
   const regions = buffers.map((buffer) => {
-    const region = new BufferRegion(offset, buffer.length);
-    offset += paddedLength(buffer);
+    const length = buffer.reduce((sum, piece) => sum + piece.length, 0);
+    const region = new BufferRegion(offset, length);
+    pieces.push(...buffer, padding(length));
+    offset += length + padding(length).length;
     return region;
   });
   const batch = new RecordBatch(
@@ -60,7 +62,6 @@ export function batchPieces(rowCount: number, { nodes, buffers }: Body): Uint8Ar
     null,
   );
   const header = Message.encode(Message.from(batch, offset));
-  const pieces = [protobuf.Writer.create().uint32(HEADER_TAG).bytes(header).uint32(BODY_TAG).uint32(offset).finish()];
-  for (const buffer of buffers) pieces.push(...padded(buffer));
-  return pieces;
+  const start = protobuf.Writer.create().uint32(HEADER_TAG).bytes(header).uint32(BODY_TAG).uint32(offset);
+  return [start.finish(), ...pieces];
 }
