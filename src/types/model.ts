@@ -54,6 +54,7 @@ export interface Domain {
   readonly checks: readonly { readonly name: string; readonly condition: string; readonly notValid?: boolean }[];
   /** DuckDB SQL. */
   readonly defaultSql?: string;
+  readonly collation?: string;
 }
 
 export interface Field {

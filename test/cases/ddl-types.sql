@@ -89,6 +89,7 @@ update people set home.nowhere = 1;
 select id, home, (home).*, (last).stops[1].city, home is null, to_jsonb(last) from people order by home, id;
 select home, count(*) from people where home <> row('Rome', null, null, 'high')::place group by 1 order by 1;
 select * from json_populate_record(null::place, '{"city": "Linz", "share": 3, "other": 1}');
+select * from json_to_record('{"n": 101}') as r(n percent);
 select jsonb_populate_record(home, '{"mood": "high"}'), coalesce(home, '(z,,,)'), array[home] from people where id = 1;
 create function city_of(p place) returns place language sql as 'select upper(p.city)::varchar(6), p.share, p.since, p.mood';
 select city_of(home), (city_of(home)).city, pg_get_function_result('city_of'::regproc) from people where id = 1;

@@ -55,3 +55,11 @@ test("what DuckLake cannot alter, the server holds or copies", async () => {
     "4 3 {x} t",
   ]);
 });
+
+test("domains are enforced, and composite types change under their columns", async () => {
+  await one.rows(`CREATE DOMAIN positive AS int DEFAULT 1 CHECK (VALUE > 0); CREATE TYPE crate AS (n positive, size size);
+    CREATE TABLE packed (id positive, crate crate); INSERT INTO packed (crate) VALUES ('(2,s)')`);
+  assert.equal((await two.query("COPY packed FROM STDIN", "3\t(0,l)\n")).error?.code, "23514");
+  await two.rows("ALTER TYPE crate ADD ATTRIBUTE label text; UPDATE packed SET crate.label = 'x'");
+  assert.deepEqual(await one.rows("SELECT * FROM packed"), [["1", "(2,s,x)"]]);
+});

@@ -1,5 +1,5 @@
 import { declaredOid, type ValueType } from "../../types/index.js";
-import { nodeTree } from "../definitions/sql-text.js";
+import { nodeTree, printSql } from "../definitions/sql-text.js";
 import { derivedWith, gathered, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { arrayTypeName, objectsOf } from "../members.js";
@@ -75,7 +75,11 @@ export function layoutOf(type: ValueType): Layout {
 }
 
 export function collationOf({ type, collation }: Pick<ColumnDef, "type" | "collation">): number {
-  return COLLATIONS.get(collation ?? "") ?? typeRowsByOid(type.pg.oid)[0]?.typcollation ?? 0;
+  return (
+    COLLATIONS.get(collation ?? (type.domain ?? type.element?.domain)?.collation ?? "") ??
+    typeRowsByOid(type.pg.oid)[0]?.typcollation ??
+    0
+  );
 }
 
 function withArray(type: Row, arrayName: string): Row[] {
@@ -92,15 +96,23 @@ const systemRowTypes = once(() =>
 );
 
 function userTypes(snapshot: Snapshot, owner: number): Row[] {
-  return gathered(objectsOf(snapshot, "enum", "domain", "composite", "table", "view"), (object) =>
-    typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object)),
-  );
+  return gathered(objectsOf(snapshot, "enum", "domain", "composite", "table", "view"), (object) => {
+    const value = object.kind === "domain" ? object.default : undefined;
+    const text = value && printSql({ snapshot, database: "", searchPath: ["public"] }, value.text);
+    return typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object), text);
+  });
 }
 
 type Typed = TypeDef | TableDef | ViewDef;
 
-const typesOf = derivedWith((object: Typed, typowner: number, typnamespace: number | undefined, arrayName: string) =>
-  withArray({ ...typeRow(object), typname: object.name, typnamespace, typowner }, arrayName),
+const typesOf = derivedWith(
+  (
+    object: Typed,
+    typowner: number,
+    typnamespace: number | undefined,
+    arrayName: string,
+    typdefault: string | undefined,
+  ) => withArray({ ...typeRow(object), typname: object.name, typnamespace, typowner, typdefault }, arrayName),
 );
 
 function typeRow(object: Typed): Row {
@@ -130,7 +142,5 @@ function domainRow({ base, notNull, collation, default: value }: DomainDef): Row
     typndims: base.domain ? 0 : (base.dimensions ?? 0),
     typcollation: collationOf({ type: base, collation }),
     typdefaultbin: value && nodeTree(0, [value]),
-    // PostgreSQL keeps this text as it was when the default was set. Names come from `typdefaultbin`.
-    typdefault: value?.text.every((part) => typeof part === "string") ? value.text.join("") : undefined,
   };
 }

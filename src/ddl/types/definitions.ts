@@ -34,6 +34,7 @@ export function putDomain(context: DdlContext, declared: DeclaredDomain): Domain
     notNull: notNull || base.domain?.notNull === true,
     checks: [...(base.domain?.checks ?? []), ...own],
     defaultSql: declared.default?.sql,
+    collation: declared.collation,
   };
   return context.put({ ...declared, type: { ...base, domain } });
 }

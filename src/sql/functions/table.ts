@@ -71,6 +71,8 @@ export interface Translator {
   cast(value: Expr, type: ValueType): Expr;
   /** The cast that storing the value in a column of that type makes. */
   assign(value: Expr, type: ValueType): Expr;
+  /** The value, once it has passed the constraints of the domains in its type. */
+  checked(value: Expr): Expr;
   /** Another function or operator of the table. */
   invoke(name: string, ...args: Expr[]): Expr;
   /** The value as its type's output function prints it: `t` for true, char(n) with its padding. */

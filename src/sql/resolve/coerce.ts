@@ -18,6 +18,7 @@ import type { CastContext, CastDefinition, Translator } from "../functions/table
 import { expand } from "../functions/template.js";
 import { at } from "../located.js";
 import { required } from "../tree/nodes.js";
+import { enforceDomains } from "./domains.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { inferParameter, typedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
@@ -294,6 +295,7 @@ export function translator(scope: Scope): Translator {
     environment: scope.environment,
     cast: (value, type) => coerce(scope, value, type, "explicit"),
     assign: (value, type) => coerce(scope, value, type, "assignment"),
+    checked: (value) => enforceDomains(scope, value, value.type),
     invoke: scope.invoke,
     output: (value) => output(scope, value),
     share: (values, body) => evaluateOnce(scope, values, (bound) => ({ sql: body(...bound), type: T.unknown })).sql,

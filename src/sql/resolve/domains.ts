@@ -6,10 +6,9 @@ import { type Expr, raise } from "../expr.js";
 import { parseStored } from "../parse/statements.js";
 import { applyRules } from "../rules/index.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
-import { coerceArgument } from "./coerce.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import type { Scope } from "./scope.js";
-import { fieldsOf, innerType } from "./values.js";
+import { conform, fieldsOf, innerType } from "./values.js";
 
 export function hasDomainRules({ domain, element, fields = [] }: ValueType): boolean {
   if (domain && (domain.notNull || domain.checks.length > 0)) return true;
@@ -78,5 +77,5 @@ function condition(outer: Scope, { sql, type }: Expr, text: string): string {
     routine,
     clause: { name: "check constraints" },
   });
-  return coerceArgument(scope, scope.expression(required(target?.val)), T.bool, "CHECK").sql;
+  return conform(scope.expression(required(target?.val)), T.bool).sql;
 }

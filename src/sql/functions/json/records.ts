@@ -72,7 +72,7 @@ function populateRecord(translator: Translator, json: string, flavor: Flavor, ty
       (member) =>
         `CASE WHEN ${member} IS NULL THEN ${kept} ELSE ${populate(translator, member, flavor, field.type)} END`,
     );
-    return `${memberName(index)} := ${value}`;
+    return `${memberName(index)} := ${translator.checked({ sql: `(${value})`, type: field.type }).sql}`;
   });
   return `struct_pack(${fields.join(", ")})`;
 }
