@@ -1,6 +1,7 @@
 import type { Codec } from "./codecs/codec.js";
 import * as codecs from "./codecs/index.js";
 import type { TypeCategory } from "./model.js";
+import { rangeStruct } from "./range-layout.js";
 
 /** All that the server knows of one of PostgreSQL's built-in types. Its array type follows from it. */
 export interface TypeRecord extends Options {
@@ -97,6 +98,12 @@ export const TYPE_RECORDS = {
   regconfig: held(3734, 3735, "N", 4, "UINTEGER", codecs.reg),
   regdictionary: held(3769, 3770, "N", 4, "UINTEGER", codecs.reg),
   jsonb: held(3802, 3807, "U", -1, "JSON", codecs.jsonb),
+  int4range: held(3904, 3905, "R", -1, rangeStruct("INTEGER"), undefined),
+  numrange: held(3906, 3907, "R", -1, rangeStruct("DECIMAL(38,18)"), undefined),
+  tsrange: held(3908, 3909, "R", -1, rangeStruct("TIMESTAMP"), undefined),
+  tstzrange: held(3910, 3911, "R", -1, rangeStruct("TIMESTAMPTZ"), undefined),
+  daterange: held(3912, 3913, "R", -1, rangeStruct("DATE"), undefined),
+  int8range: held(3926, 3927, "R", -1, rangeStruct("BIGINT"), undefined),
   jsonpath: held(4072, 4073, "U", -1, "VARCHAR", codecs.jsonpath),
   regnamespace: held(4089, 4090, "N", 4, "UINTEGER", codecs.reg),
   regrole: held(4096, 4097, "N", 4, "UINTEGER", codecs.reg),
@@ -132,12 +139,6 @@ export const TYPE_RECORDS = {
   tsquery: listed(3615, 3645, "U", -1),
   anyrange: listed(3831, 0, "P", -1),
   event_trigger: listed(3838, 0, "P", 4),
-  int4range: listed(3904, 3905, "R", -1),
-  numrange: listed(3906, 3907, "R", -1),
-  tsrange: listed(3908, 3909, "R", -1),
-  tstzrange: listed(3910, 3911, "R", -1),
-  daterange: listed(3912, 3913, "R", -1),
-  int8range: listed(3926, 3927, "R", -1),
   int4multirange: listed(4451, 6150, "R", -1),
   nummultirange: listed(4532, 6151, "R", -1),
   tsmultirange: listed(4533, 6152, "R", -1),

@@ -2,7 +2,7 @@ import * as duckdb from "@duckdb/node-api";
 import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
 import { quoteName, quoteText } from "../quote.js";
 import { MAX_DECIMAL_WIDTH, type ValueType } from "./model.js";
-import { arrayOf, builtinTypeByOid, decimalOf, memberName, T } from "./registry.js";
+import { arrayOf, builtinTypeByOid, decimalOf, memberName, subtypeOf, T } from "./registry.js";
 import { withTypmod } from "./typmod.js";
 
 /** DuckDB's types that are the usual form of a PostgreSQL type. */
@@ -126,6 +126,16 @@ export function toDuckDb(type: ValueType): DuckDBType {
     let list = toDuckDb(type.element);
     for (let depth = type.dimensions ?? 1; depth > 0; depth--) list = duckdb.LIST(list);
     return list;
+  }
+  const subtype = subtypeOf(type);
+  if (subtype) {
+    const bound = duckdb.STRUCT({
+      rank: duckdb.TINYINT,
+      value: toDuckDb(subtype),
+      nudge: duckdb.TINYINT,
+      scale: duckdb.TINYINT,
+    });
+    return duckdb.STRUCT({ filled: duckdb.BOOLEAN, lower: bound, upper: bound });
   }
   const members = (type.fields ?? []).map((field, index) => [memberName(index), toDuckDb(field.type)]);
   return duckdb.STRUCT(Object.fromEntries(members));

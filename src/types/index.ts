@@ -21,6 +21,7 @@ export {
   isVector,
   memberName,
   recordOf,
+  subtypeOf,
   T,
   userTypeOid,
   withoutDomain,

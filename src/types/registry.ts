@@ -1,6 +1,7 @@
 import { quoteName } from "../quote.js";
 import { TYPE_RECORDS, type TypeName, type TypeRecord } from "./builtin-types.js";
 import { type DecimalShape, type Field, MAX_DECIMAL_WIDTH, type PgType, type ValueType } from "./model.js";
+import { RANGE_SUBTYPES, type RangeName } from "./range-layout.js";
 
 /** How a numeric without a declared precision is held. */
 const FLOATING_DECIMAL: DecimalShape = { width: MAX_DECIMAL_WIDTH, scale: 18, floating: true };
@@ -47,10 +48,17 @@ export function typeRecord(type: ValueType): TypeRecord | undefined {
   return recordsByOid.get(type.pg.oid);
 }
 
-/** False for a type that is only listed in the catalog, such as `point` or `int4range`, and for arrays of one. */
+/** False for a type that is only listed in the catalog, such as `point` or `money`, and for arrays of one. */
 export function isSupported(type: ValueType): boolean {
   const record = typeRecord(type.element ?? type);
   return record === undefined || record.duckdb !== undefined;
+}
+
+/** The type of a range's bounds. Undefined for any other type. */
+export function subtypeOf({ pg }: ValueType): ValueType | undefined {
+  return pg.category === "R" && Object.hasOwn(RANGE_SUBTYPES, pg.name)
+    ? T[RANGE_SUBTYPES[pg.name as RangeName]]
+    : undefined;
 }
 
 /** int2vector and oidvector: lists that print with spaces and count from 0. */

@@ -3,12 +3,13 @@ import { PgError, SqlState } from "../errors.js";
 import { arrayCodec } from "./codecs/array.js";
 import { BinaryReader, type Codec, invalidBinary } from "./codecs/codec.js";
 import { nestedJsonCodec } from "./codecs/nested-json.js";
+import { rangeCodec } from "./codecs/range.js";
 import { recordCodec } from "./codecs/record.js";
 import { enumLabel, textual } from "./codecs/strings.js";
 import { canonical, toDuckDb } from "./duckdb-types.js";
 import type { Datum, FormatSettings, TypedDatum, ValueType } from "./model.js";
 import { narrow } from "./narrow.js";
-import { isComposite, T, typeRecord } from "./registry.js";
+import { isComposite, subtypeOf, T, typeRecord } from "./registry.js";
 
 const unsupported = textual((_text, { pg }) => {
   const message =
@@ -22,6 +23,8 @@ export function codecOf(type: ValueType): Codec {
   const { pg, element, fields = [] } = type;
   if (element) return arrayCodec(element, codecOf(element));
   if (pg.labels) return enumLabel;
+  const subtype = subtypeOf(type);
+  if (subtype) return rangeCodec(subtype, codecOf(subtype));
   if (pg.oid === T.record.pg.oid || isComposite(type))
     return recordCodec(fields.map(({ type }) => ({ type, codec: codecOf(type) })));
   if (pg.oid === T.json.pg.oid && type.source) return nestedJson;
@@ -55,7 +58,8 @@ export function formatBinary(datum: Datum, type: ValueType, settings: FormatSett
 
 /** Whether the text, read as that type, names the moment of reading. */
 export function isMomentary(text: string, type: ValueType): boolean {
-  return (type.element ?? type).pg.category === "D" && /now|today|tomorrow|yesterday/i.test(text);
+  const inner = type.element ?? type;
+  return (subtypeOf(inner) ?? inner).pg.category === "D" && /now|today|tomorrow|yesterday/i.test(text);
 }
 
 /** DuckDB SQL of exactly `type.duckdb`, safe as an operand. */

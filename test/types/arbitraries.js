@@ -51,6 +51,21 @@ const json = fc.jsonValue({ maxDepth: 3 }).map((value) => JSON.stringify(value))
 const bits = fc.string({ unit: fc.constantFrom("0", "1"), minLength: 1, maxLength: 40 });
 
 /** Valid input for each type that holds values, by name. */
+const moment = fc.constantFrom("1969-07-20 20:17:40.5", "2024-02-29 12:00", "infinity");
+
+function range(bound, compare = (a, b) => a - b) {
+  const write = (bounds, open, close, missing) =>
+    open + bounds.toSorted(compare).map((value, side) => (side === missing ? "" : value)) + close;
+  const written = joined(
+    write,
+    fc.tuple(bound, bound),
+    fc.constantFrom("[", "("),
+    fc.constantFrom("]", ")"),
+    fc.nat(4),
+  );
+  return fc.oneof({ arbitrary: written, weight: 9 }, fc.constant("empty"));
+}
+
 const INPUTS = {
   bool: fc.constantFrom("t", "f", "true", "no"),
   int2: signed(16),
@@ -93,6 +108,12 @@ const INPUTS = {
   macaddr: hex(6),
   tid: joined((block, row) => `(${block},${row})`, oid, between(0, 65_535)),
   pg_lsn: joined((high, low) => `${high}/${low}`, hex(4), hex(4)),
+  int4range: range(signed(30)),
+  int8range: range(signed(50)),
+  numrange: range(decimal(12, 6)),
+  daterange: range(fc.constantFrom("1999-12-31", "2024-02-29", "infinity"), (a, b) => a.localeCompare(b)),
+  tsrange: range(moment, (a, b) => a.localeCompare(b)),
+  tstzrange: range(moment, (a, b) => a.localeCompare(b)),
   int2vector: fc.array(signed(16)).map((items) => items.join(" ")),
   oidvector: fc.array(oid).map((items) => items.join(" ")),
 };

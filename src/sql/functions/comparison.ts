@@ -1,3 +1,4 @@
+import { RANGE_SUBTYPES } from "../../types/range-layout.js";
 import type { FunctionTable, Library } from "./table.js";
 
 export const COMPARISONS: readonly string[] = ["=", "<>", "<", "<=", ">", ">="];
@@ -11,6 +12,7 @@ const GROUPS = [
   ...[
     ...["bool", "numeric", "bpchar", "char", "bytea", "uuid", "jsonb", "bit", "varbit", "time", "timetz", "interval"],
     ...["inet", "macaddr", "oid", "xid", "tid", "oidvector", "anyenum", "anyarray", "record"],
+    ...["pg_lsn", ...Object.keys(RANGE_SUBTYPES)],
   ].map((type) => [type]),
 ];
 

@@ -6,6 +6,7 @@ import { conversions } from "./conversions.js";
 import { json } from "./json/index.js";
 import { network } from "./network/index.js";
 import { numbers } from "./numbers/index.js";
+import { ranges } from "./ranges.js";
 import { Registry } from "./registry.js";
 import { rowLocations } from "./row-locations.js";
 import { sequenceLibrary } from "./sequences.js";
@@ -26,6 +27,7 @@ export const registry = new Registry([
   json,
   arrays,
   network,
+  ranges,
   catalog,
   sequenceLibrary,
   sessionLibrary,

@@ -1,7 +1,7 @@
 /** Operators, and the comparisons of rows that are built from them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { MAX_DECIMAL_WIDTH, T } from "../../types/index.js";
+import { MAX_DECIMAL_WIDTH, subtypeOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
@@ -46,7 +46,7 @@ function compare(scope: Scope, name: string, left: Expr, right: Expr): Expr {
   if (!operands) return scope.invoke(name, left, right);
   const test = `${operands[0].sql} ${name} ${operands[1].sql}`;
   // DuckDB joins two bounds on one column into a BETWEEN, which it cannot evaluate for lists and structs.
-  const hides = name !== "=" && (operands[0].type.element || operands[0].type.fields);
+  const hides = name !== "=" && (operands[0].type.element || operands[0].type.fields || subtypeOf(operands[0].type));
   return predicate(hides ? `CAST(${test} AS TINYINT) = 1` : test);
 }
 

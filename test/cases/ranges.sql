@@ -1,0 +1,27 @@
+-- The built-in range types.
+create table stays (id int primary key, nights daterange, span tstzrange, seats int4range, price numrange, ids int8range[]);
+insert into stays values (1, '[2024-01-01,2024-01-05]', '[2024-01-01 10:00+02,2024-01-02)', '(1,5]', '[1.50,2.0)', '{"[1,2]",empty}'), (2, daterange('2024-01-06', null), tstzrange(null, 'infinity', '(]'), int4range(6, 9), numrange(2, 3.25, '[]'), null), (3, 'empty', '(,)', '(3,4)', '(,1.5]', '{}'), (4, null, null, null, null, null), (5, '(-infinity,2024-01-03)', ' ["2024-03-01",] ', '[3,3]', '[1.5,2.000)', null);
+select * from stays order by id;
+select id, lower(nights), upper(nights), isempty(seats), lower_inc(span), upper_inc(span), lower_inf(price), upper_inf(nights), lower(price)::text, upper(price) > 2 from stays order by id;
+select id, nights @> date '2024-01-05', 3 <@ seats, price @> 1.5, span @> timestamptz '2024-01-02', seats @> null::int, nights @> '[2024-01-02,2024-01-03]' from stays order by id;
+select a.id, b.id, a.seats && b.seats, a.seats @> b.seats, a.price <@ b.price, a.nights << b.nights, a.price >> b.price, a.seats &< b.seats, a.span &> b.span, a.nights -|- b.nights, a.price -|- b.price, a.price = b.price, a.nights < b.nights from stays a, stays b order by 1, 2;
+select a.id, b.id, a.nights * b.nights, range_merge(a.seats, b.seats), a.span * b.span, a.price - b.price from stays a, stays b where a.id < b.id order by 1, 2;
+select seats + '[2,7)', nights - '[2024-01-04,)', seats::text, to_json(nights), row(span), (seats::text)::int8range from stays order by id;
+select id from stays order by price desc, id;
+select id from stays where seats between '[1,2)' and '[5,6)' or seats in ('empty', '[6,9)') order by nights, id;
+select count(*), price @> 1.7 from stays group by price order by price;
+select int4range(n, 3, flags), daterange(date '2024-01-01' + n, '2024-01-04', flags), tsrange('2024-01-01', timestamp '2024-01-01' + (3 - n) * interval '1 hour', flags) from generate_series(2, 3) n, unnest('{[],[),(],()}'::text[]) flags order by n, flags;
+select d::date, count(id) from generate_series(date '2024-01-02', '2024-01-06', '2 days') d left join stays on nights @> d::date group by 1 order by 1;
+update stays set seats = int4range(lower(seats), 20) where seats @> 3 returning seats;
+copy (select nights, span from stays order by id) to stdout;
+set timezone = 'Asia/Tokyo';
+select span from stays order by id;
+select int4range(2, 1);
+select int4range(1, 2, '[[');
+select '[2,1]'::int4range;
+select '[1,2'::numrange;
+select '[a,2]'::int4range;
+select '[1,2147483647]'::int4range;
+select int4range(1, 2) + int4range(3, 4);
+select int4range(1, 9) - int4range(3, 4);
+select x, x - '0/1', x > 'A/0' from unnest('{9/FF,10/0,A/1}'::pg_lsn[]) x order by x;
