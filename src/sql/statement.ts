@@ -19,7 +19,7 @@ import type { CommonTable, Scope } from "./resolve/scope.js";
 import { type Source, tableSource } from "./resolve/source.js";
 import { spellForClient, withSpellings } from "./resolve/spelling.js";
 import { listTargets, outputColumn } from "./resolve/targets.js";
-import { fieldsOf, mapElements, recordValue } from "./resolve/values.js";
+import { mapMembers } from "./resolve/values.js";
 import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
 import { bodyOf, required, tagOf, unwrap } from "./tree/nodes.js";
 
@@ -75,14 +75,7 @@ function resolveMain({ scope, prefix }: With, node: Node, mustStage: boolean): R
 function forClient(scope: Scope, value: Expr): Expr {
   const { sql, type } = value;
   if (!holdsObjectName(type)) return value;
-  if (type.element) return mapElements(scope, value, (element) => forClient(scope, element));
-  if (type.fields) {
-    const row = recordValue(
-      fieldsOf(value).map((field) => forClient(scope, field)),
-      type.fields.map(({ name }) => name),
-    );
-    return { sql: `(CASE WHEN ${sql} IS NOT NULL THEN ${row.sql} END)`, type: row.type };
-  }
+  if (type.element || type.fields) return mapMembers(scope, value, (member) => forClient(scope, member));
   const name = coerce(scope, value, T.text, "explicit").sql;
   return { sql: `(${name} || chr(${REG_SEPARATOR.charCodeAt(0)}) || ${sql})`, type: heldAsText(type) };
 }

@@ -34,3 +34,14 @@ test("a second reading of a sequence that the select list advances is refused", 
   const sql = "select nextval('tickets'), currval('tickets') + 1 from generate_series(1, 2)";
   assert.equal((await client.query(sql)).error.code, "0A000");
 });
+
+test("a macro may have the name of a function that PostgreSQL has and the server lacks", async () => {
+  await client.rows("create macro area(side) as side * side");
+  assert.deepEqual(await client.rows("select area(3)"), [["9"]]);
+});
+
+test("one of DuckDB's aggregates works in a query that is grouped in two steps", async () => {
+  const sql = `select span = '1 day', arg_max(name, n), even(count(*)) from (values ('24 hours'::interval, 'a', 1), ('1 day', 'b', 2))
+    as v (span, name, n) group by span`;
+  assert.deepEqual(await client.rows(sql), [["t", "b", "2"]]);
+});

@@ -1,17 +1,17 @@
 /** PostgreSQL's functions in the DuckDB tier, where the arguments' types are known only to DuckDB. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { quoteText } from "../../quote.js";
+import { escapeRegex, quoteText } from "../../quote.js";
 import { builtinType } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
 import { registry } from "../functions/index.js";
+import { NAMESAKES } from "../functions/namesakes.js";
 import type { Environment } from "../plan.js";
 import { coerce, isObjectName } from "../resolve/coerce.js";
 import { detachedScope } from "../resolve/index.js";
 import { integerLiteral, untypedLiteral } from "../resolve/literals.js";
 import { required } from "../tree/nodes.js";
-import { NAMESAKES } from "./namesakes.js";
 
 /** DuckDB has functions of these names too, but they know nothing of the session or of the server's catalog. */
 const ABOUT_THE_SERVER =
@@ -82,7 +82,7 @@ export function translateCall(name: string, args: readonly string[], environment
 }
 
 function accepts({ pg, duckdb }: ValueType, sql: string | undefined): string {
-  const own = duckdb.replace("TIMESTAMPTZ", "TIMESTAMP WITH TIME ZONE").replace(/[()[\]]/g, "\\$&");
+  const own = escapeRegex(duckdb.replace("TIMESTAMPTZ", "TIMESTAMP WITH TIME ZONE"));
   return `regexp_full_match(typeof(${sql}), ${quoteText([own, ALSO_ACCEPTED[pg.name] ?? own].join("|"))})`;
 }
 

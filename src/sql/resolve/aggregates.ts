@@ -1,89 +1,12 @@
-/** What follows the arguments of an aggregate or window call, and where such a call may stand. */
+/** Where a call of an aggregate or window function may stand, and how it may be written. */
 
 import type { FuncCall } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import type { Expr, SortKey } from "../expr.js";
-import { isComputed, letValue } from "../functions/compose.js";
 import type { Definition } from "../functions/table.js";
-import { sortable } from "./comparisons.js";
-import { resolveCondition } from "./conditionals.js";
-import type { Modifiers } from "./invoke.js";
-import { direction, printSortKeys } from "./ordering.js";
 import { type Clause, forgetUses, type Level, type Scope } from "./scope.js";
-import { choice } from "./spelling.js";
-import { resolveWindow } from "./windows.js";
 
 export const AGGREGATE_ARGUMENT: Clause = { name: "aggregate function calls", readsRows: true };
 export const WINDOW_ARGUMENT: Clause = { name: "window function calls", aggregates: true };
-
-/** DuckDB's aggregates whose result shows the order of their input. */
-const ORDER_SENSITIVE = new Set(["list", "array_agg", "string_agg"]);
-
-export function resolveAggregateFilter(scope: Scope, { agg_filter, over }: FuncCall): Expr | undefined {
-  return (
-    agg_filter &&
-    resolveCondition(scope.with({ clause: { name: "FILTER", aggregates: over !== undefined } }), agg_filter, "FILTER")
-  );
-}
-
-/** DuckDB computes an aggregate's argument for the rows that FILTER leaves out too, where it may fail. */
-export function filtered(scope: Scope, value: Expr, filter: Expr | undefined): Expr {
-  if (!filter || filter.volatile || !isComputed(value)) return value;
-  return choice(scope, [value], value.type, ([sql]) => `(CASE WHEN ${filter.sql} THEN ${sql} END)`);
-}
-
-export function resolveModifiers(
-  scope: Scope,
-  call: FuncCall,
-  order: readonly SortKey[],
-  filter: Expr | undefined,
-): Modifiers {
-  const { agg_distinct: distinct = false, over } = call;
-  const window = over ? resolveWindow(scope, over) : "";
-  const suffix = (filter ? ` FILTER (WHERE ${filter.sql})` : "") + window;
-  const aggregate = (name: string, ...args: string[]): string => {
-    if (distinct && ORDER_SENSITIVE.has(name) && order.length <= 1)
-      return sortedDistinct(scope, name, args, order[0], suffix);
-    if (order.length === 0 && ORDER_SENSITIVE.has(name)) scope.level.showsOrder = true;
-    // With DISTINCT, DuckDB sorts by nothing but the arguments themselves.
-    const keys = distinct
-      ? order.map((key) => `${key.value.sql} ${direction(key)}`).join(", ")
-      : printSortKeys(scope, order);
-    return `${name}(${distinct ? "DISTINCT " : ""}${args.join(", ")}${keys && ` ORDER BY ${keys}`})${suffix}`;
-  };
-  return { distinct, order, windowed: over !== undefined, aggregate };
-}
-
-/**
- * PostgreSQL sorts to find the distinct values, and its users rely on getting them in order. DuckDB's own ORDER BY
- * would have to match an argument, which a translated or volatile one never does.
- */
-function sortedDistinct(
-  scope: Scope,
-  name: string,
-  [value, ...rest]: readonly string[],
-  key: SortKey | undefined,
-  suffix: string,
-): string {
-  const { descending = false, nullsFirst = false } = key ?? {};
-  const by = key ? sortable(scope, key.value).sql : value;
-  const pair = `struct_pack(n := ${by} IS ${nullsFirst === descending ? "" : "NOT "}NULL, k := ${by}, v := ${value})`;
-  const item = scope.variable();
-  const sorted = `list_sort(list(DISTINCT ${pair})${suffix}, '${descending ? "DESC" : "ASC"}')`;
-  const unique = key && by !== key.value.sql ? withoutRepeats(scope, sorted) : sorted;
-  const list = `list_transform(${unique}, lambda ${item}: struct_extract(${item}, 'v'))`;
-  return name === "string_agg" ? `list_aggregate(${[list, "'string_agg'", ...rest].join(", ")})` : list;
-}
-
-/** Values that are held differently can have one sort key. */
-function withoutRepeats(scope: Scope, sorted: string): string {
-  const [item, place] = [scope.variable(), scope.variable()];
-  const keyOf = (pair: string): string => `struct_extract(${pair}, 'k')`;
-  return letValue(scope, sorted, (list) => {
-    const differs = `${keyOf(item)} IS DISTINCT FROM ${keyOf(`${list}[${place} - 1]`)}`;
-    return `list_filter(${list}, lambda ${item}, ${place}: ${place} = 1 OR ${differs})`;
-  });
-}
 
 /** Refuses a call whose syntax does not suit the kind of function. */
 export function checkCallSyntax(call: FuncCall, name: string, kind: Definition["kind"]): void {

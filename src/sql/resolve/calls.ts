@@ -3,28 +3,20 @@ import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { DuckDbSyntax } from "../duckdb-syntax.js";
-import type { Expr, SortKey } from "../expr.js";
+import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
+import { NAMESAKES } from "../functions/namesakes.js";
 import type { Entry } from "../functions/registry.js";
 import type { QualifiedName } from "../schema.js";
 import { names, unwrap } from "../tree/nodes.js";
-import {
-  AGGREGATE_ARGUMENT,
-  checkCallSyntax,
-  filtered,
-  placeAggregate,
-  placeWindowCall,
-  resolveAggregateFilter,
-  resolveModifiers,
-  WINDOW_ARGUMENT,
-} from "./aggregates.js";
-import { type Argument, askExpression, functionName } from "./binder.js";
+import { resolveAggregateCall, type WrittenCall } from "./aggregate-calls.js";
+import { AGGREGATE_ARGUMENT, checkCallSyntax, WINDOW_ARGUMENT } from "./aggregates.js";
+import type { Argument } from "./binder.js";
 import { canCoerce, coerce } from "./coerce.js";
 import { findColumn } from "./columns.js";
-import { equatable, sortable } from "./comparisons.js";
 import { enforceDomains } from "./domains.js";
 import { drawOf } from "./draws.js";
-import { isStaged, readAggregate } from "./group-stage.js";
+import { callDuckDb } from "./duckdb-calls.js";
 import { type Bound, bind, noSuchCall, translate } from "./invoke.js";
 import { dotted, findType, qualifiedName } from "./names.js";
 import { resolveSortKeys } from "./ordering.js";
@@ -42,9 +34,13 @@ export function candidates(scope: Scope, name: QualifiedName): readonly Entry[] 
   return [...builtin, ...routineEntries(scope, name)];
 }
 
-/** Whether PostgreSQL has a function that this call could mean, so that DuckDB's must not answer for it. */
-export function postgresHas({ environment }: Scope, { schema, name }: QualifiedName, argumentCount: number): boolean {
+function postgresHas({ environment }: Scope, { schema, name }: QualifiedName, argumentCount: number): boolean {
   return SYSTEM_SCHEMAS.has(schema) && environment.schema.hasBuiltinFunction(name, argumentCount);
+}
+
+/** Whether the call could mean a function of PostgreSQL's, for which DuckDB's of that name must not answer. */
+export function isNamesake(scope: Scope, name: QualifiedName, argumentCount: number): boolean {
+  return NAMESAKES.has(name.name) && postgresHas(scope, name, argumentCount);
 }
 
 export function resolveArguments(scope: Scope, call: FuncCall): Argument[] {
@@ -111,14 +107,14 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
   const direct = resolveArguments(inner, call);
   const order = resolveSortKeys(inner, call.agg_order);
   const args = call.agg_within_group ? [...direct, ...order.map(({ value }) => ({ value }))] : direct;
+  const written = { call, args, order, since };
 
   const prefersDuckDb = args.some(({ value }) => isNested(value.type));
-  const native = prefersDuckDb ? callDuckDb(scope, call, args, order, since) : undefined;
+  const native = prefersDuckDb ? callDuckDb(scope, written) : undefined;
   if (native && !(native instanceof Error)) return native;
   const bound = chooseCall(scope, call, entries, args);
   const lacksOrder = bound?.entry.definition.kind === "orderedSet" && !call.agg_within_group;
-  if (!bound || (lacksOrder && scope.compilation.readsDuckDbData))
-    return callElsewhere(scope, call, args, order, since);
+  if (!bound || (lacksOrder && scope.compilation.readsDuckDbData)) return callElsewhere(scope, written);
 
   const { kind } = bound.entry.definition;
   checkCallSyntax(call, name.name, kind);
@@ -128,19 +124,7 @@ export function resolveCall(scope: Scope, call: FuncCall): Expr {
     const value = translate(scope, requireFields(bound));
     return bound.entry.returnsSet ? expandSet(scope, value, nested) : value;
   }
-  const filter = resolveAggregateFilter(scope, call);
-  // A count of distinct values needs only what tells them apart.
-  const counted = call.agg_distinct && name.name === "count" && order.length === 0;
-  const fed = bound.args.map((arg, index) => {
-    const isDirect = call.agg_within_group && index < direct.length;
-    return isDirect ? arg : filtered(scope, counted ? equatable(scope, arg) : arg, filter);
-  });
-  const keys = counted ? [] : aggregateOrder(scope, call, order, args, bound);
-  const sorted = keys.map((key) => ({ ...key, value: filtered(scope, key.value, filter) }));
-  const result = translate(scope, { ...bound, args: fed }, resolveModifiers(scope, call, sorted, filter));
-  if (!call.over) return readAggregate(scope, placeAggregate(scope, since), result);
-  placeWindowCall(scope);
-  return result;
+  return resolveAggregateCall(scope, written, bound);
 }
 
 function requireFields(bound: Bound): Bound {
@@ -158,37 +142,9 @@ function argumentClause({ clause }: Scope, call: FuncCall, entries: readonly Ent
   return entries.some(({ definition }) => definition.kind !== "scalar") ? AGGREGATE_ARGUMENT : clause;
 }
 
-/** Where a sort key is one of the arguments, it becomes that argument as it was cast. */
-function aggregateOrder(
-  scope: Scope,
-  call: FuncCall,
-  order: readonly SortKey[],
-  given: readonly Argument[],
-  { args, entry }: Bound,
-): SortKey[] {
-  const [value] = args;
-  // DISTINCT sorts, and only a sort key tells which of such values are equal.
-  const collects = entry.name.endsWith("_agg") && args.length === 1;
-  if (call.agg_distinct && collects && order.length === 0 && value && sortable(scope, value) !== value)
-    return [{ value, descending: false, nullsFirst: false }];
-  return order.map((key) => {
-    const argument = args[given.findLastIndex(({ value }) => value.sql === key.value.sql)];
-    if (call.agg_distinct && !argument) {
-      const message = "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list";
-      throw new PgError(SqlState.invalidColumnReference, message);
-    }
-    return argument && (call.agg_distinct || call.agg_within_group) ? { ...key, value: argument } : key;
-  });
-}
-
 /** No entry fits: `date(x)` is a cast, and a name that PostgreSQL lacks may be DuckDB's. */
-function callElsewhere(
-  scope: Scope,
-  call: FuncCall,
-  args: readonly Argument[],
-  order: readonly SortKey[],
-  since: number,
-): Expr {
+function callElsewhere(scope: Scope, written: WrittenCall): Expr {
+  const { call, args } = written;
   const name = qualifiedName(call.funcname ?? [], scope.environment);
   const values = args.map(({ value }) => value);
   const [only] = values;
@@ -202,39 +158,10 @@ function callElsewhere(
 
   // Over DuckDB's own data its extra overloads are welcome, such as round(double, integer).
   const overloaded = scope.compilation.readsDuckDbData && registry.named(name.name).length > 0;
-  const builtin = postgresHas(scope, name, args.length);
-  const native = builtin && !overloaded ? undefined : callDuckDb(scope, call, args, order, since);
+  const native = isNamesake(scope, name, args.length) && !overloaded ? undefined : callDuckDb(scope, written);
   if (native && !(native instanceof Error)) return native;
   const missing = !native || (native instanceof PgError && native.code === SqlState.undefinedFunction);
   if (!missing) throw native;
-  const lacking = builtin && candidates(scope, name).length === 0 && !type;
+  const lacking = postgresHas(scope, name, args.length) && candidates(scope, name).length === 0 && !type;
   throw lacking ? unsupported(`function ${name.name}`) : noSuchCall(dotted(name), values, "none");
-}
-
-function callDuckDb(
-  scope: Scope,
-  call: FuncCall,
-  args: readonly Argument[],
-  order: readonly SortKey[],
-  since: number,
-): Expr | Error {
-  if (call.agg_within_group) return new DuckDbSyntax("ordered-set aggregate");
-  const { name, schema, database } = qualifiedName(call.funcname ?? [], scope.environment);
-  const parts = [database, schema === "public" ? "main" : schema === "pg_catalog" ? undefined : schema, name];
-  const written = functionName(parts.flatMap((part) => part ?? []));
-  const modifiers = resolveModifiers(scope, call, order, resolveAggregateFilter(scope, call));
-  const result = askExpression(scope, args, (given, real) =>
-    real ? modifiers.aggregate(written, ...given) : `${written}(${given.join(", ")})${call.over ? " OVER ()" : ""}`,
-  );
-  if (result instanceof Error) return result;
-  if (!isStaged(scope)) for (const use of scope.uses.slice(since)) use.excused = true;
-  // No aggregate can be the argument of another.
-  else if (
-    !call.over &&
-    askExpression(scope, args, (given) => `count(${written}(${given.join(", ")}))`) instanceof Error
-  )
-    return readAggregate(scope, placeAggregate(scope, since), result);
-  // DuckDB's functions of no arguments make up their results: uuid(), uuidv7().
-  if (args.length === 0) scope.compilation.volatileCalls++;
-  return result;
 }

@@ -1,16 +1,7 @@
 /** Casts, implicit and written, as PostgreSQL's parse_coerce.c finds them. */
 
 import { PgError, SqlState } from "../../errors.js";
-import {
-  arrayOf,
-  builtinTypeByOid,
-  canonical,
-  formatText,
-  isComposite,
-  isVector,
-  parseText,
-  T,
-} from "../../types/index.js";
+import { arrayOf, builtinTypeByOid, canonical, isComposite, isVector, T } from "../../types/index.js";
 import { type Field, TYPMOD_HEADER, type ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
@@ -20,9 +11,9 @@ import { at } from "../located.js";
 import { required } from "../tree/nodes.js";
 import { enforceDomains } from "./domains.js";
 import { evaluateOnce } from "./evaluate-once.js";
-import { inferParameter, typedLiteral } from "./literals.js";
+import { carriedConstant, inferParameter, typedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
-import { spell, varies } from "./spelling.js";
+import { hasSameScales, spell, varies } from "./spelling.js";
 import { readText, writeText } from "./text-forms.js";
 import { conform, elementType, fieldsOf, is, isRecord, isUnknown, mapElements, recordValue, usual } from "./values.js";
 
@@ -111,23 +102,6 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
     volatile: value.volatile,
   };
   return route === "elements" ? result : applyModifier(scope, result, target, context);
-}
-
-/** Whether a cast leaves every member its type and every numeric its scale. */
-function hasSameScales(source: ValueType, target: ValueType): boolean {
-  const [from, to] = [source.element ?? source, target.element ?? target];
-  const keeps = ({ type }: Field, index: number): boolean => hasSameScales(required(from.fields?.[index]).type, type);
-  return is(from, to) && (to.typmod < 0 || to.typmod === from.typmod) && (to.fields ?? []).every(keeps);
-}
-
-/** The constant as text that means the same to the type of an implicit cast. */
-function carriedConstant({ environment: { settings } }: Scope, { constant, type }: Expr): Expr["constant"] {
-  if (typeof constant !== "string") return constant;
-  if (is(type, T.float4) || type.element?.pg.category === "D") return undefined;
-  if (is(type, T.bpchar)) return constant.replace(/ +$/, "");
-  if (type.pg.category !== "D") return constant;
-  const parsed = parseText(constant, type, settings);
-  return formatText(parsed.datum, parsed.type, settings);
 }
 
 function convert(

@@ -12,7 +12,7 @@ import { at } from "../located.js";
 import { bareName, items, lastName, names, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
 import { type Argument, askRelation, functionName, probe } from "./binder.js";
-import { candidates, chooseCall, postgresHas, resolveArguments } from "./calls.js";
+import { candidates, chooseCall, isNamesake, resolveArguments } from "./calls.js";
 import { settle } from "./coerce.js";
 import { findColumn } from "./columns.js";
 import { run, translate } from "./invoke.js";
@@ -74,7 +74,7 @@ function resolveCallPart(scope: Scope, call: FuncCall, definitions: readonly Nod
   const name = qualifiedName(call.funcname ?? [], scope.environment);
   const entries = candidates(scope, name);
   if (entries.length === 0)
-    return postgresHas(scope, name, call.args?.length ?? 0) ? undefined : tableFunction(scope, call);
+    return isNamesake(scope, name, call.args?.length ?? 0) ? undefined : tableFunction(scope, call);
   const since = scope.uses.length;
   const args = resolveArguments(scope, call);
   const native = args.some(({ value, name }) => name !== undefined || isNested(value.type));

@@ -43,7 +43,7 @@ const NO_MODIFIERS: Modifiers = {
   aggregate: (name, ...args) => `${name}(${args.join(", ")})`,
 };
 
-export function isOperator(name: string): boolean {
+function isOperator(name: string): boolean {
   return /^[-+*/<>=~!@#%^&|`?]+$/.test(name);
 }
 

@@ -1,7 +1,7 @@
 import type { A_Const, ParamRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
-import { isMomentary, literalSql, parseText, T } from "../../types/index.js";
+import { formatText, isMomentary, literalSql, parseText, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import type { Scope } from "./scope.js";
@@ -44,6 +44,16 @@ export function typedLiteral(scope: Scope, text: string | null, type: ValueType)
   if (isMomentary(text, type)) scope.compilation.momentary = true;
   const parsed = parseText(text, type, scope.environment.settings);
   return { sql: literalSql(parsed), type: parsed.type, constant: text };
+}
+
+/** The constant as text that means the same to the type of an implicit cast. */
+export function carriedConstant({ environment: { settings } }: Scope, { constant, type }: Expr): Expr["constant"] {
+  if (typeof constant !== "string") return constant;
+  if (is(type, T.float4) || type.element?.pg.category === "D") return undefined;
+  if (is(type, T.bpchar)) return constant.replace(/ +$/, "");
+  if (type.pg.category !== "D") return constant;
+  const parsed = parseText(constant, type, settings);
+  return formatText(parsed.datum, parsed.type, settings);
 }
 
 export function resolveParameter(scope: Scope, { number = 0, location }: ParamRef): Expr {

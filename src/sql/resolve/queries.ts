@@ -121,7 +121,7 @@ export function valueRows<Cell>(
   });
 }
 
-export function printValues(rows: readonly (readonly string[])[]): string {
+function printValues(rows: readonly (readonly string[])[]): string {
   return `VALUES ${rows.map((row) => `(${row.join(", ")})`).join(", ")}`;
 }
 

@@ -4,7 +4,7 @@
  */
 
 import { arrayOf, recordOf, T } from "../../types/index.js";
-import type { ValueType } from "../../types/model.js";
+import type { Field, ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { numericText, SPELLED_NUMERIC, TEXT_NUMERIC } from "../functions/numbers/shape.js";
 import { required } from "../tree/nodes.js";
@@ -50,6 +50,13 @@ function scalesOf(type: ValueType): string {
   return decimal
     ? `${decimal.scale} ${decimal.floating} ${decimal.quotient}`
     : fields.map((field) => scalesOf(field.type)).join();
+}
+
+/** Whether a cast leaves every member its type and every numeric its scale. */
+export function hasSameScales(source: ValueType, target: ValueType): boolean {
+  const [from, to] = [source.element ?? source, target.element ?? target];
+  const keeps = ({ type }: Field, index: number): boolean => hasSameScales(required(from.fields?.[index]).type, type);
+  return is(from, to) && (to.typmod < 0 || to.typmod === from.typmod) && (to.fields ?? []).every(keeps);
 }
 
 /** `held` is `value` in another DECIMAL. */

@@ -1,7 +1,7 @@
 import { DuckDBDateValue, DuckDBDecimalValue, DuckDBStructValue, type DuckDBTimestampValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
 import { INFINITE_DAYS } from "../datetime/calendar.js";
-import type { Datum, FormatSettings, ValueType } from "../model.js";
+import type { Datum, ValueType } from "../model.js";
 import { BOUNDS_OUT_OF_ORDER, DISCRETE_RANGES } from "../range-layout.js";
 import { BinaryReader, type Codec, int32Bytes, trimSpace } from "./codec.js";
 
@@ -68,13 +68,16 @@ export function rangeCodec(subtype: ValueType, codec: Codec): Codec<DuckDBStruct
     );
   };
 
-  const successor = (bound: Bound, settings: FormatSettings): Bound => {
+  const successor = (bound: Bound): Bound => {
     const { value, inclusive } = bound;
     if (value instanceof DuckDBDateValue)
       return Math.abs(value.days) === INFINITE_DAYS
         ? bound
         : { value: new DuckDBDateValue(value.days + 1), inclusive: !inclusive };
-    return { value: codec.parse(String(ordinal(value) + 1n), subtype, settings), inclusive: !inclusive };
+    const next = ordinal(value) + 1n;
+    if (BigInt.asIntN(subtype.pg.length * 8, next) !== next)
+      throw new PgError(SqlState.numericValueOutOfRange, `${subtype.pg.sqlName} out of range`);
+    return { value: typeof value === "number" ? Number(next) : next, inclusive: !inclusive };
   };
 
   const isEmpty = (lower: Bound, upper: Bound): boolean => {
@@ -84,13 +87,13 @@ export function rangeCodec(subtype: ValueType, codec: Codec): Codec<DuckDBStruct
     return from === to && !(lower.inclusive && upper.inclusive);
   };
 
-  const canonical = (bounds: Bounds, { pg }: ValueType, settings: FormatSettings): Bounds => {
+  const canonical = (bounds: Bounds, { pg }: ValueType): Bounds => {
     if (!bounds || isEmpty(...bounds)) return undefined;
     if (!DISCRETE_RANGES.has(pg.name)) return bounds;
     const [lower, upper] = bounds;
     const moved = [
-      lower.value === null || lower.inclusive ? lower : successor(lower, settings),
-      upper.value === null || !upper.inclusive ? upper : successor(upper, settings),
+      lower.value === null || lower.inclusive ? lower : successor(lower),
+      upper.value === null || !upper.inclusive ? upper : successor(upper),
     ] as const;
     return isEmpty(...moved) ? undefined : moved;
   };
@@ -141,7 +144,7 @@ export function rangeCodec(subtype: ValueType, codec: Codec): Codec<DuckDBStruct
         { value: read(lower), inclusive: open === "[" },
         { value: read(upper), inclusive: close === "]" },
       ] as const;
-      return pack(canonical(bounds, type, settings));
+      return pack(canonical(bounds, type));
     },
     format(range, _type, settings) {
       const bounds = unpack(range);
@@ -158,7 +161,7 @@ export function rangeCodec(subtype: ValueType, codec: Codec): Codec<DuckDBStruct
             : codec.receive(new BinaryReader(reader.bytes(reader.int32())), subtype, settings),
         inclusive: (flags & INCLUSIVE[side]) !== 0,
       });
-      return pack(flags & EMPTY ? undefined : canonical([read(0), read(1)], type, settings));
+      return pack(flags & EMPTY ? undefined : canonical([read(0), read(1)], type));
     },
     send(range, _type, settings) {
       const bounds = unpack(range);

@@ -1,4 +1,4 @@
-/** The functions that PostgreSQL 15 and DuckDB both have by name. In DuckDB's dialect they are DuckDB's. */
+/** The functions that PostgreSQL 15 and DuckDB both have by name. Many differ in meaning. */
 export const NAMESAKES: ReadonlySet<string> = new Set(
   `abs acos acosh age array_agg array_append array_cat array_length array_position array_prepend array_to_json
   array_to_string ascii asin asinh atan atan2 atanh avg bit_and bit_count bit_length bit_or bit_xor bool_and bool_or
