@@ -28,6 +28,7 @@ SELECT * FROM (SELECT 1 AS a, 'x' AS b UNION ALL BY NAME SELECT 'y' AS b, true A
 SELECT * FROM (SELECT 1 AS a UNION ALL BY NAME SELECT NULL AS a, CAST(NULL AS VARCHAR) AS b WHERE false);
 SELECT s.* EXCLUDE (seqrelid), n.NSPNAME FROM duckgres_catalog('pg_sequence') s CROSS JOIN duckgres_catalog('pg_namespace') n WHERE s.seqmax > 2147483647;
 SELECT * FROM duckgres_catalog('pg_class') c JOIN duckgres_catalog('pg_constraint') k ON k.conrelid = c.oid WHERE c.reltuples < CAST(0 AS FLOAT);
+SELECT a.attname, d.adnum FROM duckgres_catalog('pg_attribute') a LEFT JOIN duckgres_catalog('pg_class') c ON c.oid = a.attrelid LEFT JOIN duckgres_catalog('pg_attrdef') d ON d.adrelid = c.oid AND d.adnum = a.attnum WHERE c.relname = 'orders';
 SELECT * FROM duckgres_catalog('pg_timezone_abbrevs');
 SELECT duckgres_type_names([CAST(23 AS UINTEGER)]), duckgres_format_type(NULL, 1), duckgres_current_schemas(true), duckgres_quote_ident('A'), duckgres_aclexplode(['=r/ann'])[1].f3;
 

@@ -76,8 +76,8 @@ function bindJoin(scope: Scope, join: Extract<TableNode, { type: "JOIN" }>): Fro
 
 function nullable({ name, columns }: Source, matched: Slot<boolean>): Source {
   const at = (index: number): Expr => {
-    const { type, reads, cost, run } = columns.at(index);
-    return new Expr(type, reads | matched.bit, cost, () => (matched.content ? run() : null));
+    const { type, reads, cost, run, hints } = columns.at(index);
+    return new Expr(type, reads | matched.bit, cost, () => (matched.content ? run() : null), { column: hints.column });
   };
   return { name, columns: { names: columns.names, at } };
 }

@@ -71,10 +71,28 @@ export function optional(slot: Slot<boolean>, block: Block): Optional {
   return { kind: "optional", slot, reads, block };
 }
 
+/** A left join is an inner one if a column of its right side must equal something. */
+function tightened({ items, conditions: given }: Block): Block {
+  const conditions = given.flatMap(conjunctsOf);
+  const probed = bitsOf(lookupsOf(conditions).flatMap(({ probe }) => probe.hints.column?.slot ?? []));
+  const required = items.find((item) => item.kind === "optional" && (filledBy(item) & probed) !== 0n);
+  if (required?.kind !== "optional") return { items, conditions };
+  required.slot.content = true;
+  return tightened({
+    items: items.flatMap((item) => (item === required ? required.block.items : item)),
+    conditions: [...conditions, ...required.block.conditions],
+  });
+}
+
+function lookupsOf(conditions: readonly Expr[]): Lookup[] {
+  return conditions.flatMap(({ hints }) => hints.lookups ?? []);
+}
+
 /** The order is chosen when the first row is needed. */
-export function loopOver(meter: Meter, block: Block): Loop {
+export function loopOver(meter: Meter, written: Block): Loop {
+  const block = tightened(written);
   const own = bitsOf(slotsOf(block));
-  const conditions = block.conditions.flatMap(conjunctsOf).sort((a, b) => a.cost - b.cost);
+  const conditions = block.conditions.toSorted((a, b) => a.cost - b.cost);
   const passes = tester(
     meter,
     conditions.filter(({ reads }) => (reads & own) === 0n),
@@ -102,7 +120,7 @@ function tester(meter: Meter, tests: readonly Expr[]): () => boolean {
 
 /** Greedy: the item that gives the fewest rows comes next. */
 function order(items: readonly Item[], conditions: readonly Expr[], own: bigint): Step[] {
-  const lookups = conditions.flatMap((condition) => condition.hints.lookups ?? []);
+  const lookups = lookupsOf(conditions);
   for (const item of items) {
     if (item.kind === "scan")
       for (const { column, values } of keysOf(item, lookups, -1n)) item.narrow?.(column, values);

@@ -23,3 +23,10 @@ export async function readLakeState(connection: Connection, location: Location, 
   );
   return { snapshot, schema: `${version} ${records}`, counters: String(counters) };
 }
+
+/** After a commit that wrote to the lake: if there was no other since `known`, there is nothing to read back. */
+export async function afterOwnCommit(connection: Connection, known: LakeState): Promise<LakeState> {
+  const own = String(BigInt(known.snapshot) + 1n);
+  const snapshot = await latestSnapshot(connection, own).catch(() => undefined);
+  return snapshot === own ? { ...known, snapshot } : known;
+}

@@ -7,7 +7,7 @@ import { needs } from "./dependencies.js";
 import { compactRecords, countersTable, ensureHiddenTables, readRecords, writeRecords } from "./hidden-schema.js";
 import { ALL_KINDS, listEntries } from "./inventory.js";
 import { LakeCounters } from "./lake-counters.js";
-import { type LakeState, readLakeState } from "./lake-watch.js";
+import { afterOwnCommit, type LakeState, readLakeState } from "./lake-watch.js";
 import { blockOids, countingOids } from "./oids.js";
 import { reconcile } from "./reconcile.js";
 import { sameDefinition } from "./records.js";
@@ -110,6 +110,9 @@ export class Store {
       await commit();
       this.#advance({ snapshot, revision });
       this.#noteWritten(records);
+      if (this.shared && this.#lakeState) {
+        this.#lakeState = await afterOwnCommit(this.connection, this.#lakeState);
+      }
       if (this.#superseded > MAX_SUPERSEDED) await this.#compact();
     };
     return this.#inTurn(work);
