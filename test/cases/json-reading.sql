@@ -49,3 +49,6 @@ select * from json_to_recordset('[1]') t (a int);
 select * from json_to_record('{"a": [[1, null], [3, 4]]}') t (a int[][]);
 select * from json_to_record('{"a": [[1], [3, 4]]}') t (a int[][]);
 select j -> 'a', j ->> 'a', j #> '{a}', j -> k, j ->> k from (values ('{"a":1,"\u0061":2}'::json, 'a'), ('{"a":1,"b":[[[[[[[1]]]]]]],"a":2}', 'a'), ('{"a":"\u0062", "c":{"a":3}}', 'a')) v (j, k);
+create type part as (a text, b int);
+create type whole as (p part, n int);
+select json_populate_record(row(row('x', 3), 1)::whole, '{"p": {"a": "y"}}')::text, jsonb_populate_record(null::whole, '{"p": "(z,4)"}')::text;

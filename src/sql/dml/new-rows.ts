@@ -6,6 +6,7 @@ import type { Expr } from "../expr.js";
 import { constantColumn } from "../resolve/constant-columns.js";
 import { valueRows, valuesQuery } from "../resolve/queries.js";
 import { columnName, outputs, type Query, selectList } from "../resolve/query.js";
+import { STORED_KEY } from "../resolve/row-keys.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName } from "../resolve/source.js";
 import type { Column, Relation } from "../schema.js";
@@ -109,7 +110,11 @@ export function resolveNewRows(scope: Scope, relation: Relation, { cols, selectS
 }
 
 function fromQuery(scope: Scope, destination: Destination, query: Query): NewRows {
-  return fromValues(destination.relation, rowValues(scope, destination, outputs(query)), ` FROM (${query.sql}) AS q`);
+  const values = [...rowValues(scope, destination, outputs(query))];
+  const keyed = values.some(([, sql]) => sql.includes(STORED_KEY));
+  const rows = keyed ? `SELECT *, row_number() OVER () AS key FROM (${query.sql})` : query.sql;
+  const bound = values.map(([column, sql]) => [column, sql.replaceAll(`hash(${STORED_KEY})`, "hash(q.key)")] as const);
+  return fromValues(destination.relation, new Map(bound), ` FROM (${rows}) AS q`);
 }
 
 function constantRows(scope: Scope, rows: readonly (readonly Cell[])[], given: readonly Column[]): Query | undefined {

@@ -149,7 +149,7 @@ function isPresent(scope: Scope, source: Source, values: readonly Expr[]): strin
   const neverEmpty =
     columns.every((column) => column.table === table) && table?.relation.columns.some(({ notNull }) => notNull);
   if (!neverEmpty) scope.compilation.require("rowMarks");
-  const mark = neverEmpty ? undefined : source.columns.find(({ marksRow }) => marksRow);
+  const mark = neverEmpty ? undefined : source.columns.find(({ role }) => role === "mark");
   return (mark ? [mark.value] : values).map(({ sql }) => `${sql} IS NOT NULL`).join(" OR ");
 }
 

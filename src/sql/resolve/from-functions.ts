@@ -18,7 +18,9 @@ import { findColumn } from "./columns.js";
 import { run, translate } from "./invoke.js";
 import { qualifiedName, resolveType } from "./names.js";
 import { outputName } from "./output-names.js";
-import type { Scope } from "./scope.js";
+import { columnName, selectList } from "./query.js";
+import { forEachRow } from "./row-keys.js";
+import { FUNCTIONS_IN_FROM, type Scope } from "./scope.js";
 import { type Source, type SourceColumn, withAlias } from "./source.js";
 import { fieldsOf, isNested, isRecord, unsupported } from "./values.js";
 
@@ -47,11 +49,14 @@ type Part =
 type ValuePart = Extract<Part, { kind: "value" }>;
 
 export function resolveFunctionRows(outer: Scope, range: RangeFunction): FunctionRows {
-  const scope = outer.with({ clause: { name: "functions in FROM" } });
+  const scope = outer.with({ clause: FUNCTIONS_IN_FROM });
   const since = scope.uses.length;
+  const { volatileCalls } = scope.compilation;
   const parts = (range.functions ?? []).map((item) => {
     const [node, definitions] = items(item);
-    return resolvePart(scope, required(node), range.coldeflist ?? items(definitions));
+    return forEachRow(scope, "correlated", (each) =>
+      resolvePart(each, required(node), range.coldeflist ?? items(definitions)),
+    );
   });
   const levels = scope.uses.slice(since).map(({ level }) => level);
   const correlated = levels.includes(scope.level);
@@ -60,7 +65,7 @@ export function resolveFunctionRows(outer: Scope, range: RangeFunction): Functio
   const values = parts.filter((part) => part.kind === "value");
   if (values.length < parts.length) throw unsupported("one of DuckDB's table functions in ROWS FROM");
   const guard = scope.guard && levels.includes(scope.guard.level) ? scope.guard.sql : undefined;
-  return { ...listRows(values, range, guard), correlated };
+  return { ...listRows(values, range, scope.compilation.volatileCalls > volatileCalls, guard), correlated };
 }
 
 function resolvePart(scope: Scope, node: Node, definitions: readonly Node[]): Part {
@@ -156,15 +161,21 @@ function tableRows(
   return { sql: range.ordinality ? numbered : `SELECT * FROM ${sql}`, source };
 }
 
-function listRows(parts: readonly ValuePart[], range: RangeFunction, guard?: string): Omit<FunctionRows, "correlated"> {
+/** The lists of a `volatile` function are computed once, before they are measured and expanded. */
+function listRows(
+  parts: readonly ValuePart[],
+  range: RangeFunction,
+  volatile: boolean,
+  guard?: string,
+): Omit<FunctionRows, "correlated"> {
   const lists = parts
     .map(({ value, set }) => (set ? value.sql : `[${value.sql}]`))
     .map((list) => (guard ? `(CASE WHEN ${guard} THEN ${list} END)` : list));
-  const length = `greatest(${lists.map((list) => `len(${list})`).join(", ")})`;
-  const columns = (padded: boolean): string => {
+  const columns = (padded: boolean, of = lists): string => {
     const expand = (list: string): string =>
       `unnest(${padded ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`;
-    const values = lists.map((list, index) => `${expand(list)} AS u${index + 1}`);
+    const values = of.map((list, index) => `${expand(list)} AS u${index + 1}`);
+    const length = `greatest(${of.map((list) => `len(${list})`).join(", ")})`;
     return [...values, ...(range.ordinality ? [`${expand(`generate_series(1, ${length})`)} AS __ordinal`] : [])].join(
       ", ",
     );
@@ -172,6 +183,10 @@ function listRows(parts: readonly ValuePart[], range: RangeFunction, guard?: str
   const source = (alias: string): Source => listSource(parts, range, alias);
 
   const [only] = parts;
+  if (volatile && (!only?.stream || parts.length > 1)) {
+    const held = lists.map((_, index) => `q.${columnName(index)}`);
+    return { sql: `SELECT ${columns(false, held)} FROM (SELECT ${selectList(lists)}) AS q`, source };
+  }
   if (!only?.stream || parts.length > 1) return { sql: `SELECT ${columns(false)}`, columns, source };
   const ordinal = range.ordinality ? ", row_number() OVER () AS __ordinal" : "";
   return {

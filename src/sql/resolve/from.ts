@@ -7,6 +7,7 @@ import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
 import { joinInParts, lateralJoin, markRows, type Rejoined } from "./outer-joins.js";
+import { forEachRow, withRowKeys } from "./row-keys.js";
 import type { Clause, Scope } from "./scope.js";
 import { carry, type From, joinSources, querySource, type Source, type SourceColumn, withAlias } from "./source.js";
 import { withSpellings } from "./spelling.js";
@@ -26,7 +27,7 @@ export function resolveFrom(scope: Scope, nodes: readonly Node[] = [], where?: N
   const since = scope.uses.length;
   let from: From = { sql: "", sources: [] };
   for (const node of nodes) {
-    const [left, right] = resolveBeside(scope, [], from, node, "cross", where);
+    const [left, right] = resolveBeside(scope, [], withRowKeys(scope, from), node, "cross", where);
     // Of two sides of one size, DuckDB loops over the right one first, and PostgreSQL over the left.
     const swaps = nodes.length === 2 && nodes.every((item) => "RangeFunction" in item) && scope.uses.length === since;
     const sql = (swaps ? [right.sql, left.sql] : [left.sql, right.sql]).filter(Boolean).join(", ");
@@ -85,7 +86,10 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   const outer = scope.with(
     lateral ? { sources: visible, clause } : { sources: [], outOfReach: [...scope.outOfReach, ...visible], clause },
   );
-  const query = withSpellings(scope, outer.query(required(unwrap(subquery, "SelectStmt"))));
+  const query = withSpellings(
+    scope,
+    forEachRow(outer, "correlated", (each) => each.query(required(unwrap(subquery, "SelectStmt")))),
+  );
   const name = scope.level.newName("t");
   const sources = [withAlias(querySource(query.columns, name), alias)];
   return {
@@ -101,7 +105,7 @@ function resolveJoin(scope: Scope, visible: readonly Source[], join: JoinExpr, w
   // WHERE sees the left side's rows as they are, and under their own names.
   const ofLeft = keepsLeft && !join.alias && !join.usingClause && !join.isNatural ? where : undefined;
   const { volatileCalls } = scope.compilation;
-  const first = resolveItem(scope, visible, required(join.larg), ofLeft);
+  const first = withRowKeys(scope, resolveItem(scope, visible, required(join.larg), ofLeft));
   const start = scope.uses.length;
   const [before, after] = resolveBeside(scope, visible, first, required(join.rarg), mergeKind(join), ofLeft);
   const lateral = scope.uses.slice(start).find(({ column }) => provides(first, column));

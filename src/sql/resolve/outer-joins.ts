@@ -16,7 +16,7 @@ export function markRows(scope: Scope, side: From): From {
   if (!side.sql || !scope.compilation.provisions.has("rowMarks")) return side;
   const alias = scope.level.newName("t");
   const { list, sources } = carry(scope, side.sources, alias);
-  const mark: SourceColumn = { name: "", value: { sql: `${alias}.mark`, type: T.bool }, hidden: true, marksRow: true };
+  const mark: SourceColumn = { name: "", value: { sql: `${alias}.mark`, type: T.bool }, hidden: true, role: "mark" };
   return {
     sql: `(SELECT ${[...list, "true AS mark"].join(", ")} FROM ${side.sql}) AS ${alias}`,
     sources: sources.map((source) => ({ ...source, columns: [...source.columns, mark] })),

@@ -16,9 +16,11 @@ import { lastName, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
 import { canCoerce, coerce, withoutModifier } from "./coerce.js";
 import { enforceDomains, hasDomainRules } from "./domains.js";
+import { hasSubquery } from "./evaluate-once.js";
 import { resultType } from "./polymorphism.js";
-import { outputs, project } from "./query.js";
-import type { RoutineFrame, Scope } from "./scope.js";
+import { outputs, project, type Query } from "./query.js";
+import { forEachRow } from "./row-keys.js";
+import { FUNCTIONS_IN_FROM, type RoutineFrame, type Scope } from "./scope.js";
 import { unify } from "./unify.js";
 import { is, isRecord, recordValue, unsupported, usual } from "./values.js";
 
@@ -115,7 +117,7 @@ function inline(caller: Scope, routine: Routine, args: readonly Expr[]): Expr {
   caller.compilation.dependOn("routine", routine.oid);
   try {
     const checked = args.map((arg, index) => asDeclared(caller, arg, routine.parameters[index]?.type));
-    const { sql, type } = resolveBody(enter(caller, routine, checked), routine);
+    const { sql, type } = resolveBody(caller, routine, checked);
     if (!routine.strict || args.length === 0) return { sql, type };
     return { sql: `CASE WHEN ${args.map((arg) => `${arg.sql} IS NOT NULL`).join(" AND ")} THEN ${sql} END`, type };
   } catch (error) {
@@ -133,11 +135,22 @@ function asDeclared(scope: Scope, value: Expr, declared: ValueType | undefined):
   return declared && hasDomainRules(declared) ? enforceDomains(scope, value, declared) : value;
 }
 
-function resolveBody(scope: Scope, routine: Routine): Expr {
+function resolveBody(caller: Scope, routine: Routine, args: readonly Expr[]): Expr {
+  const { compilation, clause, level } = caller;
   const select = parseSelect(routine.body);
+  const scope = enter(caller, routine, args);
   const expression = routine.returnsSet ? undefined : loneExpression(scope, select);
-  if (expression) return asResult(scope, [expression], routine.returns);
-  const query = scope.query(select, { keepUnknown: true });
+  if (expression && !(expression.volatile && hasSubquery(expression.sql)))
+    return asResult(scope, [expression], routine.returns);
+  // The arguments go inside a subquery, where DuckDB would compute them over that query's rows.
+  if (args.some(({ sql }) => sql.includes(" OVER (")))
+    throw unsupported(
+      "a window function as the argument of a function whose body is a query",
+      "Compute it in a subquery.",
+    );
+  if (clause.aggregates && level.aggregated) compilation.require("groupStage");
+  const resolve = (outer: Scope): Query => enter(outer, routine, args).query(select, { keepUnknown: true });
+  const query = clause === FUNCTIONS_IN_FROM ? resolve(caller) : forEachRow(caller, "always", resolve);
   const result = asResult(
     scope,
     outputs(query),

@@ -21,6 +21,8 @@ export interface Clause {
   readonly noSubqueries?: string;
 }
 
+export const FUNCTIONS_IN_FROM: Clause = { name: "functions in FROM" };
+
 /** A column read outside any aggregate or grouping key. In a grouped query that is an error. */
 export interface ColumnUse {
   readonly level: Level;
@@ -117,6 +119,8 @@ interface ScopeState {
   readonly routine: RoutineFrame | undefined;
   /** The innermost WITH query whose recursive term this is in. */
   readonly recursing?: CommonTableExpr;
+  /** Inside a volatile subquery: SQL that tells apart the outer rows that it must run for. */
+  readonly rowKeys?: readonly string[];
   /** Inside an arm of CASE: SQL for whether a row of that level takes the arm. */
   readonly guard?: { readonly level: Level; readonly sql: string };
 }

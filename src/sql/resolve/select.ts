@@ -13,6 +13,7 @@ import { dependentColumns, type Grouping, resolveGrouping, setsAlias } from "./g
 import { resolveLimit } from "./limit.js";
 import { arrangeOutput } from "./output-list.js";
 import { type Query, type QueryOptions, selectList } from "./query.js";
+import { readingRowKeys, withRowKeys } from "./row-keys.js";
 import { mapRows, printRows, type Rows } from "./rows.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import type { From } from "./source.js";
@@ -26,11 +27,11 @@ export function resolveSelect(
   base: Scope,
   select: SelectStmt,
   options: QueryOptions,
-  from = resolveFrom(base, select.fromClause, select.whereClause),
+  from = withRowKeys(base, resolveFrom(base, select.fromClause, select.whereClause)),
 ): Query {
   const since = base.uses.length;
   const input = base.with({ sources: from.sources, clause: outputClause(base, new Map()) });
-  const where = resolveWhere(input, select.whereClause);
+  const where = readingRowKeys(input, resolveWhere(input, select.whereClause));
   defineWindows(input, select.windowClause);
   const grouping = resolveGrouping(input, select, listTargets(input, select.targetList));
   const { targets } = grouping;

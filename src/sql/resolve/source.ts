@@ -31,8 +31,8 @@ export interface SourceColumn {
   readonly caseless?: boolean;
   /** A system column. */
   readonly hidden?: boolean;
-  /** It has no name, and is NULL just where an outer join left the source out. */
-  readonly marksRow?: boolean;
+  /** Of a column without a name: a mark is NULL just where an outer join left the source out, and a key numbers rows. */
+  readonly role?: "mark" | "key";
   /** Set for a column read straight from a table. One object stands for one mention of the table. */
   readonly table?: { readonly relation: Relation };
 }

@@ -7,6 +7,7 @@ import { COMPARISONS } from "../functions/comparison.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { applyOperator, comparable, isRowConstructor } from "./comparisons.js";
 import { outputs, project, type Query } from "./query.js";
+import { forEachRow } from "./row-keys.js";
 import type { Scope } from "./scope.js";
 import { spell, withSpellings } from "./spelling.js";
 import { fieldsOf, is, outerType, predicate, recordValue } from "./values.js";
@@ -15,7 +16,7 @@ function subquery(scope: Scope, { subselect }: SubLink): Query {
   if (scope.clause.noSubqueries)
     throw new PgError(SqlState.featureNotSupported, `cannot use subquery in ${scope.clause.noSubqueries}`);
   const since = scope.uses.length;
-  const query = scope.query(required(unwrap(subselect, "SelectStmt")));
+  const query = forEachRow(scope, "correlated", (outer) => outer.query(required(unwrap(subselect, "SelectStmt"))));
   const { guard } = scope;
   const guarded =
     guard?.level === scope.level &&

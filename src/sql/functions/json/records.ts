@@ -2,7 +2,7 @@
 
 import { PgError, SqlState } from "../../../errors.js";
 import { quoteText } from "../../../quote.js";
-import { memberName, T } from "../../../types/index.js";
+import { isComposite, memberName, T } from "../../../types/index.js";
 import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { depthOf, isRagged } from "../arrays/shape.js";
@@ -70,18 +70,21 @@ function populateRecord(translator: Translator, json: string, flavor: Flavor, ty
       translator,
       memberText(translator, { sql: json, type: T[flavor] }, field.name),
       (member) =>
-        `CASE WHEN ${member} IS NULL THEN ${kept} ELSE ${populate(translator, member, flavor, field.type)} END`,
+        `CASE WHEN ${member} IS NULL THEN ${kept} ELSE ${populate(translator, member, flavor, field.type, base && { sql: kept, type: field.type })} END`,
     );
     return `${memberName(index)} := ${translator.checked({ sql: `(${value})`, type: field.type }).sql}`;
   });
   return `struct_pack(${fields.join(", ")})`;
 }
 
-function populate(translator: Translator, json: string, flavor: Flavor, type: ValueType): string {
+function populate(translator: Translator, json: string, flavor: Flavor, type: ValueType, base?: Expr): string {
   if (flavorOf(type)) return fromText(translator, `nullif(${json}, 'null')`, type);
   if (type.element) return populateArray(translator, json, flavor, type, type.element);
   if (!type.fields) return fromText(translator, unquoted(json, flavor), type);
-  return expectContainer(`nullif(${json}, 'null')`, "{", NOT_AN_OBJECT, populateRecord(translator, json, flavor, type));
+  const record = populateRecord(translator, json, flavor, type, base);
+  const object = expectContainer(`nullif(${json}, 'null')`, "{", NOT_AN_OBJECT, record);
+  if (!isComposite(type)) return object;
+  return `CASE WHEN starts_with(${json}, '"') THEN ${fromText(translator, unquoted(json, flavor), type)} ELSE ${object} END`;
 }
 
 function rowType(call: Call, name: string): ValueType {
