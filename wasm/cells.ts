@@ -2,7 +2,7 @@ import { Kind } from "../src/types/rows/kinds";
 import { Column, columnAt, isNull, storeBigEndian } from "./column";
 import { writeWhole } from "./digits";
 import { floatText } from "./floats";
-import { bigEndian, exactText, numericBinary, uuidBinary, uuidText } from "./numbers";
+import { bigEndian, decimalText, exactText, integerText, numericBinary, uuidBinary, uuidText } from "./numbers";
 import { hasSpecial, quoteInPlace } from "./quoting";
 import { byteaHex, bytes, jsonbBinary, paddedText } from "./strings";
 import {
@@ -36,6 +36,10 @@ export function writeKind(kind: i32, column: Column, row: i32, at: usize): usize
     case Kind.BoolText:
       store<u8>(at, load<u8>(column.values + row) ? 0x74 : 0x66);
       return at + 1;
+    case Kind.IntegerText:
+      return integerText(column, row, at);
+    case Kind.DecimalText:
+      return decimalText(column, row, at);
     case Kind.ExactText:
       return exactText(column, row, at);
     case Kind.UnsignedText:

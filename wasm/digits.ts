@@ -1,4 +1,5 @@
 /** Numbers as ASCII, four digits at a time. Every writer takes an address and gives the end of what it wrote. */
+import { SHORT_SCALE } from "../src/types/rows/kinds";
 
 export const MINUS: u32 = 0x2d;
 export const POINT: u32 = 0x2e;
@@ -48,8 +49,6 @@ function writeLong(at: usize, value: u64): usize {
   return end + 8;
 }
 
-/** The most digits that `writeFraction` takes. */
-export const SHORT_SCALE = 8;
 const POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
 
 export function powerOfTen(exponent: i32): u32 {

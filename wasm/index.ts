@@ -1,6 +1,7 @@
 /**
- * In AssemblyScript, the inner loop of COPY FROM (input/), and that of results and COPY TO: from copies of DuckDB's vectors to the bytes of messages.
- * src/types/rows/ fills the memory, and makes sure that every row has room. `npm run kernel` compiles it.
+ * In AssemblyScript, the inner loops of results and COPY TO, from copies of DuckDB's vectors to the bytes of messages,
+ * and of COPY FROM (input/). src/types/rows/ fills the memory, and makes sure that every row has room.
+ * `npm run kernel` compiles it.
  */
 import { Column } from "./column";
 

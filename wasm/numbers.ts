@@ -5,7 +5,6 @@ import {
   placePoint,
   powerOfTen,
   quad,
-  SHORT_SCALE,
   trimFraction,
   writeFraction,
   writeUpToEight,
@@ -69,22 +68,26 @@ function loadNarrow(column: Column, row: i32): i64 {
   return (load<i64>(column.values + row * size) << unused) >> unused;
 }
 
-/** Signed integers and decimals. */
 // @inline
-export function exactText(column: Column, row: i32, at: usize): usize {
-  const scale = column.modifier;
-  if (column.size > 8 || scale > SHORT_SCALE) return wideText(column, row, at);
+export function integerText(column: Column, row: i32, at: usize): usize {
   const value = loadNarrow(column, row);
   store<u8>(at, MINUS);
-  const start = at + usize(value < 0);
-  const magnitude = u64(abs(value));
-  if (scale === 0) return writeWhole(start, magnitude);
-  const whole = magnitude / powerOfTen(scale);
-  const fraction = u32(magnitude - whole * powerOfTen(scale));
-  return writeFraction(writeWhole(start, whole), fraction, scale, column.floating);
+  return writeWhole(at + usize(value < 0), u64(abs(value)));
 }
 
-function wideText(column: Column, row: i32, at: usize): usize {
+// @inline
+export function decimalText(column: Column, row: i32, at: usize): usize {
+  const value = loadNarrow(column, row);
+  const scale = column.modifier;
+  const unit = powerOfTen(scale);
+  const whole = u64(abs(value)) / unit;
+  const fraction = u32(u64(abs(value)) - whole * unit);
+  store<u8>(at, MINUS);
+  return writeFraction(writeWhole(at + usize(value < 0), whole), fraction, scale, column.floating);
+}
+
+/** Any integer or decimal. */
+export function exactText(column: Column, row: i32, at: usize): usize {
   readInteger(column, row);
   store<u8>(at, MINUS);
   const start = at + usize(negative);

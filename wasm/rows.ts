@@ -8,7 +8,8 @@ import { Column, columnAt, copy, isNull, storeBigEndian } from "./column";
 import { hasSpecialMark, quoteInPlace } from "./quoting";
 import { bytes } from "./strings";
 
-const BLOCK_ROWS = 64;
+/** Their bits of validity fit in a word, wherever in a byte they begin. */
+const BLOCK_ROWS = 56;
 /** For each row of the block: where its next cell goes, and where its last one began. */
 const CURSORS = memory.data(BLOCK_ROWS * 4, 16);
 const CELL_STARTS = memory.data(BLOCK_ROWS * 4, 16);
@@ -46,20 +47,33 @@ export function frameDelimited(quoting: usize, between: u8, nullAt: usize, nullB
   csv = isCsv;
 }
 
+/** A bit for each row of the block whose value is not NULL. */
+function presentRows(column: Column, first: i32, all: u64): u64 {
+  return column.validity === 0 ? all : (load<u64>(column.validity + (first >> 3)) >> u64(first & 7)) & all;
+}
+
+function appendNulls(rows: u64): void {
+  for (let left = rows; left !== 0; left &= left - 1) {
+    const start = load<usize>(usize(ctz(left)) * 4, CURSORS);
+    store<i32>(start, -1);
+    const end = delimiter === COUNTED ? start + 4 : delimit(copy(start, nullText, nullLength), delimiter);
+    store<usize>(usize(ctz(left)) * 4, end, CURSORS);
+  }
+}
+
 // @inline
-function appendEach(kind: i32, after: i32, column: Column, first: i32, count: i32): void {
-  const validity = column.validity;
-  for (let row = first, cursor = CURSORS; row < first + count; row++, cursor += 4) {
-    const start = load<usize>(cursor);
-    if (isNull(validity, row)) {
-      store<i32>(start, -1);
-      store<usize>(cursor, after === COUNTED ? start + 4 : delimit(copy(start, nullText, nullLength), after));
-      continue;
-    }
-    const from = after === COUNTED ? start + 4 : start;
-    const end = kind === ANY_KIND ? writeCell(column, row, from) : writeKind(kind, column, row, from);
-    if (after === COUNTED) storeBigEndian(start, i32(end - from));
-    store<usize>(cursor, after === COUNTED ? end : delimit(end, after));
+function appendEach(kind: i32, after: i32, column: Column, first: i32, rows: u64): void {
+  const lengthBytes: usize = after === COUNTED ? 4 : 0;
+  for (let left = rows; left !== 0; left &= left - 1) {
+    const index = i32(ctz(left));
+    const from = load<usize>(index * 4, CURSORS) + lengthBytes;
+    const end =
+      kind === ANY_KIND ? writeCell(column, first + index, from) : writeKind(kind, column, first + index, from);
+    if (after !== COUNTED) store<u8>(end, after);
+    else if (kind === ANY_KIND || kind === Kind.Bytes) storeBigEndian(from - 4, i32(end - from));
+    // The others' lengths take one byte.
+    else store<usize>(from - 4, (end - from) << 24);
+    store<usize>(index * 4, end + usize(after !== COUNTED), CURSORS);
   }
 }
 
@@ -69,33 +83,35 @@ function delimit(at: usize, byte: i32): usize {
 }
 
 /** The commonest kinds get a copy of the loop each, in which the kind is a constant. The last copy serves all others. */
-function loopFor(kind: i32): (column: Column, first: i32, count: i32) => void {
+function loopFor(kind: i32): (column: Column, first: i32, rows: u64) => void {
   switch (kind) {
     case Kind.Bytes:
-      return (column, first, count) => appendEach(Kind.Bytes, delimiter, column, first, count);
-    case Kind.ExactText:
-      return (column, first, count) => appendEach(Kind.ExactText, delimiter, column, first, count);
+      return (column, first, rows) => appendEach(Kind.Bytes, delimiter, column, first, rows);
+    case Kind.IntegerText:
+      return (column, first, rows) => appendEach(Kind.IntegerText, delimiter, column, first, rows);
+    case Kind.DecimalText:
+      return (column, first, rows) => appendEach(Kind.DecimalText, delimiter, column, first, rows);
     case Kind.DateText:
-      return (column, first, count) => appendEach(Kind.DateText, delimiter, column, first, count);
+      return (column, first, rows) => appendEach(Kind.DateText, delimiter, column, first, rows);
     case Kind.TimestampText:
-      return (column, first, count) => appendEach(Kind.TimestampText, delimiter, column, first, count);
+      return (column, first, rows) => appendEach(Kind.TimestampText, delimiter, column, first, rows);
     case Kind.BigEndian:
-      return (column, first, count) => appendEach(Kind.BigEndian, COUNTED, column, first, count);
+      return (column, first, rows) => appendEach(Kind.BigEndian, COUNTED, column, first, rows);
     case Kind.NumericBinary:
-      return (column, first, count) => appendEach(Kind.NumericBinary, COUNTED, column, first, count);
+      return (column, first, rows) => appendEach(Kind.NumericBinary, COUNTED, column, first, rows);
     case Kind.DateBinary:
-      return (column, first, count) => appendEach(Kind.DateBinary, COUNTED, column, first, count);
+      return (column, first, rows) => appendEach(Kind.DateBinary, COUNTED, column, first, rows);
     case Kind.TimestampBinary:
-      return (column, first, count) => appendEach(Kind.TimestampBinary, COUNTED, column, first, count);
+      return (column, first, rows) => appendEach(Kind.TimestampBinary, COUNTED, column, first, rows);
     default:
-      return (column, first, count) => appendEach(ANY_KIND, delimiter, column, first, count);
+      return (column, first, rows) => appendEach(ANY_KIND, delimiter, column, first, rows);
   }
 }
 
 /** Quotes or escapes the cells that were just appended, where they need it. */
-function quoteCells(column: Column, first: i32, count: i32, alone: bool): void {
-  for (let index = 0; index < count; index++) {
-    if (isNull(column.validity, first + index)) continue;
+function quoteCells(column: Column, rows: u64, alone: bool): void {
+  for (let left = rows; left !== 0; left &= left - 1) {
+    const index = i32(ctz(left));
     const from = load<usize>(index * 4, CELL_STARTS);
     const end = load<usize>(index * 4, CURSORS) - 1;
     const quoted =
@@ -144,13 +160,16 @@ export function writeRows(
   let row = first;
   while (row < end && at <= limit) {
     const rows = min(blockRows, end - row);
+    const all = (u64(1) << u64(rows)) - 1;
     for (let index = 0; index < rows; index++) store<usize>(index * 4, at + index * slot + header, CURSORS);
     for (let index = 0; index < count; index++) {
       const column = columnAt(load<usize>(columns + index * 4));
       const mayQuote = delimiter !== COUNTED && (column.forced || column.scanned);
       if (mayQuote) copy(CELL_STARTS, CURSORS, rows * 4);
-      loopFor(column.kind)(column, row, rows);
-      if (mayQuote) quoteCells(column, row, rows, count === 1);
+      const present = presentRows(column, row, all);
+      appendNulls(all & ~present);
+      loopFor(column.kind)(column, row, present);
+      if (mayQuote) quoteCells(column, present, count === 1);
     }
     at = closeUp(at, slot, rows, count);
     row += rows;

@@ -9,7 +9,7 @@ import {
   type WireFormat,
 } from "../types/index.js";
 import { countedLayout, delimitedLayout, type Quoting, type RowLayout } from "../types/rows/layouts.js";
-import { copyData } from "../wire/index.js";
+import { copyData, MESSAGE_HEADER } from "../wire/index.js";
 import { BINARY_SIGNATURE, BINARY_TRAILER, ESCAPE_LETTERS } from "./format.js";
 import type { CopyOptions } from "./options.js";
 
@@ -23,7 +23,6 @@ export interface CopyWriter {
 }
 
 const NOTHING = Buffer.alloc(0);
-const MESSAGE_HEADER = 5;
 
 export function createWriter(
   columns: readonly Field[],

@@ -2,7 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
 import bindings, { type Vector } from "@duckdb/node-bindings";
-import { free } from "../wire/spare-buffers.js";
+import { free } from "../wire/index.js";
 
 /**
  * DuckDB's client library frees results and chunks only when their small JavaScript handles are collected, and the

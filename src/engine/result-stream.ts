@@ -33,7 +33,7 @@ export class ResultStream {
     this.#source = source;
   }
 
-  /** Null only after the last row. To prefetch, call it again before working on a chunk. */
+  /** Null only after the last row. */
   async next(): Promise<DuckDBDataChunk | null> {
     if (this.#failure) throw this.#failure;
     if (!this.#source) return null;

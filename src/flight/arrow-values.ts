@@ -129,7 +129,10 @@ const READERS: Partial<Record<Type, (type: AnyType) => ValueReader>> = {
   [Type.Float]: ({ precision }) => plain(precision === Precision.DOUBLE ? T.float8 : T.float4),
   [Type.Decimal]: ({ precision, scale }) => ({
     type: withTypmod(T.numeric, [precision, scale]),
-    text: (data, index) => `${joinWords(wordsOf(data, index))}e${-scale}`,
+    text(data, index) {
+      const units = joinWords(wordsOf(data, index));
+      return scale < 0 ? `${units}e${-scale}` : formatScaled(units, scale);
+    },
   }),
   [Type.Date]: ({ unit }) => ({
     type: T.date,
@@ -183,7 +186,7 @@ export function rowsOf(batch: RecordBatch, readers: readonly ValueReader[]): Row
   return Array.from({ length: batch.numRows }, (_, row) => columns.map((column) => column[row] ?? null));
 }
 
-export interface Upload {
+interface Upload {
   readonly schema: Schema;
   readonly batches: AsyncIterable<RecordBatch>;
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import * as grpc from "@grpc/grpc-js";
 import { PgError, SqlState } from "../errors.js";
 import type { IngressContext } from "../server/index.js";
-import { recycle } from "../wire/spare-buffers.js";
+import { recycle } from "../wire/index.js";
 import type { Requests } from "./call.js";
 import { METHODS, type MethodDefinition } from "./methods.js";
 import type { Peer, Sessions } from "./sessions.js";

@@ -94,7 +94,7 @@ const SHAPES = {
   ActionEndSavepointRequest: ENDING,
 } as const satisfies Record<string, Shape>;
 
-export type MessageName = keyof typeof SHAPES;
+type MessageName = keyof typeof SHAPES;
 
 export type Message<Name extends MessageName> = {
   readonly [Field in keyof (typeof SHAPES)[Name]]: (typeof SHAPES)[Name][Field] extends readonly [number, infer Type]

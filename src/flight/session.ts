@@ -17,7 +17,7 @@ export type Held =
   | { readonly kind: "transaction"; readonly link: Link }
   | { readonly kind: "savepoint"; readonly link: Link; readonly name: string };
 
-export type HeldOf<Kind extends Held["kind"]> = Extract<Held, { kind: Kind }>;
+type HeldOf<Kind extends Held["kind"]> = Extract<Held, { kind: Kind }>;
 
 const MAX_HANDLES = 10_000;
 const NEVER_ABORTED = new AbortController().signal;

@@ -1,5 +1,8 @@
 import { PgError, SqlState } from "../errors.js";
 
+/** A message's type and length. */
+export const MESSAGE_HEADER = 5;
+
 /** The largest body, in bytes, of a start-up packet and of any message that carries no SQL or data. */
 export const SMALL_MESSAGE_LIMIT = 10_000;
 /** The largest body of Query, Parse, Bind, FunctionCall and CopyData. */

@@ -4,4 +4,5 @@ export * from "./charset.js";
 export * from "./framing.js";
 export * from "./frontend.js";
 export * from "./reader.js";
+export * from "./spare-buffers.js";
 export * from "./startup.js";

@@ -1,8 +1,6 @@
 import { FlightClient } from "../flight/client.js";
 import { drain, extendedQuery, flightDrainer } from "./drain.js";
-import { wideTable } from "./wide-table.js";
-
-const QUERY = "SELECT * FROM bench_wide";
+import { WIDE_QUERY, wideTable } from "./wide-table.js";
 
 /** The wide table by Flight SQL, against the binary format of PostgreSQL's protocol. Both clients only drain bytes. */
 export default async function flight(bench) {
@@ -11,8 +9,8 @@ export default async function flight(bench) {
   const client = await new FlightClient(flightPort).handshake();
   const drainer = await flightDrainer(flightPort, client.headers);
   const byFlight = async () =>
-    drainer.drain(client.ticketOf(await client.info("CommandStatementQuery", { query: QUERY })));
-  const works = await bench.onEach((raw) => () => drain(raw, extendedQuery(QUERY, true), `SELECT ${count}`));
+    drainer.drain(client.ticketOf(await client.info("CommandStatementQuery", { query: WIDE_QUERY })));
+  const works = await bench.onEach((raw) => () => drain(raw, extendedQuery(WIDE_QUERY, true), `SELECT ${count}`));
   const measure = { count, unit: "rows", target: "faster than PostgreSQL's protocol" };
   await bench.compare("Wide rows by Flight SQL", measure, [...works, ["duckgres-ts, Flight SQL", byFlight]]);
   drainer.close();

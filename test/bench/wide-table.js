@@ -3,6 +3,8 @@
 export const WIDE_COLUMNS =
   "id bigint, quantity int, price numeric(12,2), day date, moment timestamp, label text, hash text";
 
+export const WIDE_QUERY = "SELECT * FROM bench_wide";
+
 /** In SQL that PostgreSQL and DuckDB read alike. */
 export function wideRows(count) {
   return `SELECT i::bigint, (i * 7919 % 100000)::int, ((i * 104729 % 10000000) * 0.01)::numeric(12,2),

@@ -107,6 +107,17 @@ test("several batches and a long row arrive whole, in the extended protocol too"
   assert.ok((await copyOut("COPY pair TO STDOUT")).equals(Buffer.from(data)));
 });
 
+test("a reader that is behind gets its own rows, while another's pass through the same buffers", async () => {
+  const lines = (letter) => `COPY (SELECT repeat('${letter}', 249) FROM generate_series(1, 40000)) TO STDOUT`;
+  const slow = await server.connect();
+  const answer = slow.query(lines("a"));
+  slow.socket.pause();
+  assert.ok((await copyOut(lines("b"))).equals(Buffer.alloc(10_000_000, `${"b".repeat(249)}\n`)));
+  slow.socket.resume();
+  assert.ok((await answer).copied.equals(Buffer.alloc(10_000_000, `${"a".repeat(249)}\n`)));
+  await slow.end();
+});
+
 test("a failed check names the line of the first row that fails any", async () => {
   await client.rows("CREATE TABLE checked (id int CHECK (id > 0), note text CHECK (note <> 'bad'))");
   const failure = async (sql, data) => {

@@ -1,5 +1,6 @@
 /** The usual spellings of numbers. Each reader gives false for any other, and for every error. */
-import { MINUS, POINT, powerOfTen, SHORT_SCALE } from "../digits";
+import { SHORT_SCALE } from "../../src/types/rows/kinds";
+import { MINUS, POINT, powerOfTen } from "../digits";
 import { nearestDouble } from "../floats";
 import { NUMERIC_NEGATIVE } from "../numbers";
 import { Field } from "./field";

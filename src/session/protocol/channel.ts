@@ -1,7 +1,6 @@
 import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { type Frame, Framer, SESSION_FRAMES } from "../../wire/index.js";
-import { recycle } from "../../wire/spare-buffers.js";
+import { type Frame, Framer, MESSAGE_HEADER, recycle, SESSION_FRAMES } from "../../wire/index.js";
 
 /** Reading goes on while a statement runs, to notice a disconnect, until this much waits. */
 const READ_AHEAD_BYTES = 1024 * 1024;
@@ -53,7 +52,7 @@ export class Channel {
       if (this.#framingError) throw this.#framingError;
       return undefined;
     }
-    this.#waitingBytes -= frame.body.length + 5;
+    this.#waitingBytes -= frame.body.length + MESSAGE_HEADER;
     if (++this.#taken === this.#frames.length || this.#waitingBytes < READ_AHEAD_BYTES / 2) this.#makeRoom();
     return frame;
   }
@@ -107,7 +106,7 @@ export class Channel {
     this.stream.pause();
     for (const [event, listener] of Object.entries(this.#listeners)) this.stream.off(event, listener);
     const frames = this.#frames.slice(this.#taken).flatMap(({ type, body }) => {
-      const header = Buffer.alloc(5, type);
+      const header = Buffer.alloc(MESSAGE_HEADER, type);
       header.writeInt32BE(body.length + 4, 1);
       return [header, body];
     });
@@ -120,7 +119,7 @@ export class Channel {
     try {
       for (let frame = this.#framer.next(SESSION_FRAMES); frame; frame = this.#framer.next(SESSION_FRAMES)) {
         this.#frames.push(frame);
-        this.#waitingBytes += frame.body.length + 5;
+        this.#waitingBytes += frame.body.length + MESSAGE_HEADER;
       }
     } catch (error) {
       this.#framingError = error;

@@ -14,7 +14,7 @@ export interface RowFormat {
 
 /** Consecutive rows of a result. */
 export interface Batch {
-  /** DataRow messages, each piece holding whole ones. */
+  /** DataRow messages, each piece holding whole ones. A piece that has been sent is gone: its memory is used again. */
   encode(format: RowFormat, from: number, to: number): Iterable<Buffer>;
   /** Absent once the rows have been spilled to disk. */
   readonly vectors?: { readonly chunk: DuckDBDataChunk; readonly types: readonly DuckDBType[] };

@@ -12,7 +12,7 @@ const VECTORS_IN_MEMORY = 256;
  */
 export type Retention = "none" | "whileSmall" | "all";
 
-export interface CursorOptions {
+interface CursorOptions {
   readonly columns: readonly Field[];
   readonly retention: Retention;
   spillFolder(): Promise<string>;

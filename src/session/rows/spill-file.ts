@@ -11,10 +11,8 @@ import {
   parseBinary,
   parseText,
 } from "../../types/index.js";
-import { dataRow, Reader } from "../../wire/index.js";
+import { dataRow, MESSAGE_HEADER, Reader } from "../../wire/index.js";
 import { type Batch, type RowFormat, type Slice, sameFormat } from "./batch.js";
-
-const HEADER_BYTES = 5;
 
 /** Rows on disk, as DataRow messages. The file has no name, so nothing is left behind if the process dies. */
 export class SpillFile {
@@ -71,7 +69,7 @@ function storedBatch(bytes: Buffer, columns: readonly Field[], stored: RowFormat
 }
 
 function convertRow(message: Buffer, columns: readonly Field[], stored: RowFormat, wanted: RowFormat): Buffer {
-  const cells = new Reader(message.subarray(HEADER_BYTES)).list((row) => row.value());
+  const cells = new Reader(message.subarray(MESSAGE_HEADER)).list((row) => row.value());
   const converted = columns.map(({ type }, index) => {
     const cell = cells[index];
     if (!cell) return null;

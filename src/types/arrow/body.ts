@@ -2,13 +2,13 @@ import { isNull } from "../rows/vectors.js";
 import { flipBit } from "./selection.js";
 
 /** One of an array's buffers. Each is the only view of its memory. */
-export type Part =
+type Part =
   | { readonly kind: "bytes"; readonly data: Uint8Array }
   /** Without data, all bits are set. */
   | { readonly kind: "bits"; readonly data: Uint8Array; readonly count: number }
   | { readonly kind: "offsets"; readonly data: Int32Array };
 
-export interface Node {
+interface Node {
   readonly length: number;
   readonly nullCount: number;
 }

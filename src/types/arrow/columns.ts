@@ -2,7 +2,7 @@ import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import * as arrow from "apache-arrow";
 import { PgError, SqlState } from "../../errors.js";
-import { free, spareBuffer } from "../../wire/spare-buffers.js";
+import { free, spareBuffer } from "../../wire/index.js";
 import { fromDuckDb, toDuckDb } from "../duckdb-types.js";
 import { DEFAULT_FORMAT_SETTINGS, type Field, type ValueType, type WireFormat } from "../model.js";
 import { arrayOf, isVector } from "../registry.js";

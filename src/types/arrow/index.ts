@@ -1,8 +1,9 @@
 /** Results as Arrow, for Flight SQL. Imported only when needed, as Arrow's library takes a while to load. */
+
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import * as arrow from "apache-arrow";
-import { free, recycle, spareBuffer } from "../../wire/spare-buffers.js";
+import { free, MESSAGE_HEADER, recycle, spareBuffer } from "../../wire/index.js";
 import type { Field } from "../model.js";
 import { formatType } from "../typmod.js";
 import { type Body, bytesOf, join } from "./body.js";
@@ -19,7 +20,6 @@ const MAX_BATCH_BYTES = 3 * 1024 * 1024;
 /** Chunks are joined up to this size, since server and client both pay for each batch. */
 const USUAL_BATCH_BYTES = 1000 * 1024;
 const MAX_CHUNKS_IN_BATCH = 64;
-const MESSAGE_HEADER = 5;
 
 function backendMessage(type: string, pieces: readonly Uint8Array[]): Buffer {
   const bytes = spareBuffer(pieces.reduce((sum, { length }) => sum + length, MESSAGE_HEADER));

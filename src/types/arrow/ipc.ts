@@ -8,7 +8,7 @@ import type { Joined } from "./body.js";
 const PREFIX_BYTES = 8;
 const PADDINGS = Array.from({ length: 8 }, (_, length) => new Uint8Array(length));
 
-export interface IpcMessage {
+interface IpcMessage {
   readonly header: Uint8Array;
   readonly body: Uint8Array;
 }

@@ -1,11 +1,11 @@
 import { PgError, SqlState } from "../../errors.js";
-import { free } from "../../wire/spare-buffers.js";
+import { free } from "../../wire/index.js";
 import type { ZonePeriod } from "../datetime/time-zone.js";
 import { KERNEL_BASE64 } from "./kernel-bytes.js";
 import { type FieldKind, type Kind, SLACK } from "./kinds.js";
 
 /** The exports of wasm/index.ts. Addresses are offsets in its memory. */
-export interface Kernel {
+interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): void };
   readonly firstFreeByte: Global;
   readonly columnBytes: Global;

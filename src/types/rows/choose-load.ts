@@ -5,7 +5,7 @@ import { encodeText, needsConversion } from "../encodings.js";
 import { type Datum, type FormatSettings, TYPMOD_HEADER, type ValueType, type WireFormat } from "../model.js";
 import { isVector } from "../registry.js";
 import { codecOf, formatBinary, formatText, parseText } from "../values.js";
-import { Kind } from "./kinds.js";
+import { Kind, SHORT_SCALE } from "./kinds.js";
 import { quotingTable } from "./layouts.js";
 import { type Load, loadFixed, loadLabels, loadLists, loadStrings, loadWritten } from "./load.js";
 import { datumReader, type Slice, sizeOf, WIDE_BYTES } from "./vectors.js";
@@ -105,10 +105,13 @@ function quickLoad(column: Column, kind: Kind): Load {
     const modifier = kind === Kind.PaddedText ? Math.max(type.typmod - TYPMOD_HEADER, 0) : 0;
     return (arena, slice) => loadStrings(arena, slice, { kind, size, modifier });
   }
+  const scale = actual.typeId === Id.DECIMAL ? actual.scale : 0;
+  const isShort = kind === Kind.ExactText && size < WIDE_BYTES && scale <= SHORT_SCALE;
+  const shortKind = scale === 0 ? Kind.IntegerText : Kind.DecimalText;
   const shape = {
-    kind,
+    kind: isShort ? shortKind : kind,
     size,
-    modifier: actual.typeId === Id.DECIMAL ? actual.scale : 0,
+    modifier: scale,
     floating: type.decimal?.floating,
   };
   const zone = kind === Kind.TimestamptzText ? timeZone(settings.timeZone) : undefined;

@@ -7,6 +7,9 @@ export enum Kind {
   JsonbBinary,
   ByteaHex,
   BoolText,
+  /** These two are of at most 64 bits, and the second has 1 to `SHORT_SCALE` digits after the point. */
+  IntegerText,
+  DecimalText,
   ExactText,
   UnsignedText,
   FloatText,
@@ -27,6 +30,8 @@ export enum Kind {
   ListText,
   ListBinary,
 }
+
+export const SHORT_SCALE = 8;
 
 /** A writer may scribble on this many bytes past the end of a value, and read as many past its input. */
 export const SLACK = 32;

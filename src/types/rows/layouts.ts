@@ -1,3 +1,4 @@
+import { MESSAGE_HEADER } from "../../wire/index.js";
 import type { Arena, Span } from "./arena.js";
 import { BLOCK_BYTES } from "./kinds.js";
 import type { Loaded } from "./load.js";
@@ -11,8 +12,6 @@ export interface RowWriter {
   /** Gives the end of the bytes. */
   write(...span: Span): number;
 }
-
-const MESSAGE_HEADER = 5;
 
 /** A message for each row, framed as the kernel was last told. No row is longer than `bound`. */
 function messageWriter(arena: Arena, columns: readonly Loaded[], bound: number): RowWriter {
@@ -58,7 +57,7 @@ export function quotingTable({ special, escapes, escape: mark, quote = "\0" }: Q
   return Buffer.from(rows.flat().join(""), "latin1");
 }
 
-export interface Delimited {
+interface Delimited {
   /** At most two of its special characters are not control characters. */
   readonly quoting: Quoting;
   readonly delimiter: string;

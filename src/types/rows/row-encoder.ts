@@ -1,6 +1,6 @@
 import type { DuckDBDataChunk, DuckDBType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
-import { spareBuffer } from "../../wire/spare-buffers.js";
+import { spareBuffer } from "../../wire/index.js";
 import type { FormatSettings, ValueType, WireFormat } from "../model.js";
 import { Arena, ArenaFull } from "./arena.js";
 import { chooseLoad } from "./choose-load.js";
@@ -9,7 +9,7 @@ import type { Load } from "./load.js";
 import { type Slice, sliceOf } from "./vectors.js";
 
 export interface RowEncoder {
-  /** The messages for rows `start` to `end` (exclusive), in pieces of bounded size. The caller owns each piece. */
+  /** The messages for rows `start` to `end` (exclusive), in pieces of bounded size. The caller owns each piece, and may `recycle` it. */
   encode(chunk: DuckDBDataChunk, start: number, end: number): Iterable<Buffer>;
 }
 
