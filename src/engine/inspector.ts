@@ -35,7 +35,7 @@ export class Inspector {
     return this.#tableFunctions.has(name);
   }
 
-  /** DuckDB's parse tree of a SELECT, or its error, as JSON. Unlike preparing, this expands no PRAGMA and opens no file. */
+  /** DuckDB's tree of a SELECT, or its error, as JSON. Unlike preparing, this expands no PRAGMA and opens no file. */
   async syntaxTree(sql: string): Promise<string> {
     const serialize = "SELECT system.main.json_serialize_sql($1::VARCHAR, skip_default := true, skip_null := true)";
     const [row] = await this.#ask(serialize, sql);

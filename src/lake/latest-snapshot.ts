@@ -12,8 +12,9 @@ function latestSql({ metadata, metadataSchema }: LakeConfig): string {
   const schema = metadataSchema ?? (metadata.kind === "postgres" ? "public" : "main");
   const table = `${quoteName(schema)}.ducklake_snapshot`;
   // To look for a function in the lake first, DuckDB would ask DuckLake after all.
-  if (metadata.kind !== "postgres")
+  if (metadata.kind !== "postgres") {
     return `(SELECT system.main.max(snapshot_id) AS id FROM ${METADATA_CATALOG}.${table})`;
+  }
   const query = quoteText(`SELECT max(snapshot_id) AS id FROM ${table}`);
   return `system.main.postgres_query('${METADATA_CATALOG}', ${query}, use_transaction = false)`;
 }

@@ -44,7 +44,8 @@ test("the queries of tools are evaluated, and give DuckDB's answer", async () =>
 });
 
 test("what the evaluator cannot be sure of, or would take long over, is declined", async () => {
-  for (const sql of listed("Declined")) assert.ok((await session.evaluate({ sql })).declined, sql);
+  const manyTables = `SELECT 1 FROM ${Array.from({ length: 400 }, (_, index) => `range(1) t${index}`).join()}`;
+  for (const sql of [...listed("Declined"), manyTables]) assert.ok((await session.evaluate({ sql })).declined, sql);
 });
 
 test("parameters are told from the literals of a query", async () => {

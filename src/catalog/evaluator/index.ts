@@ -19,7 +19,7 @@ import { type Parser, type Shape, shapeOf } from "./shapes.js";
 import { isPlain, sameType, wider } from "./types.js";
 import { fromDatum } from "./values.js";
 
-export interface CatalogQuery {
+interface CatalogQuery {
   readonly sql: string;
   readonly values: readonly TypedDatum[];
   readonly columns: readonly Field[];

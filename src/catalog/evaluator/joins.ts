@@ -24,7 +24,7 @@ export interface Scan {
 }
 
 /** The right side of a left join, with the join's condition. Its slot says whether there was a match. */
-export interface Optional {
+interface Optional {
   readonly kind: "optional";
   readonly slot: Slot<boolean>;
   readonly reads: bigint;
@@ -57,6 +57,8 @@ const OTHER_SHARE = 0.7;
 /** A table without a key is best read once, in the outermost loop. */
 const RESCAN_PENALTY = 100;
 const ROW_COST = 2;
+const STEP_COST = 50;
+const ALL_SLOTS = -1n;
 
 export function slotsOf({ items }: Block): Slot[] {
   return items.flatMap((item) => (item.kind === "scan" ? [item.slot] : [item.slot, ...slotsOf(item.block)]));
@@ -98,7 +100,7 @@ export function loopOver(meter: Meter, written: Block): Loop {
     conditions.filter(({ reads }) => (reads & own) === 0n),
   );
   const joined = once(() => {
-    const steps = order(block.items, conditions, own);
+    const steps = order(meter, block.items, conditions, own);
     return steps.map((step) => loopOfStep(meter, step));
   });
   return (next) => !passes() || joined().reduceRight<() => boolean>((inner, loop) => () => loop(inner), next)();
@@ -119,15 +121,16 @@ function tester(meter: Meter, tests: readonly Expr[]): () => boolean {
 }
 
 /** Greedy: the item that gives the fewest rows comes next. */
-function order(items: readonly Item[], conditions: readonly Expr[], own: bigint): Step[] {
+function order(meter: Meter, items: readonly Item[], conditions: readonly Expr[], own: bigint): Step[] {
   const lookups = lookupsOf(conditions);
   for (const item of items) {
-    if (item.kind === "scan")
-      for (const { column, values } of keysOf(item, lookups, -1n)) item.narrow?.(column, values);
+    if (item.kind !== "scan") continue;
+    for (const { column, values } of keysOf(item, lookups, ALL_SLOTS)) item.narrow?.(column, values);
   }
   const steps: Step[] = [];
   let [waiting, unfilled] = [items, own];
   while (waiting.length > 0) {
+    meter.spend(waiting.length * (STEP_COST + conditions.length));
     const choices = waiting
       .filter(({ reads }) => (reads & unfilled) === 0n)
       .map((item) => stepFor(item, conditions, lookups, unfilled, steps.length > 0));

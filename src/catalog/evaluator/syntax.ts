@@ -96,9 +96,9 @@ const KNOWN_FIELDS = new Set(
   `aggregate_handling alias case_checks cast_type child child_type children class column_name_alias column_names
   comparison_type condition cte_map distinct distinct_on_targets else_expr exclude_list expr expression filter
   from_table function function_name group_expressions group_sets having id identifier index input is_null join_type key
-  left lhs limit lower map modifiers name node null_order offset order_bys orders partitions query ref_type relation_name
-  right schema select_list setop_all setop_type subquery subquery_type table_name then_expr try_cast type type_info
-  upper value values when_expr where_clause
+  left lhs limit lower map modifiers name node null_order offset order_bys orders partitions query ref_type
+  relation_name right schema select_list setop_all setop_type subquery subquery_type table_name then_expr try_cast
+  type type_info upper value values when_expr where_clause
   end error is_operator materialized named_param_map query_location scale start statements width`.split(/\s+/),
 );
 

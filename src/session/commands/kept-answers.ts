@@ -6,7 +6,9 @@
 import type { Node } from "@pgsql/types";
 import { LRUCache } from "lru-cache";
 import { hasFixedAnswer } from "../../catalog/index.js";
+import { derived } from "../../catalog/lazy.js";
 import type { Database } from "../../engine/index.js";
+import { tokenize } from "../../engine/tokens.js";
 import { findAll, type QueryPlan } from "../../sql/index.js";
 import { DEFAULT_FORMAT_SETTINGS, literalSql, type TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
@@ -22,8 +24,13 @@ const CAN_CHANGE = ["RangeVar", "RangeFunction", "FuncCall", "SQLValueFunction",
 const LONGEST_KEY = 4096;
 
 const answers = new WeakMap<Database, LRUCache<string, readonly Slice[]>>();
-const planNumbers = new WeakMap<QueryPlan, number>();
 let lastPlanNumber = 0;
+
+/** A query of a catalog that is always empty loses its parameters in compiling, and has one answer for them all. */
+const identityOf = derived(({ sql, parameters }: QueryPlan) => ({
+  number: ++lastPlanNumber,
+  readsValues: parameters.length > 0 && tokenize(sql).some(({ kind }) => kind === "parameter"),
+}));
 
 function answersOf(database: Database): LRUCache<string, readonly Slice[]> {
   const kept = answers.get(database) ?? new LRUCache({ maxSize: BYTES_PER_DATABASE, maxEntrySize: BYTES_PER_ANSWER });
@@ -45,10 +52,10 @@ export async function keptAnswer(
   values: readonly TypedDatum[],
   read: () => Promise<Result>,
 ): Promise<Result> {
-  if (!planNumbers.has(plan)) planNumbers.set(plan, ++lastPlanNumber);
+  const { number, readsValues } = identityOf(plan);
   // A portal can run after DDL or a SET that followed its Bind, and then reads the catalog as it is by then.
   const { schema, searchPath } = backend.environment;
-  const key = [planNumbers.get(plan), schema.version, searchPath, ...values.map(literalSql)].join("\0");
+  const key = [number, schema.version, searchPath, ...(readsValues ? values.map(literalSql) : [])].join("\0");
   const kept = answersOf(backend.connection.database);
   const known = kept.get(key);
   if (known) {
