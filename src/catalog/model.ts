@@ -26,6 +26,12 @@ export interface Snapshot {
   routines(schema: string, name: string): readonly RoutineDef[];
   /** The foreign keys that point at a table. */
   references(tableOid: number): readonly Reference[];
+  /** The table or view that DuckDB would take a name for, which it matches in any case and by its own qualifiers. */
+  engineRelation(
+    qualifiers: readonly string[],
+    name: string,
+    searchPath: readonly string[],
+  ): TableDef | ViewDef | undefined;
   /** The relation's quoted, qualified name in DuckDB. A sequence is not there: see `sequenceRowSql`. */
   sqlName(relation: TableDef | ViewDef): string;
 }

@@ -43,6 +43,15 @@ class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
     });
   }
 
+  engineRelation({ database, schema, name }: QualifiedName, searchPath: readonly string[]): Relation | undefined {
+    const relation = this.snapshot.engineRelation(
+      [database, schema].flatMap((part) => part ?? []),
+      name,
+      searchPath,
+    );
+    return relation && this.userRelation(relation);
+  }
+
   type(name: QualifiedName, searchPath: readonly string[]): ValueType | undefined {
     return search(name, searchPath, (schema, name) => {
       const domain = typeRowsByName(name).find((row) => row.typbasetype !== 0);

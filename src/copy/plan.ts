@@ -143,6 +143,7 @@ export function withInput(schema: Schema, columns: readonly Field[]): Schema {
   return {
     version: schema.version,
     relation: (name, searchPath) => (name.schema === INPUT_NAME ? input : schema.relation(name, searchPath)),
+    engineRelation: (name, searchPath) => schema.engineRelation(name, searchPath),
     type: (name, searchPath) => schema.type(name, searchPath),
     typeByOid: (oid) => schema.typeByOid(oid),
     routines: (name, searchPath) => schema.routines(name, searchPath),

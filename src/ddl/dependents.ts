@@ -25,7 +25,7 @@ export type Item =
   | { readonly kind: "constraint"; readonly table: TableDef; readonly constraint: ConstraintDef }
   | { readonly kind: "index"; readonly table: TableDef; readonly index: IndexDef };
 
-export interface Dependent {
+interface Dependent {
   readonly item: Item;
   /** It goes without CASCADE. */
   readonly automatic?: boolean;

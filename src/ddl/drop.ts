@@ -6,7 +6,7 @@ import { describeItem, directDependents, type Item, itemKey, ownerOf } from "./d
 import { dropObject } from "./drop-object.js";
 import { reviseReaders } from "./recompile.js";
 import { alterStorage } from "./table/storage.js";
-import { dropColumnAlias } from "./text/query-text.js";
+import { dropColumnAlias } from "./text/revisions.js";
 import { dropAttribute } from "./types/composites.js";
 import { putDomain } from "./types/definitions.js";
 import { replaceType } from "./types/replace.js";

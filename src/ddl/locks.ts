@@ -27,13 +27,13 @@ const CONFLICTS: Readonly<Record<LockMode, string>> = {
   AccessExclusive: "XXXXXXXX",
 };
 
-export interface LockRequest {
+interface LockRequest {
   readonly owner: { readonly processId?: number };
   readonly oid: number;
   readonly mode: LockMode;
 }
 
-export interface Patience {
+interface Patience {
   readonly signal: AbortSignal | undefined;
   /** In milliseconds; 0 waits for ever. */
   readonly timeout: number;

@@ -11,7 +11,7 @@ import { alterStorage } from "./table/storage.js";
 import { parseExpression } from "./text/deparse.js";
 import { defineExpression, type Place, redefineExpression, withoutLocation } from "./text/expressions.js";
 import { compileQuery, parseQuery, type Revision, reviseQuery, storeQuery } from "./text/queries.js";
-import { readAsWholeRows } from "./text/query-text.js";
+import { readAsWholeRows } from "./text/revisions.js";
 import { render } from "./text/sql-text.js";
 import { storeView } from "./views.js";
 

@@ -53,7 +53,7 @@ import { checkColumnName, storedColumnName, withColumn } from "./table/columns.j
 import { duplicateConstraint } from "./table/constraints.js";
 import { alterStorage } from "./table/storage.js";
 import { columnName } from "./table/storage-sql.js";
-import { followColumnRename } from "./text/query-text.js";
+import { followColumnRename } from "./text/revisions.js";
 import { changeAttribute, changeComposite } from "./types/composites.js";
 import { changeDomain, changeDomainCheck } from "./types/domains.js";
 import { changeEnum } from "./types/enums.js";

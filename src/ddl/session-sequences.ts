@@ -4,7 +4,7 @@ import type { Connection } from "../engine/index.js";
 import { PgError, SqlState } from "../errors.js";
 import type { SequenceAccess } from "../sql/functions/sequences.js";
 
-export interface SavedSequences {
+interface SavedSequences {
   readonly current: readonly (readonly [number, string])[];
   readonly lastUsed?: number | undefined;
 }

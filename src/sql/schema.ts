@@ -6,6 +6,8 @@ export interface Schema {
   readonly version: string;
   /** Undefined leaves the name to DuckDB's binder: a file, an attached database, one of DuckDB's own views. */
   relation(name: QualifiedName, searchPath: readonly string[]): Relation | undefined;
+  /** The relation of this database, if any, that DuckDB's binder would find under a name that `relation` does not know. */
+  engineRelation(name: QualifiedName, searchPath: readonly string[]): Relation | undefined;
   /** A type that a user created. */
   type(name: QualifiedName, searchPath: readonly string[]): ValueType | undefined;
   /** Whether PostgreSQL has such a function, whether or not this server does. */

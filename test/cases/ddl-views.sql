@@ -65,3 +65,6 @@ alter table lefts add cc int default 9;
 alter table lefts rename to firsts;
 alter table firsts rename cc to e;
 select *, pg_get_viewdef('paired') from paired, documents;
+create view parsed as select * from json_populate_record(null::rights, '{"c": 1}');
+alter table rights rename to seconds;
+select *, pg_get_viewdef('parsed') from parsed;

@@ -114,3 +114,9 @@ test("what cannot work is refused with a hint, and what has no effect warns", as
     assert.deepEqual([error, notices.map(({ severity }) => severity)], [undefined, ["WARNING"]], sql);
   }
 });
+
+test("a table keeps its constraints under DuckDB's names for it, and has no name in another case", async () => {
+  await ann.rows('CREATE TABLE "Guarded" (n int CHECK (n > 0))');
+  assert.equal(await codeOf(ann, 'INSERT INTO main."Guarded" VALUES (0)'), "23514");
+  assert.equal(await codeOf(ann, "INSERT INTO guarded VALUES (0)"), "42P01");
+});

@@ -63,27 +63,6 @@ test("after kill -9 the schema and its OIDs are the same, and no sequence value 
   assert.equal(await codeOf(client, "INSERT INTO sales.orders (id, customer_id) VALUES (9, 999)"), "23503");
 });
 
-test("a database has format 2 only once it holds a domain or a composite type, which survive a crash", async () => {
-  const format = async () => {
-    const copy = join(temporaryFolder(), "copy.duckdb");
-    await client.rows("CHECKPOINT");
-    copyFileSync(file, copy);
-    return withPlainDuckDb(copy, (duckdb) => duckdb.rows("SELECT max(version) FROM __duckgres.format"));
-  };
-  assert.deepEqual(await format(), [[1]]);
-  await client.rows(`CREATE DOMAIN code AS varchar(2) DEFAULT 'no' CHECK (VALUE <> ''); CREATE TYPE tag AS (code code, n int);
-    CREATE TABLE tagged (code code, tags tag[]); INSERT INTO tagged (tags) VALUES ('{"(a,1)"}')`);
-  assert.deepEqual(await format(), [[2]]);
-  await server.restart("SIGKILL");
-  client = await server.connect();
-  await client.rows("INSERT INTO tagged BY NAME SELECT NULL AS tags");
-  assert.deepEqual(await client.rows("TABLE tagged"), [
-    ["no", '{"(a,1)"}'],
-    ["no", null],
-  ]);
-  assert.equal(await codeOf(client, "INSERT INTO tagged BY NAME SELECT '' AS code"), "23514");
-});
-
 test("what plain DuckDB does to the file shows, and the rest is as it was", async () => {
   await client.rows(`
     CREATE TABLE edited (kept varchar(3) CHECK (kept <> 'no'), gone int CHECK (gone > 0), retyped int, n int DEFAULT 1);
@@ -122,5 +101,27 @@ test("what plain DuckDB does to the file shows, and the rest is as it was", asyn
 
   const before = await describeSchema(client);
   await server.restart("SIGTERM");
-  assert.deepEqual(await describeSchema(await server.connect()), before);
+  client = await server.connect();
+  assert.deepEqual(await describeSchema(client), before);
+});
+
+test("a database has format 2 only once it holds a domain or a composite type, which survive a crash", async () => {
+  const format = async () => {
+    const copy = join(temporaryFolder(), "copy.duckdb");
+    await client.rows("CHECKPOINT");
+    copyFileSync(file, copy);
+    return withPlainDuckDb(copy, (duckdb) => duckdb.rows("SELECT max(version) FROM __duckgres.format"));
+  };
+  assert.deepEqual(await format(), [[1]]);
+  await client.rows(`CREATE DOMAIN code AS varchar(2) DEFAULT 'no' CHECK (VALUE <> ''); CREATE TYPE tag AS (code code, n int);
+    CREATE TABLE tagged (code code, tags tag[]); INSERT INTO tagged (tags) VALUES ('{"(a,1)"}')`);
+  assert.deepEqual(await format(), [[2]]);
+  await server.restart("SIGKILL");
+  client = await server.connect();
+  await client.rows("INSERT INTO tagged BY NAME SELECT NULL AS tags");
+  assert.deepEqual(await client.rows("TABLE tagged"), [
+    ["no", '{"(a,1)"}'],
+    ["no", null],
+  ]);
+  assert.equal(await codeOf(client, "INSERT INTO tagged BY NAME SELECT '' AS code"), "23514");
 });

@@ -39,6 +39,10 @@ const ANSWERS = {
   "insert into sales.orders (customer_id, total) values (1, 2) returning id > 12, doubled": ["t|4.00"],
 };
 
+const SINCE_FORMAT_2 = {
+  "select reviews.*, rated.*, pg_typeof(share) from reviews, rated": ["50.00|(1.00,ok)|(50.00,sad)|percent"],
+};
+
 const ERRORS = {
   "insert into customers (email) values (repeat('x', 21))": "22001",
   "insert into customers (email) values (null)": "23502",
@@ -60,7 +64,7 @@ for (let format = 1; format <= FORMAT_VERSION; format++) {
     for (const user of Object.keys(server.config.users)) {
       await t.test(user, async () => {
         const client = await server.connect(user);
-        for (const [sql, expected] of Object.entries(ANSWERS)) {
+        for (const [sql, expected] of Object.entries({ ...ANSWERS, ...(format >= 2 && SINCE_FORMAT_2) })) {
           assert.deepEqual(
             (await client.rows(sql)).map((row) => row.join("|")),
             expected,

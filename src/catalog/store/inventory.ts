@@ -38,7 +38,7 @@ export interface EngineConstraint {
   readonly referencedColumns: readonly string[];
 }
 
-export interface Details {
+interface Details {
   readonly columns: ReadonlyMap<number, readonly EngineColumn[]>;
   readonly constraints: ReadonlyMap<number, readonly EngineConstraint[]>;
 }

@@ -19,7 +19,7 @@ export interface Listing {
 }
 
 /** One statement in DuckDB's dialect. With it, only what that statement changed is read. */
-export interface NativeChange {
+interface NativeChange {
   readonly before: readonly Entry[];
   readonly altered: boolean;
   /** It made this table anew, though one of that name was there. */

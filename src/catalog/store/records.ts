@@ -31,7 +31,7 @@ type TypeRecord =
 
 type Tagged = TypeRecord | { readonly $: "bigint"; readonly digits: string };
 
-export interface EnumIdentity {
+interface EnumIdentity {
   readonly oid: number;
   readonly arrayOid: number;
   readonly name: string;

@@ -13,7 +13,7 @@ import {
   type TypeDef,
   type ViewDef,
 } from "../model.js";
-import { foldCase, fullName, portableName, storedName } from "./names.js";
+import { foldCase, fullName, portableName, storedName, storedSchema } from "./names.js";
 
 /** New definitions by OID, with null for an object that is gone. */
 export type Changes = ReadonlyMap<number, SchemaObject | null>;
@@ -105,6 +105,22 @@ export class SchemaSnapshot implements Snapshot {
 
   references(tableOid: number): readonly Reference[] {
     return this.#look().references.get(tableOid) ?? [];
+  }
+
+  engineRelation(qualifiers: readonly string[], name: string, searchPath: readonly string[]) {
+    const written = foldCase(qualifiers.join("\0"));
+    const reaches = (relation: TableDef | ViewDef): boolean => {
+      const [catalog, schema] = isTemporary(relation)
+        ? ["temp", "main"]
+        : [this.location.catalog, storedSchema(relation.schema)];
+      if (qualifiers.length === 0) return schema === "main" || searchPath.includes(relation.schema);
+      return [schema, `${catalog}\0${schema}`, schema === "main" ? catalog : schema].map(foldCase).includes(written);
+    };
+    const relations = [...this.objects.values()].filter((object) => object.kind === "table" || object.kind === "view");
+    const found = relations.filter(
+      (relation) => foldCase(storedName(relation)) === foldCase(name) && reaches(relation),
+    );
+    return found.find(isTemporary) ?? found[0];
   }
 
   sqlName(relation: TableDef | ViewDef): string {

@@ -21,7 +21,7 @@ export interface Departure {
 }
 
 /** The keys, as `k0`, `k1` and so on, that children must no longer point at unless another parent has them now. */
-export interface Vacancy {
+interface Vacancy {
   readonly link: Link;
   readonly keys: string;
 }

@@ -3,13 +3,14 @@
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { CheckDef, ColumnDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
 import { type ErrorFields, PgError, SqlState, type SqlStateCode } from "../../errors.js";
+import { FIRST_NEW_ROW } from "../../sql/functions/row-locations.js";
 import { hasDomainRules } from "../../sql/resolve/domains.js";
 import type { Datum } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { isDeferred, type Link, linkOf, requireParents, type Scope } from "./foreign-keys.js";
-import { FIRST_NEW_ROW, failingRow, naming, uncheckedRows } from "./rows.js";
+import { failingRow, naming, uncheckedRows } from "./rows.js";
 
 /** Up to this many new rows, their parents are looked up one by one in the index. */
 const FEW_ROWS = 64;
@@ -23,7 +24,7 @@ export interface Touched {
 }
 
 /** By a NOT VALID constraint's OID: the condition for the rows that broke it before the statement. */
-export type Excused = ReadonlyMap<number, string>;
+type Excused = ReadonlyMap<number, string>;
 
 /** About a row that the statement inserted. COPY finds its line by how many rows were inserted after it. */
 export class NewRowError extends PgError {

@@ -1,13 +1,11 @@
 /** Finding the rows to check, and showing them in errors. */
 
 import type { ColumnDef, TableDef } from "../../catalog/model.js";
+import { FIRST_NEW_ROW } from "../../sql/functions/row-locations.js";
 import { type Datum, formatText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
-
-/** DuckDB numbers the rows that a transaction has inserted from here (MAX_ROW_ID), and finds them without a scan. */
-export const FIRST_NEW_ROW = 36_028_797_018_960_000n;
 
 /** PostgreSQL cuts each value of a failing row to this many bytes. */
 const MAX_SHOWN = 64;

@@ -25,7 +25,7 @@ const PLACES: Readonly<Record<Place["kind"], { readonly name: string; readonly m
   indexPredicate: { name: "index predicate", mutable: "functions in index predicate must be marked IMMUTABLE" },
 };
 
-export type TypedExpression = readonly [Expression, ValueType];
+type TypedExpression = readonly [Expression, ValueType];
 
 /** Compiles an expression of a table, and gives it the forms in which it is stored and shown. */
 export async function defineExpression(

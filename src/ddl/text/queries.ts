@@ -11,14 +11,8 @@ import { names, unwrap } from "../../sql/tree/nodes.js";
 import { canonical, decimalOf, type Field, MAX_DECIMAL_WIDTH, T, type ValueType } from "../../types/index.js";
 import { type DdlContext, ForDuckDb } from "../context.js";
 import { deparse, requirePrintable } from "./deparse.js";
-import {
-  followRelationRenames,
-  normalize,
-  type Ranges,
-  rangesOf,
-  readAsWholeRows,
-  withColumnAliases,
-} from "./query-text.js";
+import { normalize, type Ranges, rangesOf } from "./query-text.js";
+import { followRelationRenames, readAsWholeRows, withColumnAliases } from "./revisions.js";
 import { Names, render } from "./sql-text.js";
 
 export interface CompiledQuery {

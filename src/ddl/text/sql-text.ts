@@ -8,6 +8,8 @@ import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { relationNamed } from "../../sql/functions/sequences.js";
 import type { Dependency, Environment } from "../../sql/plan.js";
+import { findType } from "../../sql/resolve/names.js";
+import type { QualifiedName } from "../../sql/schema.js";
 import { lastName, names, unwrap } from "../../sql/tree/nodes.js";
 import type { Rule } from "../../sql/tree/walk.js";
 import { declaredOid } from "../../types/index.js";
@@ -31,7 +33,7 @@ export function render(text: SqlText, snapshot: Snapshot, table?: Columned): str
   return text.map((part) => (typeof part === "string" ? part : spell(part))).join("");
 }
 
-export const SEQUENCE_FUNCTIONS = new Set(["nextval", "currval", "setval"]);
+const SEQUENCE_FUNCTIONS = new Set(["nextval", "currval", "setval"]);
 
 /** Puts stand-ins for names into a tree, and finds them again in the printed text. */
 export class Names {
@@ -40,7 +42,7 @@ export class Names {
 
   constructor(
     private readonly snapshot: Snapshot,
-    readonly environment: Environment,
+    private readonly environment: Environment,
     /** What the resolver found, which settles the overloads of routines. */
     private readonly resolved: readonly Dependency[],
   ) {}
@@ -68,21 +70,27 @@ export class Names {
   readonly rule: Rule = {
     TypeCast: (cast) => {
       const { arg, typeName } = cast;
-      if (lastName(typeName?.names) === "regclass") return { TypeCast: { ...cast, arg: this.regclass(arg) ?? arg } };
-      const { schema, searchPath } = this.environment;
-      const type = schema.type(nameOfParts(names(typeName?.names)), searchPath);
-      if (!type || !this.snapshot.objects.has(declaredOid(type))) return undefined;
-      const standIn = stringNode(this.standIn({ kind: "type", oid: declaredOid(type) }));
-      return { TypeCast: { ...cast, typeName: { ...typeName, names: [standIn] } } };
+      if (lastName(typeName?.names) === "regclass") return { TypeCast: { ...cast, arg: this.#regclass(arg) ?? arg } };
+      const ref = this.#typeRef(nameOfParts(names(typeName?.names)));
+      return ref && { TypeCast: { ...cast, typeName: { ...typeName, names: [stringNode(this.standIn(ref))] } } };
     },
     FuncCall: (call) => {
-      const standIn = this.routine(call);
+      const standIn = this.#routine(call);
       return standIn ? { FuncCall: { ...call, funcname: [stringNode(standIn)] } } : this.#sequenceCall(call);
     },
   };
 
+  /** A type that a user made, or the table whose row type it is. */
+  #typeRef(name: QualifiedName): NameRef | undefined {
+    const { schema, searchPath } = this.environment;
+    const type = findType(name, this.environment);
+    if (type && this.snapshot.objects.has(declaredOid(type))) return { kind: "type", oid: declaredOid(type) };
+    const relation = type?.fields && !type.native ? schema.relation(name, searchPath) : undefined;
+    return relation && this.snapshot.objects.has(relation.oid) ? { kind: "relation", oid: relation.oid } : undefined;
+  }
+
   /** The stand-in for the function, if a user made it. */
-  routine(call: FuncCall): string | undefined {
+  #routine(call: FuncCall): string | undefined {
     const { schema, searchPath } = this.environment;
     const routine = schema
       .routines(nameOfParts(names(call.funcname)), searchPath)
@@ -92,13 +100,13 @@ export class Names {
 
   #sequenceCall(call: FuncCall): Node | undefined {
     const [first, ...rest] = call.args ?? [];
-    const arg = SEQUENCE_FUNCTIONS.has(lastName(call.funcname)) ? this.regclass(first) : undefined;
+    const arg = SEQUENCE_FUNCTIONS.has(lastName(call.funcname)) ? this.#regclass(first) : undefined;
     const typeName = { names: [stringNode("regclass")], typemod: -1 };
     return arg && { FuncCall: { ...call, args: [{ TypeCast: { arg, typeName } }, ...rest] } };
   }
 
   /** The stand-in for a string that names a user's relation. */
-  regclass(node: Node | undefined): Node | undefined {
+  #regclass(node: Node | undefined): Node | undefined {
     const text = unwrap(node, "A_Const")?.sval?.sval;
     const relation = text === undefined ? undefined : relationNamed(text, this.environment);
     if (!relation || !this.snapshot.objects.has(relation.oid)) return undefined;

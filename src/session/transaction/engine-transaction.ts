@@ -18,7 +18,7 @@ const LONGEST_PAUSE_MS = 50;
 /** DuckDB's clock starts with its own transaction. Later than this after the client's BEGIN, it is set back. */
 const CLOCK_TOLERANCE_MS = 20;
 
-export interface TransactionParts {
+interface TransactionParts {
   readonly connection: Connection;
   readonly schema: SchemaSession;
   readonly settings: Settings;
@@ -28,7 +28,7 @@ export interface TransactionParts {
   refresh(): Promise<void>;
 }
 
-export interface WriteMode {
+interface WriteMode {
   /** A conflict is retried, since the client opened no transaction block. */
   readonly retry: boolean;
   /** Nothing follows in this transaction, so it commits before the client is told anything. */

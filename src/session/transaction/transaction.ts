@@ -16,7 +16,7 @@ interface Savepoint {
   readonly locks: number;
 }
 
-export interface TransactionOwner {
+interface TransactionOwner {
   readonly settings: Settings;
   readonly login: { readonly readOnly: boolean };
   readonly portals: Portals;

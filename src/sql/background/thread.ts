@@ -34,6 +34,7 @@ function remoteSchema(): Schema {
   return {
     version: "",
     relation: (...args) => once("relation", ...args),
+    engineRelation: (...args) => once("engineRelation", ...args),
     type: (...args) => once("type", ...args),
     typeByOid: (...args) => once("typeByOid", ...args),
     hasBuiltinFunction: (...args) => once("hasBuiltinFunction", ...args),

@@ -9,10 +9,10 @@ import { aggregate, cast, type Library } from "./table.js";
 
 const ROWS_PER_BLOCK = 65_535;
 /** DuckDB numbers a transaction's new rows from here, which is past any block number. They move down to 2^47. */
-const FIRST_UNCOMMITTED = 36_028_797_018_960_000n;
+export const FIRST_NEW_ROW = 36_028_797_018_960_000n;
 
 export function rowLocation(rowid: string): string {
-  const number = `CASE WHEN ${rowid} < ${FIRST_UNCOMMITTED} THEN ${rowid} ELSE ${rowid} - ${FIRST_UNCOMMITTED - 2n ** 47n} END`;
+  const number = `CASE WHEN ${rowid} < ${FIRST_NEW_ROW} THEN ${rowid} ELSE ${rowid} - ${FIRST_NEW_ROW - 2n ** 47n} END`;
   return `('(' || (${number}) // ${ROWS_PER_BLOCK} || ',' || ((${number}) % ${ROWS_PER_BLOCK} + 1) || ')')`;
 }
 

@@ -59,10 +59,10 @@ function foreignRelation(scope: Scope, name: QualifiedName): Relation {
   const sql = [name.database, name.schema, name.name]
     .flatMap((part) => (part === undefined ? [] : quoteName(part)))
     .join(".");
-  // A table of the catalog that the search path hides must stay hidden.
-  const hidden =
-    name.database === undefined && name.schema === undefined && scope.environment.schema.relation(name, ["public"]);
-  const answer = hidden ? undefined : askRelation(scope, `SELECT * FROM ${sql}`);
+  // One of the database's own tables is never read or written as a foreign one, which has no types or constraints.
+  const own = scope.environment.schema.engineRelation(name, scope.environment.searchPath);
+  if (own && isDuckDbSpelling(name, own)) return own;
+  const answer = own ? undefined : askRelation(scope, `SELECT * FROM ${sql}`);
   if (answer && !(answer instanceof Error)) return relationOf(name, filteredListing(name.name, sql) ?? sql, answer);
   const missing = [
     SqlState.undefinedTable,
@@ -74,6 +74,13 @@ function foreignRelation(scope: Scope, name: QualifiedName): Relation {
     throw new PgError(SqlState.featureNotSupported, `cross-database references are not implemented: "${dotted(name)}"`);
   }
   throw new PgError(SqlState.undefinedTable, `relation "${dotted(name)}" does not exist`);
+}
+
+/** `main.t` or `temp.t`, as against a name in another case, or one that the search path hides. */
+function isDuckDbSpelling({ database, schema, name }: QualifiedName, own: Relation): boolean {
+  const otherQualifier =
+    database !== undefined || (schema !== undefined && schema.toLowerCase() !== own.schema.toLowerCase());
+  return otherQualifier && (own.native || name === own.name);
 }
 
 function relationOf({ schema = "", name }: QualifiedName, sql: string, fields: readonly Field[]): Relation {

@@ -27,3 +27,10 @@ insert into customers (email, code, tags) values ('ann@example.com', 'a', '{red,
 insert into sales.orders (customer_id, total, ratio, placed_at)
   select 1 + n % 2, n * 1.5, n / 8.0, timestamptz '2025-01-01 12:00+00' + n * interval '1 day' from generate_series(1, 12) as n;
 create materialized view totals as select customer_id, sum(total) as total from sales.orders group by 1;
+
+-- Since format 2.
+create domain percent as numeric(5,2) default 50 check (value <= 100);
+create type rating as (score percent, feeling mood);
+create table reviews (share percent, rating rating);
+insert into reviews (rating) values ('(1,ok)');
+create view rated as select ('(' || share || ',sad)')::rating as rating from reviews;

@@ -120,9 +120,12 @@ function argumentsDoc(context: Context, call: FuncCall, bound: Bound, labels: re
   const element = variadic ? parameters.at(-1)?.type : undefined;
   const fixed = parameters.length - 1;
   // The last arguments of a variadic function with a declared type are held as one array.
-  const gathers = typeof element === "object" && bound.args.length > fixed;
+  const gathers = element !== undefined && element !== "any" && bound.args.length > fixed;
   const args = gathers
-    ? [...bound.args.slice(0, fixed), arrayTerm(context, bound.args.slice(fixed), arrayOf(element))]
+    ? [
+        ...bound.args.slice(0, fixed),
+        arrayTerm(context, bound.args.slice(fixed), arrayOf({ ...required(bound.args[fixed]).type, typmod: -1 })),
+      ]
     : bound.args;
   return joined(
     args.map((term, index) => [

@@ -1,10 +1,15 @@
 /** Constants, and the casts between types. */
 
+import type { TypeName } from "@pgsql/types";
 import { quoteText } from "../../../quote.js";
 import { isObjectName, withoutModifier } from "../../../sql/resolve/coerce.js";
+import { qualifiedName, resolveType } from "../../../sql/resolve/names.js";
 import { commonType } from "../../../sql/resolve/unify.js";
 import { is, isUnknown } from "../../../sql/resolve/values.js";
+import { required } from "../../../sql/tree/nodes.js";
 import {
+  arrayOf,
+  compositeOf,
   declaredOid,
   formatText,
   isVector,
@@ -14,13 +19,14 @@ import {
   type ValueType,
   withoutDomain,
 } from "../../../types/index.js";
+import { entryOf } from "../../members.js";
 import { aliasOid, aliasText } from "../../names/aliases.js";
 import { typeName } from "../../names/type-names.js";
 import { scopeOf } from "../../scope.js";
 import { indexed, recorded } from "../../system/recorded.js";
 import type { Definition } from "./context.js";
 import { plainParentheses } from "./layout.js";
-import { atom, formOf, quietOperand, type Term, unprintable } from "./term.js";
+import { atom, formOf, quietOperand, rowTerm, type Term, unprintable } from "./term.js";
 
 const functionCasts = indexed(
   recorded<{ castsource: number; casttarget: number; castmethod: string }>("pg_cast"),
@@ -30,6 +36,18 @@ const functionCasts = indexed(
 /** A domain is not its base type. */
 function isSame(type: ValueType, other: ValueType): boolean {
   return declaredOid(type) === declaredOid(other);
+}
+
+/** The resolver takes a table's row type for a record. Here it needs its name. */
+export function namedType({ environment }: Definition, written: TypeName): ValueType {
+  const type = resolveType(written, environment);
+  const { fields, native } = type.element ?? type;
+  if (!fields || native || userTypeOid(type) !== undefined) return type;
+  const table = environment.schema.relation(qualifiedName(written.names ?? [], environment), environment.searchPath);
+  const relation = entryOf(scopeOf(environment).snapshot, table?.oid ?? 0, "table", "view");
+  if (!relation) throw unprintable();
+  const row = compositeOf({ oid: relation.typeOid, arrayOid: relation.arrayTypeOid, name: relation.name, fields });
+  return type.element ? arrayOf(row) : row;
 }
 
 export function typeText({ environment, spell }: Definition, type: ValueType): string {
@@ -74,6 +92,8 @@ function quoted({ environment, spell }: Definition, value: string, type: ValueTy
 /** The term where a value of that type is wanted, whatever its length or precision. */
 export function coerce(definition: Definition, term: Term, wanted: ValueType): Term {
   if (isSame(term.type, wanted) || (is(wanted, T.record) && term.type.fields)) return term;
+  // A table's whole row is of the table's type already.
+  if (formOf(term, "wholeRow") && wanted.fields) return term;
   if (wanted.domain) return cast(definition, term, wanted, true);
   return cast(definition, term, withoutModifier(wanted), true);
 }
@@ -92,6 +112,12 @@ export function cast(definition: Definition, given: Term, type: ValueType, impli
       type,
       implicit,
     );
+  }
+  const members = formOf(given, "row")?.members;
+  const { fields } = type;
+  if (members && fields) {
+    const row = rowTerm(members.map((member, index) => cast(definition, member, required(fields[index]).type, true)));
+    return atom(type, [row.doc, implicit ? "" : `::${typeText(definition, type)}`]);
   }
   const literal = isUnknown(given) ? formOf(given, "constant") : undefined;
   // An interval's fields decide how its text is read.

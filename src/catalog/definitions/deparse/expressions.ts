@@ -1,16 +1,15 @@
 import type { A_ArrayExpr, A_Const, A_Indirection, CaseExpr, Node, SQLValueFunction, TypeCast } from "@pgsql/types";
 import { withoutModifier } from "../../../sql/resolve/coerce.js";
 import { keywordName } from "../../../sql/resolve/keywords.js";
-import { resolveType } from "../../../sql/resolve/names.js";
 import { is, isUnknown } from "../../../sql/resolve/values.js";
 import { type Body, bodyOf, lastName, required, type Tag, tagOf, unwrap, unwrapAll } from "../../../sql/tree/nodes.js";
-import { arrayOf, isVector, memberName, recordOf, T, type ValueType } from "../../../types/index.js";
+import { arrayOf, isVector, T, type ValueType } from "../../../types/index.js";
 import { identifier } from "../../names/identifiers.js";
 import { callTerm } from "./calls.js";
-import { cast, coerce, constant, settle, typeText, unify, untyped } from "./casts.js";
+import { cast, coerce, constant, namedType, settle, unify, untyped } from "./casts.js";
 import { columnTerm, expandStar, fieldTerm } from "./columns.js";
 import type { Context } from "./context.js";
-import { type Doc, HALF_INDENT, indentBy, joined, newLine, plainParentheses } from "./layout.js";
+import { type Doc, HALF_INDENT, indentBy, newLine, plainParentheses } from "./layout.js";
 import { arrayTerm, bindPair, negate, operatorTerm, subqueryTerm } from "./operators.js";
 import {
   atom,
@@ -21,10 +20,10 @@ import {
   operand,
   quiet,
   quietOperand,
+  rowTerm,
   type Term,
   uncast,
   unprintable,
-  whole,
 } from "./term.js";
 
 type Rule<Of> = (context: Context, body: Of) => Term;
@@ -109,31 +108,11 @@ function unified(context: Context, word: string, args: readonly Node[] = []): Te
   return atom(type, [word, "(", list(terms), ")"]);
 }
 
-function rowTerm(members: readonly Term[]): Term {
-  const type = recordOf(members.map((member, index) => ({ name: memberName(index), type: member.type })));
-  return atom(type, ["ROW(", joined(members.map((member) => whole(member))), ")"], { kind: "row", members });
-}
-
 function castTerm(context: Context, { arg, typeName }: TypeCast): Term {
-  const type = resolveType(required(typeName), context.environment);
+  const type = namedType(context, required(typeName));
   const array = type.element && !isVector(type) ? unwrap(arg, "A_ArrayExpr") : undefined;
   const value = array ? arrayConstructor(context, array, type.element) : context.term(required(arg));
-  return array && !type.domain ? value : castValue(context, value, type);
-}
-
-/** A row is cast member by member. */
-function castValue(context: Context, value: Term, type: ValueType, implicit = false): Term {
-  const { fields } = type;
-  const members = formOf(value, "row")?.members;
-  if (!fields || !members) return cast(context, value, type, implicit);
-  const row = rowTerm(members.map((member, index) => castValue(context, member, required(fields[index]).type, true)));
-  const base = { ...type, domain: undefined };
-  return cast(
-    context,
-    atom(base, [row.doc, implicit || type.domain ? "" : `::${typeText(context, type)}`]),
-    type,
-    implicit,
-  );
+  return array && !type.domain ? value : cast(context, value, type);
 }
 
 /** `element` is the type that a cast round the constructor gives its members. */

@@ -1,12 +1,11 @@
 import type { Node, RangeFunction } from "@pgsql/types";
-import { resolveType } from "../../../sql/resolve/names.js";
 import { outputName } from "../../../sql/resolve/output-names.js";
 import { splitUnnest } from "../../../sql/rules/simplify.js";
 import { items, required, unwrap, unwrapAll } from "../../../sql/tree/nodes.js";
-import { type Field, T } from "../../../types/index.js";
+import { type Field, isComposite, T } from "../../../types/index.js";
 import { identifier } from "../../names/identifiers.js";
 import { callTerm } from "./calls.js";
-import { settle, typeText } from "./casts.js";
+import { namedType, settle, typeText } from "./casts.js";
 import type { Context } from "./context.js";
 import { aliasDoc, type FromItem, itemOf } from "./from-item.js";
 import { type Doc, joined } from "./layout.js";
@@ -33,7 +32,11 @@ export function functionsItem(context: Context, written: RangeFunction): FromIte
     ordinality ? [...fields, { name: "ordinality", type: T.int8 }] : fields,
     alias,
   );
-  const item = itemOf(context, entry);
+  const item = itemOf(
+    context,
+    entry,
+    only && isComposite(only.term.type) ? typeText(context, only.term.type) : undefined,
+  );
   const row = scalar && !ordinality ? () => required(item.columns[0]).term : item.row;
 
   const declared = (columns: readonly Field[], given: readonly string[] = []): string =>
@@ -62,7 +65,7 @@ function functionPart(context: Context, node: Node, definitions: readonly Node[]
   const term = settle(context, call ?? context.term(node));
   const listed = unwrapAll(definitions, "ColumnDef").map(({ colname = "", typeName }) => ({
     name: colname,
-    type: resolveType(required(typeName), context.environment),
+    type: namedType(context, required(typeName)),
   }));
   const declared = listed.length > 0;
   // The grammar takes only what looks like a call.

@@ -60,7 +60,7 @@ export function queryText(
   });
 }
 
-export interface ExpressionPlace {
+interface ExpressionPlace {
   /** The name that may qualify the columns. */
   readonly table: string;
   readonly columns: readonly (Field & { readonly text: () => string })[];

@@ -6,7 +6,7 @@ import type { Field } from "../../../types/index.js";
 import { identifier } from "../../names/identifiers.js";
 import { atom, type Term } from "./term.js";
 
-export interface RangeField extends Field {
+interface RangeField extends Field {
   /** It was added to its table after the view was made. */
   readonly later?: boolean;
 }
@@ -63,7 +63,7 @@ export class Range {
   }
 }
 
-export interface Join {
+interface Join {
   readonly sides: readonly [Range, Range];
   /** For each of its columns, where that is in each side. Those of USING come first, and are in both. */
   readonly origins: readonly (readonly [number | undefined, number | undefined])[];

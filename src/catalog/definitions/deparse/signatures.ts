@@ -3,14 +3,19 @@
  * other signatures, so they cannot tell where PostgreSQL casts an argument.
  */
 
-import { type Declared, POLYMORPHIC, type Signature } from "../../../sql/functions/signature.js";
+import {
+  type Declared,
+  POLYMORPHIC,
+  polymorphicName,
+  type Signature,
+  variadicElement,
+} from "../../../sql/functions/signature.js";
 import { type Candidate, chooseOperator, chooseOverload } from "../../../sql/resolve/overloads.js";
 import { isUnknown } from "../../../sql/resolve/values.js";
-import type { QualifiedName } from "../../../sql/schema.js";
+import type { QualifiedName, Routine } from "../../../sql/schema.js";
 import { required } from "../../../sql/tree/nodes.js";
 import { arrayOf, recordOf, type ValueType } from "../../../types/index.js";
 import { remembered } from "../../lazy.js";
-import { scopeOf } from "../../scope.js";
 import { operatorRowsByName, type ProcRow, procRowsByName, typeRowsByOid } from "../../system/recorded.js";
 import { systemValueType } from "../../system/relations.js";
 import { coerce, sharedType } from "./casts.js";
@@ -62,15 +67,21 @@ function builtinCallee(row: ProcRow): Callee | undefined {
   return { name, parameters, variadic, returns, returnsSet: row.proretset, resultName, namespace };
 }
 
+function userCallee({ oid, name, parameters, returns, returnsSet, outputName }: Routine): Callee {
+  const open = (type: ValueType): Declared => polymorphicName(type) ?? type;
+  const taken = parameters.map((each) => ({
+    ...each,
+    type: open(each.variadic ? required(variadicElement(each.type)) : each.type),
+  }));
+  const variadic = parameters.at(-1)?.variadic === true;
+  return { oid, name, parameters: taken, variadic, returns: open(returns), returnsSet, resultName: outputName };
+}
+
 const builtinFunctions = new Map<string, readonly Callee[]>();
 const builtinOperators = new Map<string, readonly Callee[]>();
 
 function functionsNamed({ environment }: Definition, name: QualifiedName): Callee[] {
-  const { objects } = scopeOf(environment).snapshot;
-  const own = environment.schema.routines(name, environment.searchPath).map((routine): Callee => {
-    const stored = objects.get(routine.oid);
-    return { ...routine, variadic: false, resultName: stored?.kind === "routine" ? stored.outputName : undefined };
-  });
+  const own = environment.schema.routines(name, environment.searchPath).map(userCallee);
   const rows = procRowsByName(name.name);
   if (rows.length === 0 || (own.length > 0 && name.schema !== undefined)) return own;
   return [...remembered(builtinFunctions, name.name, () => rows.flatMap((row) => builtinCallee(row) ?? [])), ...own];
@@ -119,7 +130,14 @@ function bind(definition: Definition, { entry, declared }: Candidate<Callee>, gi
   const family = (name: Declared | undefined) =>
     typeof name === "string" && name !== "any" ? name.startsWith("anycompatible") : undefined;
   const actual = (wanted: Declared): ValueType => {
-    if (typeof wanted === "object") return wanted;
+    if (typeof wanted === "object") {
+      const open = wanted.fields?.some(({ type }) => polymorphicName(type));
+      return open
+        ? recordOf(
+            (wanted.fields ?? []).map(({ name, type }) => ({ name, type: actual(polymorphicName(type) ?? type) })),
+          )
+        : wanted;
+    }
     const members = given.flatMap((term, index) => {
       const name = declared[index];
       if (isUnknown(term) || family(name) !== family(wanted)) return [];
@@ -130,7 +148,9 @@ function bind(definition: Definition, { entry, declared }: Candidate<Callee>, gi
   };
   const args = given.map((term, index) => {
     const wanted = required(declared[index]);
-    const asItIs = wanted === "any" || (family(wanted) === false && !isUnknown(term));
+    const asItIs =
+      wanted === "any" ||
+      (family(wanted) === false && !isUnknown(term) && !(term.type.domain && isArray(String(wanted))));
     return asItIs ? term : coerce(definition, term, actual(wanted));
   });
   return { callee: entry, args, type: actual(entry.returns) };

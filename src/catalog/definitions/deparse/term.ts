@@ -1,7 +1,7 @@
 /** An expression as PostgreSQL holds it after parse analysis: typed, and with the casts that it adds. */
 
 import { PgError, SqlState } from "../../../errors.js";
-import { T, type ValueType } from "../../../types/index.js";
+import { memberName, recordOf, T, type ValueType } from "../../../types/index.js";
 import { type Doc, joined, plainParentheses, toText } from "./layout.js";
 
 export interface Term {
@@ -94,4 +94,9 @@ function standsBare(shape: Shape, parent: Shape, right: boolean): boolean {
     typeof each === "object" ? PRIORITIES[each.operator] : undefined,
   );
   return own !== undefined && outer !== undefined && (own > outer || (own === outer && !right));
+}
+
+export function rowTerm(members: readonly Term[]): Term {
+  const type = recordOf(members.map((member, index) => ({ name: memberName(index), type: member.type })));
+  return atom(type, ["ROW(", joined(members.map((member) => whole(member))), ")"], { kind: "row", members });
 }
