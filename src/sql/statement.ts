@@ -14,10 +14,11 @@ import type { QueryPlan } from "./plan.js";
 import { coerce, isObjectName, settle } from "./resolve/coerce.js";
 import { define, mentions } from "./resolve/common-table.js";
 import { hasSubquery } from "./resolve/evaluate-once.js";
+import { widen } from "./resolve/extras.js";
 import { outputs, project, type Query, type QueryColumn, selectList } from "./resolve/query.js";
 import type { CommonTable, Scope } from "./resolve/scope.js";
 import { type Source, tableSource } from "./resolve/source.js";
-import { spellForClient, withSpellings } from "./resolve/spelling.js";
+import { spellForClient } from "./resolve/spelling.js";
 import { listTargets, outputColumn } from "./resolve/targets.js";
 import { mapMembers } from "./resolve/values.js";
 import { orderedTables, resolveCommonQuery, resolveWith, type With } from "./resolve/with.js";
@@ -63,7 +64,7 @@ function tablesRead(node: Node, tables: readonly CommonTableExpr[]): CommonTable
 function resolveMain({ scope, prefix }: With, node: Node, mustStage: boolean): Resolved {
   const select = unwrap(node, "SelectStmt");
   if (!select) return resolveWrite({ scope, prefix }, node, mustStage, forClient);
-  const query = withSpellings(scope, scope.query({ ...select, withClause: undefined }));
+  const query = widen(scope, scope.query({ ...select, withClause: undefined }));
   const { sql, columns, bounded } = project(
     query,
     outputs(query).map((value) => forClient(scope, spellForClient(scope, value))),

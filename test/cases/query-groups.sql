@@ -60,3 +60,11 @@ select currval('tickets') from generate_series(1, 2);
 create table drawn(a int, b int);
 insert into drawn select nextval('tickets'), currval('tickets') from generate_series(1,2) returning *;
 insert into drawn values (nextval('tickets'), currval('tickets')), (nextval('tickets'), currval('tickets')) returning *;
+select id, nextval('tickets'), currval('tickets') from visits order by id desc limit 3;
+insert into drawn select nextval('tickets'), id from visits order by bill desc, id returning *;
+
+-- An aggregate meets a sorted subquery's rows in order, also when they are enough for several threads.
+with sorted as (select n from generate_series(1, 250000) n order by n desc) select md5(string_agg(ns, '' order by k)) from (select n % 50000 k, string_agg(n::text, '') ns from (select * from sorted) q group by 1) z;
+select k, (select md5(json_agg(t)::text) from (select n from (select * from generate_series(1, 130000) n where n % 3 <> k order by n desc) a) t) from generate_series(0, 1) k group by k order by k;
+select id, (select string_agg(x, '/') from (select v.id::text union all select 'and' union all select v.guest::text) q (x)), (select json_agg(t) from (select coalesce(bill, 0) b from visits w where w.id >= v.id order by stay desc, id limit 3) t) from visits v order by id;
+select v.id, l.* from visits v, lateral (select array_agg(guest) guests, count(*) from (select distinct guest from visits w where w.id > v.id order by 1 desc) q) l order by 1;

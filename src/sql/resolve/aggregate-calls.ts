@@ -87,11 +87,11 @@ export function resolveModifiers(
   const aggregate = (name: string, ...args: string[]): string => {
     if (distinct && ORDER_SENSITIVE.has(name) && order.length <= 1)
       return sortedDistinct(scope, name, args, order[0], suffix);
-    if (order.length === 0 && ORDER_SENSITIVE.has(name)) scope.level.showsOrder = true;
+    const position = order.length === 0 && !over && ORDER_SENSITIVE.has(name) ? scope.level.position?.() : undefined;
     // With DISTINCT, DuckDB sorts by nothing but the arguments themselves.
     const keys = distinct
       ? order.map((key) => `${key.value.sql} ${direction(key)}`).join(", ")
-      : printSortKeys(scope, order);
+      : (position ?? printSortKeys(scope, order));
     return `${name}(${distinct ? "DISTINCT " : ""}${args.join(", ")}${keys && ` ORDER BY ${keys}`})${suffix}`;
   };
   return { distinct, order, windowed: over !== undefined, aggregate };

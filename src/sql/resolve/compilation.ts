@@ -18,11 +18,12 @@ export class Unanswered {
  * What most statements do without, and what must be in the SQL before the resolver meets the need for it.
  *
  * - `groupStage`: grouped queries compute their keys and aggregates in a subquery.
+ * - `positions`: sorted subqueries that are correlated number their rows.
  * - `rowKeys`: the rows of each FROM clause are numbered.
  * - `rowMarks`: the optional side of an outer join has a column that tells whether it matched.
  * - `spellings`: subqueries pass on how their numerics are written.
  */
-export type Provision = "groupStage" | "rowKeys" | "rowMarks" | "spellings";
+export type Provision = "groupStage" | "positions" | "rowKeys" | "rowMarks" | "spellings";
 
 /** Thrown to have the resolver run again with that provision. */
 export class Unprovided {

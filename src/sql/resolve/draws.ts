@@ -1,10 +1,11 @@
 /**
- * `currval` beside `nextval`. DuckDB computes one output for many rows before the next, so each `currval` would see the
- * last of those rows' values.
+ * Sequences in a select list. DuckDB computes one output for many rows before the next, so each `currval` would see the
+ * last of those rows' values. It also computes the outputs before it sorts, where PostgreSQL numbers the sorted rows.
  */
 
 import type { Expr } from "../expr.js";
 import { outputs, project, type Query } from "./query.js";
+import { isAmong, type Rows } from "./rows.js";
 import type { Draw, Scope } from "./scope.js";
 import { unsupported } from "./values.js";
 
@@ -18,8 +19,20 @@ function follows(read: Draw | undefined, advance: Draw | undefined): boolean {
   return read.sequence === undefined || read.sequence === advance.sequence;
 }
 
-/** A query of several rows, in which an output that reads a sequence repeats the earlier output that advanced it. */
-export function withDraws({ level }: Scope, query: Query, values: readonly Expr[]): Query {
+/** The calls of `nextval` that are put off until the rows are sorted and counted off. */
+export function lateDraws(values: readonly Expr[], { order, distinct }: Pick<Rows, "order" | "distinct">): Expr[] {
+  if (order.length === 0 || distinct) return [];
+  const keys = order.map(({ value }) => value);
+  return values.filter(
+    (value) =>
+      value.call?.name === "nextval" && typeof value.call.args[0]?.constant === "string" && !isAmong(keys, value),
+  );
+}
+
+/** A query of several rows, with its `late` outputs. An output that reads a sequence repeats the one that advanced it. */
+export function withDraws({ level }: Scope, sorted: Query, values: readonly Expr[], late: readonly Expr[]): Query {
+  const drawn = outputs(sorted).map((column, index) => late.find((value) => value === values[index]) ?? column);
+  const query = late.length > 0 ? project(sorted, drawn) : sorted;
   const reads = level.draws.filter((read) => level.draws.some((advance) => follows(read, advance)));
   if (reads.length === 0) return query;
   const draws = values.map(({ call }) => drawOf(call?.name, call?.args));

@@ -13,7 +13,7 @@ import { askRelation } from "./binder.js";
 import { coerceArgument } from "./coerce.js";
 import { dotted, qualifiedName } from "./names.js";
 import type { Scope } from "./scope.js";
-import { type From, querySource, storedSource, tableSource, withAlias } from "./source.js";
+import { type From, orderOf, querySource, storedSource, tableSource, withAlias } from "./source.js";
 
 /** The steps in which a repeatable sample can be sized. */
 const SAMPLE_STEPS = 1_000_000;
@@ -37,7 +37,7 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
   return {
     sql: `${common.sql} AS ${alias}`,
     sources: [withAlias(querySource(common.columns, alias, range.relname), range.alias)],
-    appended: common.appended && { alias, reads: common.appended },
+    ordered: orderOf(common, alias),
   };
 }
 

@@ -3,14 +3,23 @@ import { PgError, SqlState } from "../../errors.js";
 import { required, unwrap } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
 import { earlyFilter } from "./early-filter.js";
+import { widen } from "./extras.js";
 import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
 import { joinInParts, lateralJoin, markRows, type Rejoined } from "./outer-joins.js";
 import { forEachRow, withRowKeys } from "./row-keys.js";
 import type { Clause, Scope } from "./scope.js";
-import { carry, type From, joinSources, querySource, type Source, type SourceColumn, withAlias } from "./source.js";
-import { withSpellings } from "./spelling.js";
+import {
+  carry,
+  type From,
+  joinSources,
+  orderOf,
+  querySource,
+  type Source,
+  type SourceColumn,
+  withAlias,
+} from "./source.js";
 import { unsupported } from "./values.js";
 
 const JOIN_WORDS: Readonly<Record<string, string>> = {
@@ -31,8 +40,8 @@ export function resolveFrom(scope: Scope, nodes: readonly Node[] = [], where?: N
     // Of two sides of one size, DuckDB loops over the right one first, and PostgreSQL over the left.
     const swaps = nodes.length === 2 && nodes.every((item) => "RangeFunction" in item) && scope.uses.length === since;
     const sql = (swaps ? [right.sql, left.sql] : [left.sql, right.sql]).filter(Boolean).join(", ");
-    const appended = nodes.length === 1 ? right.appended : undefined;
-    from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty, appended };
+    const ordered = nodes.length === 1 ? right.ordered : undefined;
+    from = { sql, sources: joinSources(left.sources, right.sources), empty: left.empty || right.empty, ordered };
   }
   return from;
 }
@@ -86,7 +95,7 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   const outer = scope.with(
     lateral ? { sources: visible, clause } : { sources: [], outOfReach: [...scope.outOfReach, ...visible], clause },
   );
-  const query = withSpellings(
+  const query = widen(
     scope,
     forEachRow(outer, "correlated", (each) => each.query(required(unwrap(subquery, "SelectStmt")))),
   );
@@ -95,7 +104,7 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   return {
     sql: `(${query.sql}) AS ${name}`,
     sources,
-    appended: query.appended && { alias: name, reads: query.appended },
+    ordered: orderOf(query, name),
   };
 }
 

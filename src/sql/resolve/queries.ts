@@ -6,12 +6,12 @@ import type { Expr } from "../expr.js";
 import { bareName, items, locationOf, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
 import { constantColumn } from "./constant-columns.js";
+import { type Cells, extrasOf, widen } from "./extras.js";
 import { columnName, type Query, type QueryOptions, selectList } from "./query.js";
 import type { Scope } from "./scope.js";
 import { resolveSelect } from "./select.js";
 import { combine, operationWords } from "./set-operations.js";
 import { querySource } from "./source.js";
-import { spellingsOf, withSpellings } from "./spelling.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
 import { conform } from "./values.js";
@@ -28,11 +28,11 @@ export function resolveQuery(outer: Scope, select: SelectStmt, options: QueryOpt
   const { scope, prefix } = resolveWith(outer, select.withClause);
   const query = resolveBody(scope, select, options);
   checkRowLocks(scope, select);
-  const { spellings } = query;
+  const { extras } = query;
   return {
     ...query,
     sql: prefix + query.sql,
-    spellings: spellings && { ...spellings, sql: () => prefix + spellings.sql() },
+    extras: extras && { ...extras, sql: (wanted) => prefix + extras.sql(wanted) },
   };
 }
 
@@ -61,7 +61,7 @@ function resolveBody(scope: Scope, select: SelectStmt, options: QueryOptions): Q
     ({ node }) => bareName(node) === undefined && !unwrap(node, "A_Const"),
   );
   const alias = scope.level.newName("t");
-  const { sql, columns } = withSpellings(scope, rows);
+  const { sql, columns } = widen(scope, rows);
   const from = { sql: `(${sql}) AS ${alias}`, sources: [querySource(columns, alias)] };
   const query = resolveSelect(
     scope,
@@ -93,9 +93,9 @@ function resolveSetOperation(scope: Scope, select: SelectStmt): Query {
   );
   const queries = [left, ...arms].map((arm) => scope.query(arm, { keepUnknown: true }));
   const query = combine(scope, select, queries);
-  if (operationWords(select) !== "UNION ALL") return query;
+  if (operationWords(select) !== "UNION ALL" || query.extras?.numbered) return query;
   const readsTables = [left, ...arms].some((arm) => findAll({ SelectStmt: arm }, "RangeVar").length > 0);
-  return { ...query, appended: readsTables ? "tables" : "values" };
+  return { ...query, ordered: readsTables ? "appended" : "listed" };
 }
 
 /** The rows of VALUES. `resolve` gives one cell. */
@@ -142,11 +142,11 @@ function resolveValues(scope: Scope, lists: readonly Node[]): Query {
     return column ? conform(column, type).sql : [];
   });
   const unified = columns.map(({ values }) => values);
-  const print = (more: readonly (readonly Expr[])[]): string =>
+  const print = (more: Cells): string =>
     valuesQuery(rows.map((_, row) => [...unified, ...more].map((values) => required(values[row]).sql)));
   return {
     sql: packed.length === columns.length && packed.length > 0 ? `SELECT ${selectList(packed)}` : print([]),
-    spellings: spellingsOf(scope, unified, print),
+    extras: extrasOf(scope, unified, print),
     columns: columns.map(({ type }, index) => ({ name: `column${index + 1}`, type })),
   };
 }

@@ -8,12 +8,26 @@ export interface Query {
   /** It surely gives few rows. */
   readonly bounded?: boolean;
   readonly aggregated?: boolean;
-  /** Of a UNION ALL, whose arms DuckDB feeds to an aggregate or a window in any order: what they read. */
-  readonly appended?: "tables" | "values";
-  /** The columns that have an `Expr.spelled`, and the query with those spellings as more columns. */
-  readonly spellings?: { readonly varying: readonly number[]; sql(): string };
-  /** Its SQL is the one with the spellings. */
+  /**
+   * Why its rows have an order that an aggregate over it shows in PostgreSQL: an ORDER BY, or a UNION ALL that reads
+   * tables or only values. DuckDB's threads would feed them to the aggregate in any order.
+   */
+  readonly ordered?: "sorted" | "appended" | "listed";
+  /** What it can pass on in more columns, to a query that reads its columns by name. */
+  readonly extras?: Extras;
+  /** Its SQL has such columns. */
   readonly widened?: boolean;
+  /** Of a query that can be widened: reads a row's place in its order from the query of that alias. */
+  readonly position?: (alias: string) => string;
+}
+
+export interface Extras {
+  /** The columns that have an `Expr.spelled`. */
+  readonly varying: readonly number[];
+  /** Its rows have an order that only it can tell. */
+  readonly numbered?: boolean;
+  /** The query with the spellings after its columns, and then with each row's position. */
+  sql(wanted: { readonly spellings: boolean; readonly position: boolean }): string;
 }
 
 export interface QueryColumn extends Field {

@@ -49,6 +49,21 @@ export function printRows(scope: Scope, given: Rows, limit: Limit): string {
   return print(scope, { ...numbered, qualify: limit.keeps(window) }) + limit.sql;
 }
 
+/** The same query with one more column, which numbers its rows. */
+export function printNumbered(scope: Scope, rows: Rows, limit: Limit): string {
+  const keyed = printRows(scope, { ...rows, values: [...rows.values, ...rows.order.map(({ value }) => value)] }, limit);
+  return numberRows(scope, keyed, rows.values.length, rows.order);
+}
+
+/** A query has `width` columns and then its sort keys. Gives it with each row's position in place of the keys. */
+export function numberRows(scope: Scope, query: string, width: number, order: readonly SortKey[]): string {
+  const alias = scope.level.newName("t");
+  const read = (index: number): string => `${alias}.${columnName(index)}`;
+  const keys = order.map((key, index) => ({ ...key, value: { sql: read(width + index), type: key.value.type } }));
+  const list = [...Array.from({ length: width }, (_, index) => read(index)), `row_number() ${over(scope, [], keys)}`];
+  return `SELECT ${selectList(list)} FROM (${query}) AS ${alias}`;
+}
+
 function expands({ sets }: Rows, { sql }: Expr): boolean {
   return sets.some((set) => sql.includes(`unnest(${set})`));
 }

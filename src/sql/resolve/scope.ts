@@ -54,8 +54,8 @@ export interface GroupKey {
 export class Level {
   aggregated = false;
   windowed = false;
-  /** An aggregate shows the order in which the rows arrive. */
-  showsOrder = false;
+  /** Where its FROM has an order: SQL for a row's place in it. Asking has the rows numbered. */
+  position: (() => string) | undefined;
   /** By the SQL of each GROUP BY expression. */
   groupKeys: ReadonlyMap<string, GroupKey> | undefined;
   /** The SQL of its aggregates, where they are computed in a stage of their own. */
@@ -87,10 +87,9 @@ export interface Resolver {
 }
 
 /** A WITH query: its name in DuckDB and its columns. Null columns mean a write without RETURNING. */
-export interface CommonTable {
+export interface CommonTable extends Pick<Query, "ordered" | "position"> {
   readonly sql: string;
   readonly columns: Query["columns"] | null;
-  readonly appended?: Query["appended"];
   /** Called at each reference. */
   readonly onUse?: (scope: Scope) => void;
 }

@@ -1,23 +1,24 @@
 /** One SELECT: its clauses in the order that PostgreSQL resolves them, put together. */
 
 import type { SelectStmt } from "@pgsql/types";
+import { T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
 import { required } from "../tree/nodes.js";
 import { isBounded } from "./bounds.js";
 import { settle } from "./coerce.js";
 import { resolveFilter, resolveWhere } from "./conditionals.js";
-import { withDraws } from "./draws.js";
+import { lateDraws, withDraws } from "./draws.js";
+import { type Cells, extrasOf } from "./extras.js";
 import { resolveFrom } from "./from.js";
 import { isStaged, keyReader, printStage } from "./group-stage.js";
 import { dependentColumns, type Grouping, resolveGrouping, setsAlias } from "./grouping.js";
+import { type Input, mayBeCorrelated, offerOrder } from "./input-order.js";
 import { resolveLimit } from "./limit.js";
 import { arrangeOutput } from "./output-list.js";
 import { type Query, type QueryOptions, selectList } from "./query.js";
 import { readingRowKeys, withRowKeys } from "./row-keys.js";
-import { mapRows, printRows, type Rows } from "./rows.js";
+import { mapRows, printNumbered, printRows, type Rows } from "./rows.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
-import type { From } from "./source.js";
-import { spellingsOf } from "./spelling.js";
 import { listTargets, outputColumn } from "./targets.js";
 import { isUnknown, nullOf } from "./values.js";
 import { defineWindows } from "./windows.js";
@@ -31,7 +32,7 @@ export function resolveSelect(
 ): Query {
   const since = base.uses.length;
   const input = base.with({ sources: from.sources, clause: outputClause(base, new Map()) });
-  const where = readingRowKeys(input, resolveWhere(input, select.whereClause));
+  const inOrder = offerOrder(input, from, readingRowKeys(input, resolveWhere(input, select.whereClause)));
   defineWindows(input, select.windowClause);
   const grouping = resolveGrouping(input, select, listTargets(input, select.targetList));
   const { targets } = grouping;
@@ -57,34 +58,46 @@ export function resolveSelect(
       bounded: true,
       columns,
     };
-  const rows = { ...arrangement, values, body: printFrom(scope, from, grouping, where), sets: [...scope.level.sets] };
-  const typed = mapRows(rows, (value) =>
-    value.parameter !== undefined && isUnknown(value) ? { ...value, sql: "NULL" } : value,
+  const late = lateDraws(values, arrangement);
+  const body = printFrom(scope, inOrder(), grouping);
+  const rows = mapRows({ ...arrangement, values, body, sets: [...scope.level.sets] }, (value) =>
+    late.includes(value) ? nullOf(value.type) : withoutOpenType(value),
   );
-  const print = (more: readonly Expr[]): string => {
-    const all = { ...typed, values: [...typed.values, ...more] };
-    return printRows(scope, grouped ? groupRows(scope, all, grouping, dependent, having) : all, limit);
+  const sorted = rows.order.length > 0;
+  const inherited = sorted || grouped || rows.distinct || rows.sets.length > 0 ? undefined : from.ordered;
+  const print = (more: Cells, numbered: boolean): string => {
+    const position =
+      numbered && inherited?.position ? [{ sql: inherited.position(inherited.alias), type: T.int8 }] : [];
+    const all = { ...rows, values: [...rows.values, ...more.flat(), ...position] };
+    const ready = grouped ? groupRows(scope, all, grouping, dependent, having) : all;
+    return numbered && sorted ? printNumbered(scope, ready, limit) : printRows(scope, ready, limit);
   };
-  const sql = print([]);
-  const spellings = spellingsOf(
-    scope,
-    values.map((value) => [value]),
-    (more) => print(more.flat()),
-  );
+  const numbers = sorted ? mayBeCorrelated(scope) : inherited?.position !== undefined;
   const bounded = isBounded(scope, select, grouped && grouping.elements.length + dependent.length === 0);
   // Grouping sets can make even a constant NULL.
   const known = columns.map((column, index) => ({
     ...column,
     constant: grouped ? undefined : values[index]?.constant,
   }));
-  const query = {
-    sql,
-    spellings,
+  const query: Query = {
+    sql: print([], false),
+    extras: extrasOf(
+      scope,
+      values.map((value) => [value]),
+      print,
+      numbers,
+    ),
+    ordered: numbers ? undefined : sorted ? "sorted" : inherited?.ordered,
     bounded,
     aggregated: scope.level.aggregated,
     columns: options.keepUnknown ? known : columns,
   };
-  return from.sql || rows.sets.length > 0 ? withDraws(scope, query, values) : query;
+  return from.sql || rows.sets.length > 0 ? withDraws(scope, query, values, late) : query;
+}
+
+/** A parameter that a set operation or INSERT will type is read there. */
+function withoutOpenType(value: Expr): Expr {
+  return value.parameter !== undefined && isUnknown(value) ? { ...value, sql: "NULL" } : value;
 }
 
 /** `dependent` are the columns that a grouped primary key decides. */
@@ -121,13 +134,8 @@ function outputClause(scope: Scope, groupedSets: Grouping["sets"]): Clause {
 }
 
 /** FROM and WHERE. */
-function printFrom(scope: Scope, from: From, { sets }: Grouping, where: string): string {
-  const { appended } = from;
-  // Ties in a window are worth no loss of speed on tables. A LIMIT of any kind makes DuckDB keep the order of the arms.
-  const keepsOrder = scope.level.showsOrder || (scope.level.windowed && appended?.reads === "values");
-  if (appended && keepsOrder && sets.size === 0)
-    return ` FROM (SELECT * FROM ${from.sql}${where} OFFSET 0) AS ${appended.alias}`;
+function printFrom(scope: Scope, { sql, where }: Input, { sets }: Grouping): string {
   const lists = [...sets].map(([list, name]) => `unnest(${list}) AS ${name}`);
-  const items = [from.sql, lists.length > 0 && `(SELECT ${lists.join(", ")}) AS ${setsAlias(scope)}`].filter(Boolean);
+  const items = [sql, lists.length > 0 && `(SELECT ${lists.join(", ")}) AS ${setsAlias(scope)}`].filter(Boolean);
   return (items.length > 0 ? ` FROM ${items.join(", ")}` : "") + where;
 }

@@ -1,11 +1,13 @@
 import type { SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
-import type { Expr } from "../expr.js";
 import { required } from "../tree/nodes.js";
 import { equatable, requireComparable } from "./comparisons.js";
+import { type Cells, extrasOf, widen } from "./extras.js";
+import { mayBeCorrelated } from "./input-order.js";
+import { integerLiteral } from "./literals.js";
 import { outputs, project, type Query } from "./query.js";
+import { numberRows } from "./rows.js";
 import type { Scope } from "./scope.js";
-import { spellingsOf, withSpellings } from "./spelling.js";
 import { unify } from "./unify.js";
 
 type Operation = Pick<SelectStmt, "op" | "all">;
@@ -26,7 +28,7 @@ export function checkWidths(operation: Operation, arms: readonly Query[]): void 
 export function combine(scope: Scope, operation: Operation, given: readonly Query[]): Query {
   checkWidths(operation, given);
   const appends = operationWords(operation) === "UNION ALL";
-  const arms = appends ? given.map((arm) => withSpellings(scope, arm)) : given;
+  const arms = appends ? given.map((arm) => widen(scope, arm)) : given;
   const rows = arms.map((arm) => outputs(arm));
   const columns = required(arms[0]).columns.map(({ name, caseless }, index) => {
     const unified = unify(
@@ -37,7 +39,7 @@ export function combine(scope: Scope, operation: Operation, given: readonly Quer
     if (!appends) requireComparable(unified, "=");
     return { name, caseless, ...unified };
   });
-  const printArms = (more: readonly (readonly Expr[])[]): string[] => {
+  const printArms = (more: Cells): string[] => {
     const all = [...columns.map(({ values }) => values), ...more];
     return arms.map(
       (arm, index) =>
@@ -47,7 +49,7 @@ export function combine(scope: Scope, operation: Operation, given: readonly Quer
         ).sql,
     );
   };
-  const print = (more: readonly (readonly Expr[])[]): string =>
+  const print = (more: Cells): string =>
     printArms(more)
       .map((sql) => `(${sql})`)
       .join(` ${operationWords(operation)} `);
@@ -55,15 +57,21 @@ export function combine(scope: Scope, operation: Operation, given: readonly Quer
     sql: print([]),
     columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
   };
-  if (appends)
+  if (appends) {
+    const numbers = arms.map((_, index) => integerLiteral(index));
+    const byArm = [{ value: integerLiteral(0), descending: false, nullsFirst: false }];
+    const printWider = (more: Cells, numbered: boolean): string =>
+      numbered ? numberRows(scope, print([...more, numbers]), columns.length + more.length, byArm) : print(more);
     return {
       ...result,
-      spellings: spellingsOf(
+      extras: extrasOf(
         scope,
         columns.map(({ values }) => values),
-        print,
+        printWider,
+        mayBeCorrelated(scope),
       ),
     };
+  }
   const values = outputs(result);
   const keys = values.map((value) => equatable(scope, value));
   if (keys.every((key, index) => key === values[index])) return result;

@@ -43,8 +43,8 @@ export interface From {
   readonly sources: readonly Source[];
   /** It is known to give no row. */
   readonly empty?: boolean;
-  /** Set where it is one UNION ALL. */
-  readonly appended?: { readonly alias: string; readonly reads: Query["appended"] };
+  /** Set where it is one query whose rows have an order. */
+  readonly ordered?: { readonly alias: string } & Pick<Query, "ordered" | "position">;
 }
 
 export function storedName(column: Column): string {
@@ -97,6 +97,10 @@ export function querySource(columns: readonly QueryColumn[], alias: string, name
       return { name, value: columnValue(column, index, alias), origin, caseless, hidden };
     }),
   };
+}
+
+export function orderOf({ ordered, position }: Pick<Query, "ordered" | "position">, alias: string): From["ordered"] {
+  return ordered || position ? { alias, ordered, position } : undefined;
 }
 
 export function visibleColumns(source: Source): SourceColumn[] {

@@ -9,7 +9,6 @@ import type { Expr } from "../expr.js";
 import { numericText, SPELLED_NUMERIC, TEXT_NUMERIC } from "../functions/numbers/shape.js";
 import { required } from "../tree/nodes.js";
 import { evaluateOnce } from "./evaluate-once.js";
-import { columnName, type Query } from "./query.js";
 import type { Scope } from "./scope.js";
 import { is, isRecord, mapMembers } from "./values.js";
 
@@ -74,38 +73,6 @@ export function choice(
 ): Expr {
   const spelled = (): Expr => ({ sql: print(values.map((value) => spell(scope, value).sql)), type: spelledType(type) });
   return { sql: print(values.map(({ sql }) => sql)), type, spelled: values.some(varies) ? spelled : undefined };
-}
-
-/**
- * How a query can offer its spellings. `columns` holds the values of each column, one for each arm or row. `print`
- * writes the query with more columns, given in the same way.
- */
-export function spellingsOf(
-  scope: Scope,
-  columns: readonly (readonly Expr[])[],
-  print: (more: readonly (readonly Expr[])[]) => string,
-): Query["spellings"] {
-  const varying = columns.flatMap((values, index) => (values.some(varies) ? index : []));
-  if (varying.length === 0) return undefined;
-  return {
-    varying,
-    sql: () => print(varying.map((index) => required(columns[index]).map((value) => spell(scope, value)))),
-  };
-}
-
-/** A query whose columns are read by name, so that it may have more. It gets them once a spelling is asked for. */
-export function withSpellings({ compilation }: Scope, { spellings, ...query }: Query): Query {
-  if (!spellings) return query;
-  const columns = query.columns.map((column, index) => {
-    const place = spellings.varying.indexOf(index);
-    const spelled = (alias: string): Expr => {
-      compilation.require("spellings");
-      return { sql: `${alias}.${columnName(query.columns.length + place)}`, type: spelledType(column.type) };
-    };
-    return place < 0 ? column : { ...column, spelled };
-  });
-  const widened = compilation.provisions.has("spellings");
-  return { ...query, sql: widened ? spellings.sql() : query.sql, columns, widened };
 }
 
 /** In an array or a row a client reads a numeric as text, so there it gets the zeros that a mixed type would drop. */

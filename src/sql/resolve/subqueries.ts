@@ -6,10 +6,11 @@ import { type Expr, mayRaise } from "../expr.js";
 import { COMPARISONS } from "../functions/comparison.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { applyOperator, comparable, isRowConstructor } from "./comparisons.js";
+import { widen } from "./extras.js";
 import { outputs, project, type Query } from "./query.js";
 import { forEachRow } from "./row-keys.js";
 import type { Scope } from "./scope.js";
-import { spell, withSpellings } from "./spelling.js";
+import { spell } from "./spelling.js";
 import { fieldsOf, is, outerType, predicate, recordValue } from "./values.js";
 
 function subquery(scope: Scope, { subselect }: SubLink): Query {
@@ -22,9 +23,7 @@ function subquery(scope: Scope, { subselect }: SubLink): Query {
     guard?.level === scope.level &&
     mayRaise(query) &&
     scope.uses.slice(since).some(({ level }) => level === guard.level);
-  return guarded
-    ? { ...query, sql: `SELECT * FROM (${query.sql}) AS q WHERE ${guard.sql}`, spellings: undefined }
-    : query;
+  return guarded ? { ...query, sql: `SELECT * FROM (${query.sql}) AS q WHERE ${guard.sql}`, extras: undefined } : query;
 }
 
 export function resolveSubLink(scope: Scope, link: SubLink): Expr {
@@ -39,11 +38,11 @@ export function resolveSubLink(scope: Scope, link: SubLink): Expr {
       ? { sql: `(ARRAY(${sql}))`, type: outerType(type) }
       : { sql: `(${sql})`, type };
   const spelled = (): Expr => {
-    const wider = withSpellings(scope, query);
+    const wider = widen(scope, query);
     const text = spell(scope, required(outputs(wider)[0]));
     return collect(project(wider, [text]).sql, text.type);
   };
-  return { ...collect(query.sql, column.type), spelled: query.spellings && spelled };
+  return { ...collect(query.sql, column.type), spelled: query.extras?.varying.length ? spelled : undefined };
 }
 
 /** The one row of a subquery, to compare with a row or to assign to several columns. */

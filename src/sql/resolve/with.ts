@@ -4,10 +4,10 @@ import type { CommonTableExpr, SelectStmt, WithClause } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { define, mentions } from "./common-table.js";
+import { widen } from "./extras.js";
 import type { Query } from "./query.js";
 import { forbidRecursion, resolveRecursion } from "./recursion.js";
 import type { Scope } from "./scope.js";
-import { withSpellings } from "./spelling.js";
 import { unsupported } from "./values.js";
 
 const MATERIALIZATIONS: Readonly<Record<string, string>> = {
@@ -26,8 +26,8 @@ export function resolveWith(outer: Scope, clause: WithClause | undefined): With 
   let scope = outer;
   const definitions = orderedTables(clause).map((table) => {
     const { name, query: plain } = resolveCommonQuery(scope, table, clause?.recursive);
-    const query = withSpellings(scope, plain);
-    scope = define(scope, table, { sql: name, columns: query.columns, appended: query.appended });
+    const query = widen(scope, plain);
+    scope = define(scope, table, { ...query, sql: name });
     return `${name} AS ${MATERIALIZATIONS[table.ctematerialized ?? ""] ?? ""}(${query.sql})`;
   });
   return { scope, prefix: clause ? `WITH ${clause.recursive ? "RECURSIVE " : ""}${definitions.join(", ")} ` : "" };
