@@ -25,7 +25,7 @@ export async function drain({ socket }, messages, tag) {
   const answered = new Promise((resolve, reject) => {
     const closed = () => reject(new Error("the server closed the connection"));
     socket.once("close", closed).on("data", (piece) => {
-      // Left to itself, V8 answers a stream of buffers with full collections, which take a third of a client's time.
+      // Left to itself, V8 answers a stream of buffers with full collections, on the cores that the server needs.
       accountForGarbage(piece.length);
       tail = piece.length >= TAIL_BYTES ? piece : Buffer.concat([tail.subarray(-TAIL_BYTES), piece]);
       if (tail.at(-1) === READY.at(-1) && tail.subarray(-READY.length).equals(READY))
