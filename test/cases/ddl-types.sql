@@ -48,6 +48,8 @@ insert into scores (id) values (3) returning *;
 alter table scores add extra short_code default 'abc';
 alter table scores add extra percent;
 alter table copied alter score type percent;
+create domain huge as bigint check (value > 1000);
+alter table scores alter id type huge;
 create function half(p percent) returns percent language sql as 'select p / 2 - 10';
 select half(40), pg_get_function_arguments('half'::regproc), pg_get_function_result('half'::regproc);
 select half(400);

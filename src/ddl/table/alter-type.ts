@@ -6,6 +6,7 @@ import { identifier } from "../../catalog/names/identifiers.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { compileExpression, type Dependency } from "../../sql/index.js";
+import { hasDomainRules } from "../../sql/resolve/domains.js";
 import { required, unwrap } from "../../sql/tree/nodes.js";
 import { formatType, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
@@ -84,7 +85,10 @@ async function planRetyping(
     alterSequence(context, sequence, new Map(), type);
   }
   const differs = () => hasRow(context.transaction, table, `(${sql}) IS DISTINCT FROM ${columnName(old)}`);
-  const kept = storedType(old) === storedType(column) ? !(await differs()) : !using && widens(old, column);
+  const kept =
+    storedType(old) === storedType(column)
+      ? !(await differs())
+      : !using && !hasDomainRules(type) && widens(old, column);
   return { old, column, conversion: kept ? undefined : sql };
 }
 

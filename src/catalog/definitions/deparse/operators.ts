@@ -130,9 +130,10 @@ function inList(context: Context, name: string, left: Term, nodes: readonly Node
     return member;
   });
   const common = commonType([left, ...fixed].map(({ type }) => type));
+  const gathered = new Set(fixed);
   const gathers = fixed.length > 1 && !Array.isArray(common) && !isRecord(common) && !common.element;
   const tests = members.flatMap((member) =>
-    gathers && fixed.includes(member) ? [] : compare(context, name, left, member),
+    gathers && gathered.has(member) ? [] : compare(context, name, left, member),
   );
   if (gathers) {
     const array = arrayTerm(
