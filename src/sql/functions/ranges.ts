@@ -5,6 +5,7 @@ import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { BOUNDS_OUT_OF_ORDER, DISCRETE_RANGES, RANGE_SUBTYPES, type RangeName } from "../../types/range-layout.js";
 import { type Expr, raise } from "../expr.js";
+import { isComputed } from "./compose.js";
 import { forEach, pipeline } from "./entries.js";
 import { scaleOf } from "./numbers/scales.js";
 import { SPELLED_NUMERIC } from "./numbers/shape.js";
@@ -70,13 +71,13 @@ const RELATIONS: Readonly<Record<string, Relation>> = {
   "&>": ofFilled((a, b) => precedes(lower(b), "<=", lower(a))),
 };
 
-/** Evaluates the two arguments once, and gives NULL for a NULL. */
+/** Gives NULL for a NULL. Arguments that are computed are evaluated once. */
 function binary(body: Relation): (call: Call) => string {
-  return ({ arg }) =>
-    pipeline(
-      [{ a: arg(0).sql, b: arg(1).sql }],
-      `CASE WHEN v.a IS NOT NULL AND v.b IS NOT NULL THEN ${body("v.a", "v.b")} END`,
-    );
+  const strict: Relation = (a, b) => `CASE WHEN ${a} IS NOT NULL AND ${b} IS NOT NULL THEN ${body(a, b)} END`;
+  return ({ args, arg }) =>
+    args.some(isComputed)
+      ? pipeline([{ a: arg(0).sql, b: arg(1).sql }], strict("v.a", "v.b"))
+      : strict(arg(0).sql, arg(1).sql);
 }
 
 function emptyRange({ duckdb }: ValueType): string {

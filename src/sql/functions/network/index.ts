@@ -29,17 +29,27 @@ const width = (value: string): string => `(32 + 96 * CAST(contains(${value}, ':'
 const maskLength = (value: string): string =>
   `coalesce(TRY_CAST(split_part(${value}, '/', 2) AS INTEGER), ${width(value)})`;
 
+/** Of an IPv4 address. */
+function number(value: string): string {
+  const octet = (at: number): string =>
+    `CAST(split_part(${at < 4 ? value : host(value)}, '.', ${at}) AS BIGINT) * ${256 ** (4 - at)}`;
+  return `(${[1, 2, 3, 4].map(octet).join(" + ")})`;
+}
+
+/** The family's number, then every bit. */
 function digits(value: string): string {
-  const octets = [1, 2, 3, 4].map(
-    (at) => `CAST(split_part(${host(value)}, '.', ${at}) AS BIGINT) * ${256 ** (4 - at)}`,
-  );
-  const ofFour = `'4' || lpad(bin(${octets.join(" + ")}), 32, '0')`;
+  const ofFour = `'4' || substr(bin(${2 ** 32} + ${number(value)}), 2)`;
   return `(CASE WHEN contains(${value}, ':') THEN ${digitsScript.name}(${value}) ELSE ${ofFour} END)`;
 }
 
-/** The family and the bits under the mask. A network holds those whose prefix starts with its own. */
 const prefix = (value: string): string => `left(${digits(value)}, 1 + ${maskLength(value)})`;
-const holds = (outer: string, inner: string): string => `starts_with(${prefix(inner)}, ${prefix(outer)})`;
+
+function holds(outer: string, inner: string): string {
+  const network = (value: string): string => `(${number(value)} >> (32 - ${maskLength(outer)}))`;
+  return `CASE WHEN contains(${outer}, ':') OR contains(${inner}, ':') THEN starts_with(${prefix(inner)}, ${prefix(outer)})
+    ELSE ${maskLength(outer)} <= ${maskLength(inner)} AND ${network(inner)} = ${network(outer)} END`;
+}
+
 const holdsStrictly = (outer: string, inner: string): string =>
   `${maskLength(outer)} < ${maskLength(inner)} AND ${holds(outer, inner)}`;
 
