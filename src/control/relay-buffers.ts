@@ -4,7 +4,7 @@
  */
 import { Socket } from "node:net";
 import type { Writable } from "node:stream";
-import { recycle, spareBuffer } from "../wire/spare-buffers.js";
+import { recycle, spareBuffer } from "../wire/index.js";
 
 /** More than a Unix socket holds, so one read empties it. */
 const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
