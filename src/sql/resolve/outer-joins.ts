@@ -2,7 +2,7 @@
 
 import { T } from "../../types/index.js";
 import type { Scope } from "./scope.js";
-import { carry, type From, type Source, type SourceColumn } from "./source.js";
+import { carry, type From, type Source, withColumn } from "./source.js";
 
 /** A join's SQL, and the sources of its sides as the rest of the query sees them. */
 export interface Rejoined {
@@ -14,14 +14,8 @@ export interface Rejoined {
 /** The optional side, with a column that tells a row of NULLs from no row. */
 export function markRows(scope: Scope, side: From): From {
   if (!side.sql || !scope.compilation.provisions.has("rowMarks")) return side;
-  const alias = scope.level.newName("t");
-  const { list, sources } = carry(scope, side.sources, alias);
-  const mark: SourceColumn = { name: "", value: { sql: `${alias}.mark`, type: T.bool }, hidden: true, role: "mark" };
-  return {
-    sql: `(SELECT ${[...list, "true AS mark"].join(", ")} FROM ${side.sql}) AS ${alias}`,
-    sources: sources.map((source) => ({ ...source, columns: [...source.columns, mark] })),
-    empty: side.empty,
-  };
+  const [marked, mark] = withColumn(scope, side, { sql: "true", type: T.bool }, "mark");
+  return { ...marked, sources: marked.sources.map((source) => ({ ...source, columns: [...source.columns, mark] })) };
 }
 
 /**

@@ -6,7 +6,7 @@
 import { T } from "../../types/index.js";
 import { readColumn } from "./columns.js";
 import type { Scope } from "./scope.js";
-import { carry, type From, type SourceColumn } from "./source.js";
+import { type From, type SourceColumn, withColumn } from "./source.js";
 import { unsupported } from "./values.js";
 
 /** Stands for the key in a column's default, which is compiled before any statement has rows. Stored SQL holds it. */
@@ -14,13 +14,8 @@ export const STORED_KEY = "CAST('00000000-0000-0000-0000-000000000001' AS UUID)"
 
 export function withRowKeys(scope: Scope, from: From): From {
   if (!from.sql || !scope.compilation.provisions.has("rowKeys")) return from;
-  const alias = scope.level.newName("t");
-  const { list, sources } = carry(scope, from.sources, alias);
-  const key: SourceColumn = { name: "", value: { sql: `${alias}.key`, type: T.int8 }, hidden: true, role: "key" };
-  return {
-    sql: `(SELECT ${[...list, "row_number() OVER () AS key"].join(", ")} FROM ${from.sql}) AS ${alias}`,
-    sources: [...sources, { columns: [key], qualifiedOnly: true }],
-  };
+  const [numbered, key] = withColumn(scope, from, { sql: "row_number() OVER ()", type: T.int8 }, "key");
+  return { ...numbered, sources: [...numbered.sources, { columns: [key], qualifiedOnly: true }] };
 }
 
 /**

@@ -152,6 +152,25 @@ export function carry(
   return { list: [...carried].map(([sql, name]) => `${sql} AS ${name}`), sources: moved };
 }
 
+/** The same rows with one more column, which has no name and is not yet in any of the sources. */
+export function withColumn(
+  scope: Scope,
+  from: From,
+  { sql, type }: Expr,
+  role: SourceColumn["role"],
+): [From, SourceColumn] {
+  const alias = scope.level.newName("t");
+  const { list, sources } = carry(scope, from.sources, alias);
+  return [
+    {
+      sql: `(SELECT ${[...list, `${sql} AS ${role}`].join(", ")} FROM ${from.sql}) AS ${alias}`,
+      sources,
+      empty: from.empty,
+    },
+    { name: "", value: { sql: `${alias}.${role}`, type }, hidden: true, role },
+  ];
+}
+
 export function joinSources(left: readonly Source[], right: readonly Source[]): Source[] {
   for (const { name, schema } of right) {
     const clash = left.some((other) => other.name === name && !(schema && other.schema && schema !== other.schema));
