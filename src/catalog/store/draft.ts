@@ -6,22 +6,25 @@ import type { Store, Version } from "./store.js";
 
 /** One session's view of the schema: what its transaction sees of the store, its temporary objects, its own DDL. */
 export class Draft {
-  #base: Version;
+  #base: SchemaSnapshot;
   #temporary = new Map<number, SchemaObject>();
   #pending = new Map<number, SchemaObject | null>();
   #snapshot: SchemaSnapshot | undefined;
-  /** `pinned`: DuckDB's transaction has taken its snapshot, and `#base` is the version that goes with it. */
-  #state: "idle" | "begun" | "pinned" = "idle";
+  /**
+   * A version: the transaction began under it. That keeps every later one alive, so an idle session must hold none.
+   * `pinned`: DuckDB's transaction has taken its snapshot, and `#base` is the schema that goes with it.
+   */
+  #state: "idle" | Version | "pinned" = "idle";
 
   constructor(
     readonly store: Store,
     private readonly connection: Connection,
   ) {
-    this.#base = store.latest;
+    this.#base = store.latest.snapshot;
   }
 
   get snapshot(): SchemaSnapshot {
-    this.#snapshot ??= this.#base.snapshot.with(new Map([...this.#temporary, ...this.#pending]));
+    this.#snapshot ??= this.#base.with(new Map([...this.#temporary, ...this.#pending]));
     return this.#snapshot;
   }
 
@@ -34,12 +37,12 @@ export class Draft {
 
   /** Without the session's own changes. */
   get committed(): SchemaSnapshot {
-    return this.#base.snapshot;
+    return this.#base;
   }
 
   /** Someone has committed a definition of the object that this transaction does not see. */
   isStale(oid: number): boolean {
-    return this.#base.snapshot.objects.get(oid) !== this.store.latest.snapshot.objects.get(oid);
+    return this.#base.objects.get(oid) !== this.store.latest.snapshot.objects.get(oid);
   }
 
   /** Catches up with other sessions' DDL, as far as DuckDB's transaction does. Free when there was none. */
@@ -48,15 +51,15 @@ export class Draft {
     if (this.#state === "pinned") return;
     if (store.shared) await (this.#state === "idle" && store.catchUp(asOf));
     else if (store.changing) await store.changing;
-    if (this.#state === "idle" || this.#base === store.latest) {
-      this.#state = "begun";
+    if (this.#state === "idle" || this.#state === store.latest) {
+      this.#state = store.latest;
       this.#rebase(store.latest);
       return;
     }
+    let version = this.#state;
     // DuckDB takes its snapshot when a transaction first touches the database, so only it knows which that is.
     const revision = await visibleRevision(this.connection, store.location);
     await store.changing;
-    let version = this.#base;
     while (version.next && version.next.revision <= revision) version = version.next;
     this.#state = "pinned";
     this.#rebase(version);
@@ -78,10 +81,10 @@ export class Draft {
     const temporary = this.#pending.size > 0 ? new Map(this.#temporary) : this.#temporary;
     for (const [oid, object] of this.#pending) {
       if (object && isTemporary(object)) temporary.set(oid, object);
-      else if (object || this.#base.snapshot.objects.has(oid)) lasting.set(oid, object);
+      else if (object || this.#base.objects.has(oid)) lasting.set(oid, object);
       else temporary.delete(oid);
     }
-    if (lasting.size > 0) await this.store.publish(this.connection, this.#base.snapshot, lasting, commit);
+    if (lasting.size > 0) await this.store.publish(this.connection, this.#base, lasting, commit);
     else await commit();
     this.#temporary = temporary;
     this.rollback();
@@ -96,9 +99,9 @@ export class Draft {
     this.#rebase(this.store.latest);
   }
 
-  #rebase(version: Version): void {
-    if (version === this.#base) return;
-    this.#base = version;
+  #rebase({ snapshot }: Version): void {
+    if (snapshot === this.#base) return;
+    this.#base = snapshot;
     this.#snapshot = undefined;
   }
 }
