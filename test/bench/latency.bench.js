@@ -8,6 +8,8 @@ const QUERIES = 2000;
 const BATCH = 10_000;
 /** The parameter keeps the server from answering out of its cache of constant queries. */
 const TRIVIAL = "SELECT $1::int + 1";
+/** The server's own evaluator has no floats. */
+const IN_DUCKDB = "SELECT $1::int + 0.5::float8";
 const LOOKUP = "SELECT label FROM bench_keyed WHERE id = $1::int";
 const KEYED = `CREATE TABLE bench_keyed (id int PRIMARY KEY, label text);
   INSERT INTO bench_keyed SELECT n, 'row ' || n FROM generate_series(0, 100000) AS s(n)`;
@@ -18,6 +20,7 @@ export default async function latency(bench) {
   await bench.duckdb.run(KEYED);
   for (const [title, text] of [
     ["A prepared trivial query", TRIVIAL],
+    ["A prepared trivial query that needs DuckDB", IN_DUCKDB],
     ["A prepared lookup by key", LOOKUP],
   ]) {
     const prepared = await bench.duckdb.prepare(text);
@@ -57,7 +60,7 @@ async function fairness({ server, scale }) {
     "sends 10 MB of SQL": () => busy.rows(insert),
   };
   console.log("\nA trivial query while another session works (target: 99th percentile under 50 ms)");
-  const ask = await prepareRepeated(other, TRIVIAL, 1);
+  const ask = await prepareRepeated(other, IN_DUCKDB, 1);
   for (const [name, work] of Object.entries(works)) {
     const times = [];
     const state = { working: true };

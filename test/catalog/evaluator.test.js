@@ -56,6 +56,19 @@ test("parameters are told from the literals of a query", async () => {
   assert.ok(await agrees({ sql, values, columns }));
 });
 
+test("a query of parameters alone gives DuckDB's answer, and DuckDB words its errors", async () => {
+  const plan = await session.compile("SELECT $1::int + 1, $2::text || $1, $3::bigint * 2, NOT $4");
+  const query = (...texts) => {
+    const values = plan.parameters.map((type, at) =>
+      texts[at] === null ? { datum: null, type } : parseText(texts[at], type),
+    );
+    return { ...plan, values };
+  };
+  assert.ok(await agrees(query("-7", "é'", "3000000000", "t")));
+  assert.ok(await agrees(query(null, null, null, null)));
+  assert.ok((await session.evaluate(query("2147483647", "", "0", "f"))).declined);
+});
+
 test("the evaluator sees each change of the schema", async () => {
   const text = `SELECT n.nspname, c.relname, c.relhastriggers, a.attname, t.typname, u.typname, k.conname
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_attribute a ON a.attrelid = c.oid

@@ -1,4 +1,5 @@
 import { DuckDBListValue } from "@duckdb/node-api";
+import { fit } from "../../types/fit.js";
 import {
   type Datum,
   DEFAULT_FORMAT_SETTINGS,
@@ -10,7 +11,6 @@ import {
   type ValueType,
 } from "../../types/index.js";
 import { fedType } from "./feed.js";
-import { fit } from "../../types/fit.js";
 
 /** Reads a field that the kernel declined: its text, or its bytes in the binary format. */
 export type ValueReader = (field: string | Buffer) => Datum;

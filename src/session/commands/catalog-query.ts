@@ -6,7 +6,7 @@ import type { Invocation, Result } from "./command.js";
 import { type Reading, read } from "./execution.js";
 import { provide } from "./needs.js";
 
-/** Runs a query of the catalog alone: in the catalog's own evaluator if that takes it, and otherwise in DuckDB. */
+/** Runs a query that reads no table of a user's: in the catalog's own evaluator if that takes it, and otherwise in DuckDB. */
 export async function readCatalog(
   backend: Backend,
   invocation: Invocation,

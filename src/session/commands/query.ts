@@ -29,7 +29,8 @@ interface Facts {
   readonly footprint: Footprint;
   readonly needs: Needs;
   readonly keepable: boolean;
-  readonly ofCatalog: boolean;
+  /** It is offered to the catalog's evaluator before DuckDB. */
+  readonly evaluable: boolean;
   /** Running it again has no effect. */
   readonly repeatable: boolean;
 }
@@ -52,11 +53,16 @@ function factsOf(backend: Backend, { node }: PostgresStatement, plan: QueryPlan)
       needs,
       keepable,
       repeatable,
-      ofCatalog: readsOnlyCatalog(plan),
+      evaluable: readsOnlyCatalog(plan) || readsOnlyParameters(plan),
     };
     knownFacts.set(plan, facts);
   }
   return facts;
+}
+
+/** The trip to DuckDB's thread would take most of its time. */
+function readsOnlyParameters({ parameters, dependencies, verbatim, bounded, volatile }: QueryPlan): boolean {
+  return parameters.length > 0 && dependencies.length === 0 && verbatim.length === 0 && bounded && !volatile;
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, in whichever tier it belongs to. */
@@ -73,7 +79,7 @@ async function analyzeQuery(request: Request): Promise<Command> {
   const plan = await compile(statement, types, backend.environment);
   if (plan.kind === "duckdb") return inDuckDb();
 
-  const { footprint, needs, keepable, repeatable, ofCatalog } = factsOf(backend, statement, plan);
+  const { footprint, needs, keepable, repeatable, evaluable } = factsOf(backend, statement, plan);
   const writes = plan.writes.length > 0 || plan.before.length > 0 || plan.after.length > 0;
   const refusedAs = readOnlyName(statement, plan);
   return {
@@ -88,7 +94,7 @@ async function analyzeQuery(request: Request): Promise<Command> {
       if (!writes) {
         const reading = { sql, attempt, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
         const fresh = () =>
-          ofCatalog ? readCatalog(backend, invocation, reading, columns ?? []) : read(backend, invocation, reading);
+          evaluable ? readCatalog(backend, invocation, reading, columns ?? []) : read(backend, invocation, reading);
         return keepable ? keptAnswer(backend, plan, values, fresh) : fresh();
       }
       const run = () => runPlan(backend, statement, plan, values);
