@@ -8,7 +8,7 @@ import type { HostSettings } from "../server/session-host.js";
 import type { Activity, SessionStart } from "../session/start.js";
 import type { BackendKey } from "../wire/index.js";
 
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 1;
 
 export interface WorkerAddress {
   readonly pid: number;

@@ -2,6 +2,7 @@ import { Duplex } from "node:stream";
 import { serialize } from "pg-protocol";
 import { PgError, SqlState, type SqlStateCode } from "../errors.js";
 import type { Arrival, Backend, Served } from "../server/index.js";
+import type { BatchForm } from "../types/arrow/ipc.js";
 import { type Frame, type FrameLimits, Framer } from "../wire/index.js";
 
 const BACKEND_FRAMES: FrameLimits = Object.fromEntries(Array.from("123ACDEGHIKNSTZabcdnst", (type) => [type, 2 ** 31]));
@@ -62,7 +63,7 @@ export class Link {
     this.#stream.on("error", () => {}).pause();
     this.served = backend.serve(this.#stream, {
       ...arrival,
-      parameters: { ...arrival.parameters, [ARROW_PARAMETER]: "on" },
+      parameters: { ...arrival.parameters, [ARROW_PARAMETER]: "flight-data" satisfies BatchForm },
     });
     this.greeted = this.use(() => this.read(() => {}));
     void this.served.done.then(() => this.#end());

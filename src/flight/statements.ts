@@ -1,9 +1,11 @@
 import { serialize } from "pg-protocol";
 import { PgError, SqlState } from "../errors.js";
 import { ARROW_BATCH, ARROW_SCHEMA } from "../types/arrow/index.js";
+import { isEncapsulated } from "../types/arrow/ipc.js";
 import { type Frame, Reader } from "../wire/index.js";
 import type { Link } from "./link.js";
 import { Result } from "./result.js";
+import { flightData } from "./tables.js";
 
 /** Statements as exchanges on a link. Each is parsed anew, which the session's plan cache makes cheap. */
 
@@ -176,7 +178,7 @@ function streamRows(link: Link, execution: Execution, result: Result): Promise<v
   runNext();
   return link.read((frame) => {
     const { type, body } = frame;
-    if (type === ARROW_BATCH) return result.push(body);
+    if (type === ARROW_BATCH) return result.push(isEncapsulated(body) ? Buffer.concat(flightData(body)) : body);
     if (type === ARROW_SCHEMA) {
       result.schema ??= body;
       if (!result.schema.equals(body))

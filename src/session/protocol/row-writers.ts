@@ -41,13 +41,14 @@ const dataRows: RowWriter = {
 
 /** The Flight SQL service asks for Arrow with a protocol option, which the listener lets no client send. */
 export async function rowWriterFor(parameters: Readonly<Record<string, string>>): Promise<RowWriter> {
-  if (parameters["_pq_.arrow"] === undefined) return dataRows;
+  const asked = parameters["_pq_.arrow"];
+  if (asked === undefined) return dataRows;
   const { ArrowEncoder, describeAsArrow } = await import("../../types/arrow/index.js");
   return {
     needsVectors: true,
     describe: describeAsArrow,
     encoder(columns) {
-      const encoder = new ArrowEncoder(columns);
+      const encoder = new ArrowEncoder(columns, asked === "flight-data" ? asked : "encapsulated");
       return {
         encode({ batch: { vectors }, from, to }) {
           if (vectors) return encoder.encode(vectors.chunk, vectors.types, from, to);

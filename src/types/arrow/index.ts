@@ -8,10 +8,10 @@ import type { Field } from "../model.js";
 import { formatType } from "../typmod.js";
 import { type Body, bytesOf, join } from "./body.js";
 import { type ArrowColumn, arrowColumn, writeColumn } from "./columns.js";
-import { batchPieces, schemaBytes } from "./ipc.js";
+import { type BatchForm, batchPieces, schemaBytes } from "./ipc.js";
 import { selectRange } from "./selection.js";
 
-/** The backend messages that stand for RowDescription and DataRow: an encapsulated schema, and a `FlightData`. */
+/** The backend messages that stand for RowDescription and DataRow: an encapsulated schema, and a batch. */
 export const ARROW_SCHEMA = "a";
 export const ARROW_BATCH = "b";
 
@@ -49,7 +49,10 @@ export class ArrowEncoder {
   readonly #waiting: Body[] = [];
   #waitingBytes = 0;
 
-  constructor(fields: readonly Field[]) {
+  constructor(
+    fields: readonly Field[],
+    private readonly form: BatchForm,
+  ) {
     this.#columns = fields.map(({ type }) => arrowColumn(type));
   }
 
@@ -82,7 +85,7 @@ export class ArrowEncoder {
     const bodies = this.#waiting.splice(0);
     this.#waitingBytes = 0;
     if (bodies.length === 0) return [];
-    const message = backendMessage(ARROW_BATCH, batchPieces(join(bodies)));
+    const message = backendMessage(ARROW_BATCH, batchPieces(join(bodies), this.form));
     release(bodies);
     return [message];
   }

@@ -18,10 +18,21 @@ function padding(length: number): Uint8Array {
   return PADDINGS[-length & 7] as Uint8Array;
 }
 
-export function encapsulated({ header, body }: IpcMessage): Buffer {
-  const prefix = Buffer.alloc(PREFIX_BYTES, 0xff);
+const MARKER = 0xff;
+
+function beforeBody(header: Uint8Array): Uint8Array[] {
+  const prefix = Buffer.alloc(PREFIX_BYTES, MARKER);
   prefix.writeInt32LE(header.length + padding(header.length).length, 4);
-  return Buffer.concat([prefix, header, padding(header.length), body, padding(body.length)]);
+  return [prefix, header, padding(header.length)];
+}
+
+export function encapsulated({ header, body }: IpcMessage): Buffer {
+  return Buffer.concat([...beforeBody(header), body, padding(body.length)]);
+}
+
+/** As against a `FlightData`, which starts with a tag. */
+export function isEncapsulated(message: Buffer): boolean {
+  return message[0] === MARKER;
 }
 
 /** The messages of a stream, up to its end or its end marker. */
@@ -44,8 +55,14 @@ export function schemaBytes(schema: Schema): Buffer {
 const HEADER_TAG = (2 << 3) | 2;
 const BODY_TAG = (1000 << 3) | 2;
 
-/** A record batch as the `FlightData` that carries it, in pieces. Encoding that from a whole body would copy it again. */
-export function batchPieces({ rowCount, nodes, buffers }: Joined): Uint8Array[] {
+/**
+ * A batch goes as the `FlightData` that carries it, since encoding that from a whole body would copy it again. Control
+ * planes and workers of two releases meet in an upgrade, and the first release knows only the other form.
+ */
+export type BatchForm = "flight-data" | "encapsulated";
+
+/** In pieces, to be joined. */
+export function batchPieces({ rowCount, nodes, buffers }: Joined, form: BatchForm): Uint8Array[] {
   const pieces: Uint8Array[] = [];
   let offset = 0;
   const regions = buffers.map((buffer) => {
@@ -62,6 +79,7 @@ export function batchPieces({ rowCount, nodes, buffers }: Joined): Uint8Array[] 
     null,
   );
   const header = Message.encode(Message.from(batch, offset));
+  if (form === "encapsulated") return [...beforeBody(header), ...pieces];
   const start = protobuf.Writer.create().uint32(HEADER_TAG).bytes(header).uint32(BODY_TAG).uint32(offset);
   return [start.finish(), ...pieces];
 }
