@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { DuckDBDataChunk } from "@duckdb/node-api";
 import fc from "fast-check";
-import { fit } from "../../dist/copy/input/fit.js";
 import { RowParser } from "../../dist/copy/input/parser.js";
 import { readOptions } from "../../dist/copy/options.js";
 import { PgError } from "../../dist/errors.js";
+import { fit } from "../../dist/types/fit.js";
 import {
   DEFAULT_FORMAT_SETTINGS,
   decodeText,

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readlinkSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { FORMAT_VERSION } from "../../dist/engine/format.js";
 import { DatabasePool } from "../../dist/engine/index.js";
 import { PgError } from "../../dist/errors.js";
 import { T } from "../../dist/types/index.js";
@@ -251,7 +252,7 @@ test("a database of a later format is refused and left as it is", async () => {
   const { id, file } = target("future");
   await (await pool.connect(target("future"))).run("UPDATE __duckgres.format SET version = 99");
   await pool.close(id);
-  const message = 'database "future" has storage format 99, but this release reads formats up to 1';
+  const message = `database "future" has storage format 99, but this release reads formats up to ${FORMAT_VERSION}`;
   await assert.rejects(pool.connect(target("future")), { code: "55000", message });
   const duckdb = await plainDuckDb();
   assert.deepEqual(await duckdb.rows(`ATTACH '${file}' AS f; FROM f.__duckgres.format`), [[99]]);
