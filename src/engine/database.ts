@@ -25,6 +25,9 @@ export const DATABASE_CATALOG = "duckgres_db";
 /** Of every connection, whatever the machine's. */
 export const INITIAL_TIME_ZONE = "UTC";
 
+/** Lets a new session answer its first query before the next one's connection is made. */
+const SPARE_DELAY_MS = 5;
+
 /** DuckDB's default for new files is a format of 2024, without the newer types and compression. */
 const STORAGE_VERSION = "v1.5.0";
 
@@ -106,16 +109,16 @@ export class Instance<Context> implements Database {
     }
   }
 
-  /** A session's connection. The next one is set up at once, so that its login need not wait for that. */
+  /** A session's connection. The next one is set up ahead, so that its login need not wait for that. */
   async connectSession(onClose: () => void): Promise<Connection<Context>> {
     const spare = this.#spare;
     this.#spare = undefined;
     const connection = (await spare) ?? (await this.connect());
     if (this.#closed) throw connectionClosed();
     this.#sessions.set(connection, onClose);
-    setImmediate(() => {
+    setTimeout(() => {
       this.#spare ??= this.connect().catch(() => undefined);
-    });
+    }, SPARE_DELAY_MS).unref();
     return connection;
   }
 
