@@ -5,7 +5,6 @@ import { drain, extendedQuery } from "./drain.js";
 import { prepareRepeated } from "./small-queries.js";
 
 const QUERIES = 2000;
-const BATCH = 10_000;
 /** The parameter keeps the server from answering out of its cache of constant queries. */
 const TRIVIAL = "SELECT $1::int + 1";
 /** The server's own evaluator has no floats. */
@@ -38,20 +37,25 @@ export default async function latency(bench) {
 }
 
 async function batch(bench) {
-  const rows = Array.from({ length: BATCH }, (_, n) => [bind([String(n), `row ${n}`]), execute()]);
+  const count = Math.round(10_000 * bench.scale);
+  const rows = Array.from({ length: count }, (_, n) => [bind([String(n), `row ${n}`]), execute()]);
   const insert = parse("INSERT INTO bench_batch VALUES ($1, $2)");
   const messages = [Buffer.concat([query("BEGIN"), insert, ...rows.flat(), sync, query("COMMIT")])];
   const works = await bench.onEach((client) => ({
     before: () => client.rows("DROP TABLE IF EXISTS bench_batch; CREATE TABLE bench_batch (id int, label text)"),
     run: () => drain(client, messages, "COMMIT"),
   }));
-  await bench.compare("Pipelined INSERTs in one transaction", { count: BATCH, unit: "rows", target: "0.33x" }, works);
+  await bench.compare("Pipelined INSERTs in one transaction", { count, unit: "rows", target: "0.33x" }, works);
 }
 
 async function fairness({ server, scale }) {
   const [busy, other] = [await server.connect(), await server.connect()];
   const count = Math.round(20_000_000 * scale);
-  const list = Array.from({ length: Math.round(250_000 * scale) }, (_, n) => `(${n}, 'the label of row ${n}', 0.25)`);
+  // Ten times as much is refused as too large.
+  const list = Array.from(
+    { length: Math.round(250_000 * Math.min(scale, 1)) },
+    (_, n) => `(${n}, 'the label of row ${n}', 0.25)`,
+  );
   await busy.rows("CREATE TABLE bench_listed (id int, label text, share numeric(5,2))");
   const insert = `INSERT INTO bench_listed VALUES ${list.join(", ")}`;
   const works = {
