@@ -96,6 +96,7 @@ const CHECK_OPTIONS = ["local", "cascaded"] as const;
 function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
   const { oid, schema, name } = relation;
   const materialized = relation.kind === "table" && relation.query !== undefined;
+  const inLake = snapshot.lake && schema !== TEMP_SCHEMA;
   return {
     oid,
     schema,
@@ -110,6 +111,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     columns: columnsOf(relation).map(describeColumn),
     keys: relation.kind === "table" ? keysOf(relation) : [],
     computedKeys: relation.kind === "table" ? computedKeysOf(relation) : [],
+    checks: relation.kind === "table" && !inLake ? checksOf(relation) : [],
     referencedColumns: relation.kind === "table" ? watchedColumns(snapshot, relation).map(({ name }) => name) : [],
     get query() {
       const own = relation.kind === "view" && !relation.native;
@@ -118,7 +120,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     checkOption: CHECK_OPTIONS.find(
       (value) => relation.kind === "view" && relation.options?.includes(`check_option=${value}`),
     ),
-    inLake: snapshot.lake && schema !== TEMP_SCHEMA,
+    inLake,
     temporary: schema === TEMP_SCHEMA,
     native: relation.native ?? false,
   };
@@ -170,6 +172,12 @@ function computedKeysOf(table: TableDef): Relation["computedKeys"] {
       predicate: index.predicate?.sql,
       nullsNotDistinct: index.nullsNotDistinct,
     }));
+}
+
+function checksOf({ constraints }: TableDef): Relation["checks"] {
+  return constraints
+    .flatMap((each) => (each.kind === "check" ? { name: each.name, sql: each.expression.sql } : []))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 function isPlain({ keys, predicate }: IndexDef): boolean {

@@ -23,6 +23,14 @@ export class ForDuckDb extends DuckDbSyntax {
 /** Thrown before anything has changed, when the schema moved during the wait for a lock. */
 export class StartOver extends Error {}
 
+/** What comes with a client's statement. The server's own DDL has none of it. */
+export interface Given {
+  readonly statement?: PostgresStatement;
+  readonly parameters?: readonly TypedDatum[];
+  /** Has the random values of compiled SQL kept for a replay of the transaction. */
+  readonly recorded?: (sql: string) => string;
+}
+
 /** What a handler works with. It changes DuckDB and the model side by side, in the session's transaction. */
 export class DdlContext {
   /** In the place of the session's, for the parts of a statement that have one of their own. */
@@ -33,9 +41,17 @@ export class DdlContext {
     readonly transaction: Transaction,
     readonly sequences: SessionSequences,
     readonly newOid: () => number,
-    readonly statement?: PostgresStatement,
-    readonly parameters: readonly TypedDatum[] = [],
+    private readonly given: Given,
   ) {}
+
+  /** What the locations in the statement's tree point into. */
+  get text(): string {
+    return this.given.statement?.text ?? "";
+  }
+
+  get parameters(): readonly TypedDatum[] {
+    return this.given.parameters ?? [];
+  }
 
   get connection(): Connection {
     return this.transaction.connection;
@@ -70,6 +86,12 @@ export class DdlContext {
   run(sql: string): Promise<number> {
     this.#changed = true;
     return this.connection.run(sql);
+  }
+
+  /** For SQL that computes and stores rows. Gives their number. */
+  fill(sql: string): Promise<number> {
+    this.#changed = true;
+    return this.connection.run(this.given.recorded?.(sql) ?? sql, this.parameters);
   }
 
   async lock(object: SchemaObject, mode: LockMode = "AccessExclusive", nowait = false): Promise<void> {

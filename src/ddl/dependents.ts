@@ -14,7 +14,7 @@ import { identifier } from "../catalog/names/identifiers.js";
 import { indexColumns, indexExpressions, isType } from "../catalog/store/index.js";
 import { userTypeOid } from "../types/index.js";
 import type { DdlContext } from "./context.js";
-import { search, wordFor } from "./lookup.js";
+import { indexOf, search, wordFor } from "./lookup.js";
 import { dependentsOf, readersOf } from "./recompile.js";
 
 /** An object, a part of a table, a domain's check or a composite type's attribute. */
@@ -61,14 +61,14 @@ export function directDependents(context: DdlContext, item: Item): Dependent[] {
       return ofColumn(context, item.table, item.column);
     case "constraint": {
       const { table, constraint } = item;
-      const indexes = table.indexes.filter(({ oid }) => "indexOid" in constraint && oid === constraint.indexOid);
+      const index = indexOf(table, constraint);
       const readers = constraint.kind === "primaryKey" ? readersOf(context, table.oid) : [];
       const grouping = readers.filter(({ query }) =>
         query?.dependencies.some((used) => used.oid === table.oid && used.onPrimaryKey),
       );
       return [
         ...grouping.map((reader) => whole(reader)),
-        ...indexes.map((index): Dependent => ({ item: { kind: "index", table, index }, automatic: true })),
+        ...(index ? [{ item: { kind: "index", table, index }, automatic: true } as const] : []),
       ];
     }
     case "index":
@@ -141,8 +141,7 @@ function ofColumn(context: DdlContext, table: TableDef, { number }: ColumnDef): 
   const indexes = table.indexes.filter((index) => indexColumns(index).includes(number));
   const constraints = table.constraints.filter(
     (constraint) =>
-      constraint.columns.includes(number) ||
-      indexes.some(({ oid }) => "indexOid" in constraint && oid === constraint.indexOid),
+      constraint.columns.includes(number) || indexes.some((index) => index === indexOf(table, constraint)),
   );
   const generated = table.columns.filter((column) => column.generated && column.default?.columns.includes(number));
   return [

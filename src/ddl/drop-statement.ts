@@ -5,6 +5,7 @@ import type { DdlContext, Handlers } from "./context.js";
 import { describeItem, type Item } from "./dependents.js";
 import { dropItems } from "./drop.js";
 import {
+  constraintOf,
   findTarget,
   lacksSchema,
   missingSchema,
@@ -41,7 +42,7 @@ async function relationItem(context: DdlContext, word: RelationWord, node: Node)
 /** The constraint of an index, or the column of an identity sequence. */
 function holderOf(context: DdlContext, item: Item): Item | undefined {
   if (item.kind === "index") {
-    const constraint = item.table.constraints.find((each) => "indexOid" in each && each.indexOid === item.index.oid);
+    const constraint = constraintOf(item.table, item.index);
     return constraint && { kind: "constraint", table: item.table, constraint };
   }
   if (item.kind !== "object" || item.object.kind !== "sequence") return undefined;

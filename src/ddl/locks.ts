@@ -77,14 +77,19 @@ export class Locks {
     }
   }
 
-  release(owner: object): void {
-    const owned = this.#byOwner.get(owner);
-    if (!owned) return;
-    this.#byOwner.delete(owner);
-    for (const { oid } of owned) {
-      const others = this.#held.get(oid)?.filter((lock) => lock.owner !== owner) ?? [];
-      if (others.length > 0) this.#held.set(oid, others);
-      else this.#held.delete(oid);
+  count(owner: object): number {
+    return this.#byOwner.get(owner)?.length ?? 0;
+  }
+
+  /** Lets go of all but the first `kept` that the owner took. */
+  release(owner: object, kept = 0): void {
+    const released = this.#byOwner.get(owner)?.splice(kept);
+    if (!released) return;
+    if (kept === 0) this.#byOwner.delete(owner);
+    for (const request of released) {
+      const others = this.#held.get(request.oid)?.filter((lock) => lock !== request) ?? [];
+      if (others.length > 0) this.#held.set(request.oid, others);
+      else this.#held.delete(request.oid);
     }
     this.#wake();
   }

@@ -3,6 +3,7 @@
 import type { RangeVar } from "@pgsql/types";
 import {
   type ColumnDef,
+  type ConstraintDef,
   type IndexDef,
   type RelationDef,
   type TableDef,
@@ -150,6 +151,15 @@ export function columnAt(relation: Columned, number: number): ColumnDef {
   const column = relation.columns.find((candidate) => candidate.number === number);
   if (!column) throw new Error(`column ${number} is missing from "${relation.name}"`);
   return column;
+}
+
+/** The PRIMARY KEY or UNIQUE constraint that an index is there for, if any. */
+export function constraintOf(table: TableDef, index: IndexDef): ConstraintDef | undefined {
+  return table.constraints.find((constraint) => "indexOid" in constraint && constraint.indexOid === index.oid);
+}
+
+export function indexOf(table: TableDef, constraint: ConstraintDef): IndexDef | undefined {
+  return table.indexes.find(({ oid }) => "indexOid" in constraint && constraint.indexOid === oid);
 }
 
 /** The schema in which a new object goes. */

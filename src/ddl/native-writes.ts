@@ -6,6 +6,7 @@ import { dottedName, keywordOf } from "../engine/tokens.js";
 import type { TypedDatum } from "../types/index.js";
 import type { DdlContext } from "./context.js";
 import { explainError } from "./integrity/explain.js";
+import { withComputed } from "./integrity/repairs.js";
 import { BY_DELETING, changeRows, type RowChange, rewriteSql } from "./integrity/row-conflicts.js";
 import { lockForWriting, requireCurrentRules, type TableWrite, Writing } from "./integrity/writes.js";
 import { type NativeStatement, tablesNamed } from "./native-statement.js";
@@ -28,7 +29,7 @@ function writesOf(context: DdlContext, statement: NativeStatement): TableWrite[]
   const mentioned = statement.tokens.map(({ key }) => key);
   return tablesNamed(context, names).flatMap((table): TableWrite[] => {
     if (updates) {
-      const columns = assignsAll ? table.columns : columnsNamed(table, mentioned);
+      const columns = assignsAll ? table.columns : withComputed(table, columnsNamed(table, mentioned));
       return [{ table, operation: deletes ? "either" : "update", columns, native: true }];
     }
     const inserts = !deletes || statement.says("insert");
@@ -39,20 +40,39 @@ function writesOf(context: DdlContext, statement: NativeStatement): TableWrite[]
   });
 }
 
-/** The query for the rowids that a plain UPDATE or DELETE is about to change. */
+/** A query for the rowids that the statement may be about to change, where its text gives one. */
 function rowsSql(statement: NativeStatement): string | undefined {
+  const { tokens } = statement;
   const verb = statement.clause(VERBS) ?? 0;
-  const word = keywordOf(statement.tokens[verb]);
-  if (!["update", "delete"].includes(word) || statement.says(...BY_CHANCE)) return undefined;
-  const target = verb + (word === "delete" ? 2 : 1);
-  const end = statement.clause(["returning"], target) ?? statement.tokens.length;
-  const where = statement.clause(["where"], target) ?? end;
-  const others = statement.clause([word === "delete" ? "using" : "from"], target) ?? where;
-  const afterTarget = statement.clause(["set"], target) ?? others;
-  const aliased = dottedName(statement.tokens, target).end < afterTarget;
+  const word = keywordOf(tokens[verb]);
+  // A `?` is numbered by its place, which it would not keep.
+  if (statement.says(...BY_CHANCE) || tokens.some(({ kind, text }) => kind === "parameter" && text === "?"))
+    return undefined;
+  const target = verb + (word === "update" ? 1 : 2);
+  const afterTarget = statement.clause(["set", "using", "where", "returning"], target) ?? tokens.length;
+  const rest = word === "merge" ? matchedRows(statement, afterTarget) : chosenRows(statement, word, afterTarget);
+  if (rest === undefined) return undefined;
+  const aliased = dottedName(tokens, target).end < afterTarget;
   const name = statement.between(aliased ? afterTarget - 1 : target, afterTarget);
-  const from = [statement.between(target, afterTarget), statement.between(others + 1, where)].filter(Boolean);
-  return `${statement.between(0, verb)} SELECT ${name}.rowid FROM ${from.join(", ")} ${statement.between(where, end)}`;
+  return `${statement.between(0, verb)} SELECT ${name}.rowid FROM ${statement.between(target, afterTarget)}${rest}`;
+}
+
+/** The other tables and the condition of an UPDATE or a DELETE. */
+function chosenRows(statement: NativeStatement, verb: string, from: number): string | undefined {
+  if (verb !== "update" && verb !== "delete") return undefined;
+  const end = statement.clause(["returning"], from) ?? statement.tokens.length;
+  const where = statement.clause(["where"], from) ?? end;
+  const others = statement.between(
+    (statement.clause([verb === "delete" ? "using" : "from"], from) ?? where) + 1,
+    where,
+  );
+  return `${others && `, ${others}`} ${statement.between(where, end)}`;
+}
+
+/** The join of a MERGE, unless it also changes the rows that find no match. */
+function matchedRows(statement: NativeStatement, using: number): string | undefined {
+  if (statement.saysTogether("by", "source")) return undefined;
+  return ` JOIN ${statement.between(using + 1, statement.clause(["when"], using))}`;
 }
 
 function rowChanges(statement: NativeStatement, writes: readonly TableWrite[], values: readonly TypedDatum[]) {

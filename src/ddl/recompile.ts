@@ -1,10 +1,13 @@
 /** DuckDB holds compiled SQL, with names and types written out. When those change, it is compiled again. */
 
+import { isDeepStrictEqual } from "node:util";
+import { DuckDBListValue, listValue } from "@duckdb/node-api";
 import type { Node } from "@pgsql/types";
-import type { Expression, SchemaObject, Snapshot, TableDef, ViewDef } from "../catalog/model.js";
+import type { Expression, SchemaObject, Snapshot, StoredQuery, TableDef, ViewDef } from "../catalog/model.js";
 import { needs } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
 import { rewrite } from "../sql/index.js";
+import { arrayOf, type Datum, DEFAULT_FORMAT_SETTINGS, formatText, parseText, T } from "../types/index.js";
 import { type DdlContext, unsupported } from "./context.js";
 import { withStorage } from "./table/indexes.js";
 import { alterStorage } from "./table/storage.js";
@@ -49,6 +52,17 @@ export function reviseReaders(
   }
 }
 
+/** A label, or an array of them, with the new name. Undefined if it does not hold the old one. */
+function relabeledText(text: string, { from, to }: Relabeling): string | undefined {
+  if (text === from) return to;
+  if (!text.startsWith("{")) return undefined;
+  const { datum, type } = parseText(text, arrayOf(T.text), DEFAULT_FORMAT_SETTINGS);
+  const renamed = (item: Datum): Datum =>
+    item instanceof DuckDBListValue ? listValue(item.items.map(renamed)) : item === from ? to : item;
+  const [before, after] = [datum, renamed(datum)].map((list) => formatText(list, type, DEFAULT_FORMAT_SETTINGS));
+  return before === after ? undefined : after;
+}
+
 /** Only the resolver knows which literals are of the enum: it refuses those, one at a time. */
 export async function relabeled<Result>(
   node: Node,
@@ -65,10 +79,10 @@ export async function relabeled<Result>(
           : undefined;
       const next = rewrite(current, [
         {
-          A_Const: ({ sval, location }) =>
-            relabeling && location === at && sval?.sval === relabeling.from
-              ? { A_Const: { sval: { sval: relabeling.to }, location } }
-              : undefined,
+          A_Const({ sval, location }) {
+            const text = relabeling && location === at ? relabeledText(sval?.sval ?? "", relabeling) : undefined;
+            return text === undefined ? undefined : { A_Const: { sval: { sval: text }, location } };
+          },
         },
       ]);
       if (next === current) throw withoutLocation(error);
@@ -119,13 +133,17 @@ async function inTurn<From, To>(items: readonly From[], work: (item: From) => Pr
   return results;
 }
 
+/** The query compiled again, and the form in which to store it now. */
+async function recompiledQuery(context: DdlContext, old: StoredQuery, relabeling?: Relabeling) {
+  const { node, text } = parseQuery(context, old);
+  return relabeled(node, relabeling, async (tree) => {
+    const query = await compileQuery(context, tree, text, { stored: old });
+    return { query, stored: storeQuery(context, tree, query.plan.dependencies, old) };
+  });
+}
+
 export async function recompileView(context: DdlContext, view: ViewDef, relabeling?: Relabeling): Promise<boolean> {
-  const { node, text } = parseQuery(context, view.query);
-  const [tree, query] = await relabeled(
-    node,
-    relabeling,
-    async (tree) => [tree, await compileQuery(context, tree, text, { stored: view.query })] as const,
-  );
+  const { query, stored } = await recompiledQuery(context, view.query, relabeling);
   const same = ({ type }: ViewDef["columns"][number], index: number) =>
     type.pg.oid === query.fields[index]?.type.pg.oid;
   if (query.fields.length !== view.columns.length || !view.columns.every(same)) {
@@ -139,7 +157,6 @@ export async function recompileView(context: DdlContext, view: ViewDef, relabeli
     const value = old.default && (await redefineExpression(context, view, old.default, { kind: "default", column }));
     return { ...column, default: old.default && { ...old.default, ...value } };
   });
-  const stored = storeQuery(context, tree, query.plan.dependencies, view.query);
   await storeView(context, { ...view, columns, query: stored }, query.sql);
   return columns.some(({ type }, index) => type.duckdb !== view.columns[index]?.type.duckdb);
 }
@@ -157,6 +174,17 @@ export async function recompileViews(context: DdlContext, oids: readonly number[
     if (await recompileView(context, view, relabeling)) changed.add(view.oid);
   };
   for (const object of context.snapshot.objects.values()) await visit(object);
+}
+
+/** They are compiled when they are refreshed, so only their text has to follow. */
+export async function relabelMaterializedViews(context: DdlContext, relabeling: Relabeling): Promise<void> {
+  for (const view of context.snapshot.objects.values()) {
+    if (view.kind !== "table" || !view.query) continue;
+    const { stored } = await recompiledQuery(context, view.query, relabeling);
+    if (isDeepStrictEqual(stored.text, view.query.text)) continue;
+    await context.lock(view);
+    context.put({ ...view, query: stored });
+  }
 }
 
 /** After a table has gained a column. */

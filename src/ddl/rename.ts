@@ -21,10 +21,12 @@ import { dropObject } from "./drop-object.js";
 import { followRename } from "./following.js";
 import {
   claimName,
+  constraintOf,
   creationSchema,
   duplicateRelation,
   findColumn,
   type IndexTarget,
+  indexOf,
   nameOfParts,
   nameOfRange,
   notA,
@@ -106,7 +108,7 @@ async function restoreView(context: DdlContext, view: ViewDef): Promise<void> {
 
 function renameIndex(context: DdlContext, { table, index }: IndexTarget, name: string): void {
   if (targetIn(context, table.schema, name)) throw duplicateRelation(name);
-  const key = table.constraints.find((constraint) => "indexOid" in constraint && constraint.indexOid === index.oid);
+  const key = constraintOf(table, index);
   if (key && table.constraints.some((constraint) => constraint.name === name)) throw duplicateConstraint(table, name);
   const indexes = table.indexes.map((each) => (each === index ? { ...index, name } : each));
   context.put({ ...(key ? replaceConstraint(table, { ...key, name }) : table), indexes });
@@ -117,7 +119,7 @@ function renameConstraint(context: DdlContext, table: Target, from: string, name
   if (table.kind !== "table" || !constraint) {
     throw new PgError(SqlState.undefinedObject, `constraint "${from}" for table "${table.name}" does not exist`);
   }
-  const index = table.indexes.find(({ oid }) => "indexOid" in constraint && oid === constraint.indexOid);
+  const index = indexOf(table, constraint);
   if (index) renameIndex(context, { kind: "index", name: from, table, index }, name);
   else if (table.constraints.some((each) => each.name === name)) throw duplicateConstraint(table, name);
   else context.put(replaceConstraint(table, { ...constraint, name }));

@@ -3,10 +3,10 @@ import type { Row } from "../catalog/live.js";
 import type { SchemaObject, Snapshot } from "../catalog/model.js";
 import { type Claim, Draft, storeOf } from "../catalog/store/index.js";
 import { PgError, SqlState } from "../errors.js";
-import type { PostgresStatement, QueryPlan, Write } from "../sql/index.js";
+import type { QueryPlan, Write } from "../sql/index.js";
 import { required } from "../sql/tree/nodes.js";
 import type { TypedDatum } from "../types/index.js";
-import { DdlContext, StartOver } from "./context.js";
+import { DdlContext, type Given, StartOver } from "./context.js";
 import { dropItems } from "./drop.js";
 import { followAfterCommit, unfollowedRenames } from "./following.js";
 import { handle } from "./handlers.js";
@@ -71,11 +71,11 @@ export class SchemaSession {
   }
 
   /** Runs DDL in DuckDB's open transaction, and gives the command tag. May throw `DuckDbSyntax`. */
-  async execute(statement: PostgresStatement, parameters: readonly TypedDatum[] = []): Promise<string> {
+  async execute(given: Required<Given>): Promise<string> {
     for (;;) {
       await this.refresh();
       try {
-        return await this.#claiming(handle(this.#context(statement, parameters), statement.node));
+        return await this.#claiming(handle(this.#context(given), given.statement.node));
       } catch (error) {
         if (!(error instanceof StartOver)) throw error;
       }
@@ -89,7 +89,7 @@ export class SchemaSession {
     run: () => Promise<Result>,
     values: readonly TypedDatum[],
   ): Promise<Result> {
-    return this.#claiming(runNative(this.#context(undefined, values), text, type, run));
+    return this.#claiming(runNative(this.#context({ parameters: values }), text, type, run));
   }
 
   /** False if the schema changed during the wait for the locks, so that the statement must be compiled again. */
@@ -167,6 +167,15 @@ export class SchemaSession {
     return this.#drop(this.draft.temporary.filter(({ kind }) => kind !== "schema"));
   }
 
+  /** For a savepoint: how many table locks the transaction has. */
+  get lockMark(): number {
+    return sharedBy(this.draft.store).locks.count(this.host);
+  }
+
+  releaseLocksSince(mark: number): void {
+    sharedBy(this.draft.store).locks.release(this.host, mark);
+  }
+
   /** For `pg_locks`. */
   locks(): Row[] {
     return sharedBy(this.draft.store).locks.rows();
@@ -189,13 +198,13 @@ export class SchemaSession {
     );
   }
 
-  #context(statement?: PostgresStatement, parameters?: readonly TypedDatum[]): DdlContext {
+  #context(given: Given = {}): DdlContext {
     const newOid = () => {
       const oid = this.#oids[this.#drawn] ?? this.draft.store.newOid();
       this.#oids[this.#drawn++] = oid;
       return oid;
     };
-    return new DdlContext(this.#transaction, this.sequences, newOid, statement, parameters);
+    return new DdlContext(this.#transaction, this.sequences, newOid, given);
   }
 
   /** On a lake a claim can be lost. The statement that made it then fails, and can be tried again with other values. */
@@ -210,10 +219,10 @@ export class SchemaSession {
   }
 
   /** ON COMMIT DROP and ON COMMIT DELETE ROWS. */
-  async #endTemporaryRows({ footprint }: Transaction): Promise<void> {
+  async #endTemporaryRows({ writeSet }: Transaction): Promise<void> {
     const tables = this.draft.temporary.filter((object) => object.kind === "table");
     for (const table of tables) {
-      if (table.onCommit !== "deleteRows" || !footprint.written.has(table.oid)) continue;
+      if (table.onCommit !== "deleteRows" || !writeSet.written.has(table.oid)) continue;
       const child = this.draft.snapshot.references(table.oid).find((each) => !each.table.onCommit)?.table;
       if (child) {
         throw new PgError(SqlState.featureNotSupported, "unsupported ON COMMIT and foreign key combination", {
@@ -239,6 +248,6 @@ export class SchemaSession {
     this.#current?.end();
     this.#current = undefined;
     this.sequences.rewind(true);
-    sharedBy(this.draft.store).locks.release(this.host);
+    this.releaseLocksSince(0);
   }
 }

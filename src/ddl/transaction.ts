@@ -11,7 +11,7 @@ import {
 import type { Connection } from "../engine/index.js";
 import { type Notice, PgError, SqlState } from "../errors.js";
 import type { Environment } from "../sql/plan.js";
-import { Footprint, History } from "./integrity/history.js";
+import { History, WriteSet } from "./integrity/history.js";
 import { type LockMode, Locks, unlessAborted } from "./locks.js";
 
 /** What the session lends to DDL and to the checks of its writes. */
@@ -50,7 +50,7 @@ export function sharedBy(store: Store): Shared {
 
 /** What is kept about one transaction of a session, beside its changes to the schema. */
 export class Transaction {
-  readonly footprint = new Footprint();
+  readonly writeSet = new WriteSet();
   /** The tables in which it has updated or deleted rows. */
   readonly modified = new Set<number>();
   /** By table: the first rowid of the inserted rows that are yet to be checked. */
@@ -119,12 +119,12 @@ export class Transaction {
 
   /** Tells other transactions of a way in which this one changes rows. */
   announce(way: string): void {
-    this.footprint.ways.add(way);
-    this.#shared.history.open.add(this.footprint);
+    this.writeSet.ways.add(way);
+    this.#shared.history.open.add(this.writeSet);
   }
 
   overlaps(way: string): boolean {
-    return this.#shared.history.overlaps(this.footprint, this.beganAt, way);
+    return this.#shared.history.overlaps(this.writeSet, this.beganAt, way);
   }
 
   /** Runs a statement that changes rows. It can wait for the earlier ones on its tables that are still running. */
@@ -141,7 +141,7 @@ export class Transaction {
 
   /** After DuckDB has committed or rolled back. */
   end(): void {
-    this.#shared.history.open.delete(this.footprint);
+    this.#shared.history.open.delete(this.writeSet);
   }
 
   /** A temporary table with the query's rows, until `dropScratchTables`. */
@@ -162,7 +162,7 @@ export class Transaction {
   }
 
   commit(commit: () => Promise<void>): Promise<void> {
-    if (this.footprint.written.size === 0) return commit();
-    return this.#shared.history.commit(this.footprint, this.beganAt, commit);
+    if (this.writeSet.written.size === 0) return commit();
+    return this.#shared.history.commit(this.writeSet, this.beganAt, commit);
   }
 }

@@ -114,13 +114,13 @@ export function checkViewOptions({ environment }: DdlContext, { schema, name, op
   );
 }
 
-/** `replaced` is told of a view whose columns are now held in other DuckDB types. */
+/** `replaced` is told of a view that has gained columns, or whose columns are now held in other DuckDB types. */
 export function viewHandlers(replaced: (context: DdlContext, oid: number) => Promise<void>): Handlers {
   return {
     async ViewStmt(context, statement) {
       const node = required(statement.query);
       if (!isQuery(node)) throw new PgError(SqlState.featureNotSupported, "views must not contain SELECT INTO");
-      const query = await compileQuery(context, node, context.statement?.text ?? "");
+      const query = await compileQuery(context, node, context.text);
       const schema = await viewSchema(context, statement, query);
       const name = statement.view?.relname ?? "";
       const old = statement.replace ? targetIn(context, schema, name) : undefined;
@@ -158,7 +158,7 @@ export function viewHandlers(replaced: (context: DdlContext, oid: number) => Pro
       }
       await storeView(context, view, query.sql);
       checkViewOptions(context, view);
-      if (old?.columns.some(({ type }, index) => type.duckdb !== fields[index]?.type.duckdb))
+      if (old && fields.some(({ type }, index) => type.duckdb !== old.columns[index]?.type.duckdb))
         await replaced(context, oid);
       return "CREATE VIEW";
     },

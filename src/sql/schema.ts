@@ -35,6 +35,8 @@ export interface Relation {
   readonly keys: readonly Key[];
   /** The unique indexes that are partial or on expressions. */
   readonly computedKeys?: readonly ComputedKey[];
+  /** The CHECK constraints that are enforced, in the order of their names. DuckDB SQL over unqualified columns. */
+  readonly checks?: readonly { readonly name: string; readonly sql: string }[];
   /** The columns that a foreign key points at. */
   readonly referencedColumns?: readonly string[];
   /** Of a view made in PostgreSQL's syntax: its SELECT, with every relation's schema written. */

@@ -56,3 +56,32 @@ insert into lone values (null, 1), (null, 2) on conflict do nothing;
 insert into lone values (null, 3), (1, 3) on conflict (k) do update set n = lone.n + excluded.n;
 insert into lone (k, list[1], list[3]) values (2, 7, 8), (3, 9, null);
 select * from lone order by k;
+
+-- A row that several others join is updated, and counted, once.
+create table joined (id int primary key, n int not null check (n > 0), list int[]);
+insert into joined values (1, 1, null), (2, 2, null);
+update joined set n = n + 1 from (values (1), (1), (2)) v(i) where i = id;
+update joined set list = list || n from (values (1), (1)) v(i) where i = id;
+select * from joined order by id;
+
+-- A proposed row keeps the constraints even if it conflicts, and xmax tells which rows were inserted.
+insert into joined (id) values (1) on conflict (id) do update set list = null;
+insert into joined values (1, -1) on conflict (id) do update set list = null;
+insert into joined values (3, 3), (1, null) on conflict do nothing;
+insert into joined select i, n from (values (1, null), (2, 5)) v(i, n) join (values (2)) w(i) using (i) on conflict do nothing;
+insert into joined values (1, 1), (4, 4), (5, 5) on conflict (id) do update set n = 9 returning id, xmax = 0 as inserted;
+insert into joined as j values (6, 6) on conflict do nothing returning j.xmax::text;
+
+-- Parts of an array's elements.
+create type cell as (label text, marks int[]);
+create table grid (g int[][], cells cell[]);
+insert into grid (g, cells[1].label, cells[1].marks[1]) values ('{{1,2},{3,4}}', 'a', 7) returning *;
+update grid set g[2][1] = 9, cells[2].label = 'b', cells[1].marks[2] = 8 returning *;
+update grid set g[1][3] = 0;
+update grid set g[3][1] = 0;
+
+-- Columns with names that a translation might want for itself.
+create table marked (__row int primary key, __action int, __order int);
+insert into marked values (7, 1, 1), (8, 1, 1) on conflict (__row) do update set __order = 2 returning *;
+merge into marked using (values (8)) v(i) on __row = i when matched then update set __action = 5;
+select * from marked order by 1;

@@ -118,3 +118,12 @@ create view over_derived as with best as (select round, max(points) from marks g
 alter table marks add column late boolean;
 alter table marks rename to results;
 select * from over_derived;
+
+-- USING is evaluated once for each row, its result is stored even where it is equal, and it does not convert the default.
+create sequence renumbering;
+create table converted (id bigint primary key, span interval, state text default '1');
+insert into converted values (10, '24 hours'), (20, '1 hour');
+alter table converted alter id type bigint using nextval('renumbering');
+alter table converted alter span type interval using justify_hours(span);
+alter table converted alter state type int using state::int;
+select * from converted order by id;

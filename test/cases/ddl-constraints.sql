@@ -140,3 +140,20 @@ update streets set town = 4 where id = 2;
 commit;
 delete from streets where id = 2 returning *;
 select * from streets;
+
+-- A check that is NOT VALID holds for any row that changes, and not for those inserted before it in the transaction.
+begin;
+create table excused (id int, a int, b int);
+insert into excused values (1, -1, 0);
+alter table excused add check (a > 0) not valid;
+insert into excused values (2, 1, 0);
+commit;
+update excused set b = 1 where id = 2;
+update excused set b = 1 where id = 1;
+
+-- A cascade reaches the checks of a generated column.
+create table doubled_parent (id int primary key);
+create table doubled (id int references doubled_parent on update cascade, twice int generated always as (id * 2) stored check (twice < 100));
+insert into doubled_parent values (1);
+insert into doubled values (1);
+update doubled_parent set id = 70;

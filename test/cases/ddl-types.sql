@@ -113,3 +113,19 @@ drop type mood cascade;
 select home from people order by id;
 drop type spot cascade;
 select * from people order by id;
+
+-- A renamed label is followed inside an array's literal, and by a materialized view.
+create type phase as enum ('open', 'shut');
+create table gates (state phase, seen phase[] default '{open,shut}');
+create materialized view open_gates as select count(*) from gates where state = 'open';
+alter type phase rename value 'open' to 'wide open';
+insert into gates (state) values ('wide open') returning seen::text;
+refresh materialized view open_gates;
+select * from open_gates;
+
+-- EXECUTE holds an argument to its parameter's domain.
+create domain dose as int not null check (value > 0);
+prepare give(dose) as select $1 + 1 as given;
+execute give(2);
+execute give('-1');
+execute give(null);

@@ -68,3 +68,19 @@ select *, pg_get_viewdef('paired') from paired, documents;
 create view parsed as select * from json_populate_record(null::rights, '{"c": 1}');
 alter table rights rename to seconds;
 select *, pg_get_viewdef('parsed') from parsed;
+
+-- To an UPDATE, DEFAULT is the default of the view that it names.
+create table parcels (id int, note text default 'table');
+create table couriers (parcel int);
+insert into parcels values (1, 'given');
+insert into couriers values (1);
+create view carried as select * from parcels where exists (select from couriers where parcel = id);
+update carried set note = default returning note;
+-- A column that is added later does not catch a name in a subquery.
+alter table couriers add id int;
+update carried set note = 'found' returning note;
+-- A whole row gains the columns that its view gains.
+create view parcel_ids as select id from parcels;
+create view parcel_documents as select to_jsonb(p) as document from parcel_ids p;
+create or replace view parcel_ids as select id, note from parcels;
+select * from parcel_documents;

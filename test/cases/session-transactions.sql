@@ -122,3 +122,17 @@ begin;
 create index concurrently on ledger (made);
 rollback;
 select now() = statement_timestamp(), txid_current() = txid_current(), txid_current_if_assigned() is not null;
+
+-- Random values that DDL stored stay, and the locks taken after a savepoint go.
+create table tagged (id int primary key);
+insert into tagged values (1);
+begin;
+alter table tagged add tag uuid default gen_random_uuid();
+create table tags as select tag, random() as r from tagged;
+savepoint s;
+lock table customers;
+insert into tagged values (1);
+rollback to s;
+select count(*) from pg_locks where relation = 'customers'::regclass;
+commit;
+select count(*) from tagged join tags using (tag);

@@ -37,7 +37,7 @@ test("a table with one of DuckDB's named types or collations is DuckDB's to make
 
 test("writes in DuckDB's syntax get serial values, generated columns, lengths, checks and foreign keys", async () => {
   await ann.rows(`
-    CREATE TABLE owners (id serial PRIMARY KEY, name varchar(3) CHECK (name <> 'bad'), size int GENERATED ALWAYS AS (length(name)) STORED);
+    CREATE TABLE owners (id serial PRIMARY KEY, name varchar(3) CHECK (name <> 'bad'), size int GENERATED ALWAYS AS (length(name)) STORED CHECK (size > 1));
     CREATE TABLE pets (owner int REFERENCES owners ON DELETE CASCADE)`);
   await ann.rows("INSERT INTO owners BY NAME SELECT 'ann' AS name");
   await raw.rows("INSERT INTO owners (name) VALUES ('bo'); INSERT INTO pets VALUES (1), (2)");
@@ -48,6 +48,7 @@ test("writes in DuckDB's syntax get serial values, generated columns, lengths, c
   const refused = {
     "INSERT INTO owners (name) VALUES ('long')": "22001",
     "UPDATE owners SET name = 'bad'": "23514",
+    "UPDATE owners SET name = 'x'": "23514",
     "INSERT INTO main.pets VALUES (9)": "23503",
     "UPDATE owners SET id = 7 WHERE id = 1": "23503",
   };

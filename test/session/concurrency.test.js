@@ -69,6 +69,8 @@ test("any two writes to one row conflict, and none to different rows", async () 
     "DELETE FROM owners WHERE id = $1 + 10",
     "UPDATE pairs p SET b = [7, 8][1] WHERE p.id = $1",
     "DELETE FROM pairs WHERE id IN [$1::int]",
+    "MERGE INTO pairs p USING (SELECT $1::int AS id) USING (id) WHEN MATCHED THEN UPDATE SET b = 5",
+    "MERGE INTO pairs USING (SELECT [$1::int][1] AS k) ON id = k WHEN MATCHED THEN DELETE",
   ];
   const pairs = [inPlace, deleting].flatMap((plain) => [
     [plain, plain],
@@ -87,11 +89,13 @@ test("any two writes to one row conflict, and none to different rows", async () 
   }
 });
 
-test("an upsert in DuckDB's syntax conflicts with a delete from its table", async () => {
+test("a write in DuckDB's syntax whose rows are not known conflicts with a delete from its table", async () => {
   const [first, second] = await connect(2);
   await counter(first, "merged");
   await first.rows("BEGIN; DELETE FROM merged WHERE id = 1");
   assert.equal(await codeOf(second.query("BEGIN; INSERT OR REPLACE INTO merged VALUES (1, 5)")), "40001");
+  await second.rows("ROLLBACK; BEGIN");
+  assert.equal(await codeOf(second.execute("UPDATE merged SET n = ? WHERE id = ?", [5, 1])), "40001");
 });
 
 test("pg_locks shows the table locks of every session", async () => {
@@ -180,13 +184,17 @@ test("past the journal's limit a transaction still commits, but cannot go back",
 });
 
 test("CHECKPOINT waits for a writer, and inside a transaction leaves it alone", async () => {
-  const [writer, client] = await connect(2);
+  const [writer, client, forcer, other] = await connect(4);
   await counter(writer, "busy");
   const { notices, status } = await writer.query("BEGIN; DELETE FROM busy; CHECKPOINT");
   assert.deepEqual([notices.length, status], [1, "T"]);
   const checkpoint = client.query("CHECKPOINT");
+  const forced = forcer.query(
+    `FORCE CHECKPOINT "${await forcer.value("FROM duckdb_tables() SELECT database_name LIMIT 1")}"`,
+  );
+  await other.rows("CREATE TABLE unhindered (n int)");
   await writer.rows("COMMIT");
-  assert.equal((await checkpoint).tag, "CHECKPOINT");
+  assert.deepEqual([(await checkpoint).tag, (await forced).tag], ["CHECKPOINT", "CHECKPOINT"]);
 });
 
 test("an advisory lock is waited for, until its holder goes", async () => {

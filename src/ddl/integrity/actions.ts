@@ -46,7 +46,7 @@ export async function applyActions(transaction: Transaction, departure: Departur
     );
     const [[hashes] = []] = await connection.rows(`SELECT ${keyHashesSql(departed(link))} FROM (${keys}) AS g`);
     if (hashesOf(hashes).length === 0) continue;
-    transaction.footprint.add("removed", key, hashesOf(hashes));
+    transaction.writeSet.add("removed", key, hashesOf(hashes));
 
     await applyAction(transaction, { link, keys }, departure, out);
   }

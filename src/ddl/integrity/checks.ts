@@ -3,6 +3,7 @@
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { CheckDef, ColumnDef, ForeignKeyDef, TableDef } from "../../catalog/model.js";
 import { type ErrorFields, PgError, SqlState, type SqlStateCode } from "../../errors.js";
+import { checkMessage } from "../../sql/dml/violations.js";
 import { FIRST_NEW_ROW } from "../../sql/functions/row-locations.js";
 import { hasDomainRules } from "../../sql/resolve/domains.js";
 import type { Datum } from "../../types/index.js";
@@ -49,6 +50,14 @@ export function foreignKeysOf(table: TableDef): ForeignKeyDef[] {
   return table.constraints.filter((c): c is ForeignKeyDef => c.kind === "foreignKey" && !c.inEngine);
 }
 
+/** The updated columns whose change has a row tested. Any change does, for a check that old rows may break. */
+export function watchedIn(
+  { kind, notValid, columns }: CheckDef | ForeignKeyDef,
+  updated: ReadonlySet<number>,
+): number[] {
+  return [...updated].filter((number) => (kind === "check" && notValid) || columns.includes(number));
+}
+
 function firstValuesSql(table: TableDef, { columns: [first = 0] }: ForeignKeyDef): string {
   return `max(CAST(${columnName(columnAt(table, first))} AS VARCHAR), ${FEW_ROWS})`;
 }
@@ -61,7 +70,7 @@ export async function checkRows(transaction: Transaction, touched: Touched, excu
   const { connection, snapshot } = transaction;
   const from = snapshot.sqlName(table);
   const fresh = uncheckedRows(transaction, table);
-  const isUpdated = ({ columns }: CheckDef | ForeignKeyDef) => columns.some((number) => updated.has(number));
+  const isUpdated = (constraint: CheckDef | ForeignKeyDef) => watchedIn(constraint, updated).length > 0;
   const anyRow = ({ oid }: CheckDef | ForeignKeyDef) => `NOT (${excused.get(oid) ?? "false"})`;
 
   const broken = checks.map((check) =>
@@ -79,7 +88,7 @@ export async function checkRows(transaction: Transaction, touched: Touched, excu
     const condition = isUpdated(check) ? `${anyRow(check)} AND NOT (${check.expression.sql})` : `rowid = ${rowid}`;
     const row = await failingRow(transaction, table, condition);
     if (row === undefined) continue;
-    const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
+    const message = checkMessage(table.name, check.name);
     const fields = { detail: `Failing row contains (${row}).`, ...naming(table, check) };
     if (isUpdated(check) || typeof last !== "bigint") throw new PgError(SqlState.checkViolation, message, fields);
     throw new NewRowError(SqlState.checkViolation, message, fields, Number(last - rowid));

@@ -5,6 +5,7 @@ import { identifier } from "../../catalog/names/identifiers.js";
 import { storedName } from "../../catalog/store/index.js";
 import { EngineError } from "../../engine/index.js";
 import { PgError, SqlState } from "../../errors.js";
+import { checkMessage, nullMessage } from "../../sql/dml/violations.js";
 import { type FormatSettings, formatText, parseText } from "../../types/index.js";
 import { columnAt } from "../lookup.js";
 import { render } from "../text/sql-text.js";
@@ -39,30 +40,31 @@ export function explainError(
   }
 }
 
-function nullValue({ duckdb }: EngineError, tables: readonly TableDef[]): PgError | undefined {
+function nullValue({ duckdb, message }: EngineError, tables: readonly TableDef[]): PgError | undefined {
   for (const table of tables) {
-    const column = table.columns.find((each) => duckdb.message.endsWith(`: ${storedName(table)}.${storedName(each)}`));
+    const column = table.columns.find(
+      (each) =>
+        message === nullMessage(table.name, each.name) ||
+        duckdb.message.endsWith(`: ${storedName(table)}.${storedName(each)}`),
+    );
     if (column) return nullViolation(table, column);
   }
   return undefined;
 }
 
 export function nullViolation(table: TableDef, { name }: ColumnDef): PgError {
-  const message = `null value in column "${name}" of relation "${table.name}" violates not-null constraint`;
-  return new PgError(SqlState.notNullViolation, message, { schema: table.schema, table: table.name, column: name });
+  const fields = { schema: table.schema, table: table.name, column: name };
+  return new PgError(SqlState.notNullViolation, nullMessage(table.name, name), fields);
 }
 
-function failedCheck({ duckdb, code }: EngineError, tables: readonly TableDef[]): PgError | undefined {
+function failedCheck({ duckdb, code, message }: EngineError, tables: readonly TableDef[]): PgError | undefined {
   for (const table of tables) {
     const check = table.constraints.find(
-      (c) => c.kind === "check" && duckdb.message.includes(`CHECK(${c.expression.sql})`),
+      (c) =>
+        c.kind === "check" &&
+        (message === checkMessage(table.name, c.name) || duckdb.message.includes(`CHECK(${c.expression.sql})`)),
     );
-    if (!check) continue;
-    return new PgError(
-      code,
-      `new row for relation "${table.name}" violates check constraint "${check.name}"`,
-      naming(table, check),
-    );
+    if (check) return new PgError(code, checkMessage(table.name, check.name), naming(table, check));
   }
   return undefined;
 }

@@ -70,7 +70,7 @@ export async function requireParents(transaction: Transaction, link: Link, scope
        ON ${equalities(own, theirs)}`,
   );
   if (orphan) throw missingParent(transaction, link, Object.values((orphan as DuckDBStructValue).entries));
-  transaction.footprint.add("referenced", key, hashesOf(hashes));
+  transaction.writeSet.add("referenced", key, hashesOf(hashes));
 }
 
 function missingParent(transaction: Transaction, { key, child, from, parent }: Link, values: readonly Datum[]) {

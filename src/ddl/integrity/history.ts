@@ -18,7 +18,7 @@ export function concurrentUpdate(fields: PgError["fields"] = {}): PgError {
 type Side = "referenced" | "removed";
 
 /** What one transaction did that another, which cannot see it, could contradict. */
-export class Footprint {
+export class WriteSet {
   readonly written = new Set<number>();
   /** How it has changed the rows of each table: see row-conflicts.ts. */
   readonly ways = new Set<string>();
@@ -75,13 +75,13 @@ export class History {
   now = 0;
   readonly #lastWrite = new Map<number, number>();
   readonly #logs: Record<Side, Map<number, KeyLog>> = { referenced: new Map(), removed: new Map() };
-  readonly #committing = new Set<Footprint>();
+  readonly #committing = new Set<WriteSet>();
   readonly #lastUse = new Map<string, number>();
   /** The transactions that have changed rows and not yet ended. */
-  readonly open = new Set<Footprint>();
+  readonly open = new Set<WriteSet>();
 
   /** Whether a transaction other than `own` has changed rows in that way, uncommitted or since `time`. */
-  overlaps(own: Footprint, time: number, way: string): boolean {
+  overlaps(own: WriteSet, time: number, way: string): boolean {
     if ((this.#lastUse.get(way) ?? 0) > time) return true;
     for (const other of this.open) if (other !== own && other.ways.has(way)) return true;
     return false;
@@ -91,34 +91,34 @@ export class History {
     return (this.#lastWrite.get(tableOid) ?? 0) > time;
   }
 
-  async commit(footprint: Footprint, beganAt: number, commit: () => Promise<void>): Promise<void> {
-    this.#check(footprint, beganAt);
-    this.#committing.add(footprint);
+  async commit(writeSet: WriteSet, beganAt: number, commit: () => Promise<void>): Promise<void> {
+    this.#check(writeSet, beganAt);
+    this.#committing.add(writeSet);
     try {
       await commit();
-      this.#record(footprint, ++this.now);
+      this.#record(writeSet, ++this.now);
     } finally {
-      this.#committing.delete(footprint);
+      this.#committing.delete(writeSet);
     }
   }
 
-  #check(footprint: Footprint, beganAt: number): void {
+  #check(writeSet: WriteSet, beganAt: number): void {
     for (const [side, opposite] of OPPOSITE) {
-      for (const [oid, keys] of footprint.keys[side]) {
+      for (const [oid, keys] of writeSet.keys[side]) {
         const racing = [...this.#committing].some((other) => overlap(keys, other.keys[opposite].get(oid)));
         if (!racing && !this.#logs[opposite].get(oid)?.touchedAfter(keys, beganAt)) continue;
-        const constraint = footprint.names.get(oid);
+        const constraint = writeSet.names.get(oid);
         const detail = `Another transaction has ${opposite} a key that this one ${side}, under constraint "${constraint}".`;
         throw concurrentUpdate({ detail, constraint });
       }
     }
   }
 
-  #record(footprint: Footprint, time: number): void {
-    for (const oid of footprint.written) this.#lastWrite.set(oid, time);
-    for (const way of footprint.ways) this.#lastUse.set(way, time);
+  #record(writeSet: WriteSet, time: number): void {
+    for (const oid of writeSet.written) this.#lastWrite.set(oid, time);
+    for (const way of writeSet.ways) this.#lastUse.set(way, time);
     for (const [side] of OPPOSITE) {
-      for (const [oid, keys] of footprint.keys[side]) {
+      for (const [oid, keys] of writeSet.keys[side]) {
         const log = this.#logs[side].get(oid) ?? new KeyLog();
         log.record(keys, time);
         this.#logs[side].set(oid, log);

@@ -1,11 +1,18 @@
 /** What PostgreSQL's forms of INSERT and UPDATE do as they write, done afterwards for the writes that did not. */
 
-import type { TableDef } from "../../catalog/model.js";
+import type { ColumnDef, TableDef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
 import { formatType, modifiersOf, T } from "../../types/index.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { nullViolation } from "./explain.js";
+
+/** The assigned columns, and the generated ones that change with them. */
+export function withComputed(table: TableDef, assigned: readonly ColumnDef[]): ColumnDef[] {
+  const follows = (column: ColumnDef) =>
+    column.generated === "stored" && assigned.some(({ number }) => column.default?.columns.includes(number));
+  return table.columns.filter((column) => assigned.includes(column) || follows(column));
+}
 
 export async function computeGenerated(transaction: Transaction, table: TableDef, rows: string): Promise<void> {
   const generated = table.columns.filter((column) => column.generated === "stored");

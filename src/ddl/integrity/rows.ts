@@ -15,7 +15,7 @@ export function uncheckedRows(transaction: Transaction, table: TableDef): string
   return `rowid >= ${transaction.unchecked.get(table.oid) ?? FIRST_NEW_ROW}`;
 }
 
-/** For after the rows were copied into a new DuckDB table, where they all look new. */
+/** Takes the rows that are there as old, as after a copy into a new DuckDB table, where they all look new. */
 export async function markRowsChecked(transaction: Transaction, table: TableDef): Promise<void> {
   transaction.unchecked.delete(table.oid);
   if (inLake(transaction.snapshot, table)) return;

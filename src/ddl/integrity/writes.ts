@@ -8,11 +8,11 @@ import { findColumn } from "../lookup.js";
 import { columnList, columnName, inLake } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { applyActions, type Consequences, type Departure, requireNoOrphans } from "./actions.js";
-import { checkRows, checksOf, foreignKeysOf, type Touched } from "./checks.js";
+import { checkRows, checksOf, foreignKeysOf, type Touched, watchedIn } from "./checks.js";
 import { checkInsertedDomains, requireDomains } from "./domains.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
-import { computeGenerated, requireDeclaredLengths, requireNotNull } from "./repairs.js";
+import { computeGenerated, requireDeclaredLengths, requireNotNull, withComputed } from "./repairs.js";
 import { BY_DELETING, changeRows, type RowChange } from "./row-conflicts.js";
 import { uncheckedRows } from "./rows.js";
 
@@ -61,7 +61,7 @@ export async function applyStaged(transaction: Transaction, plan: QueryPlan, run
 
 export async function lockForWriting(transaction: Transaction, table: TableDef): Promise<void> {
   await transaction.lock(table, "RowExclusive");
-  transaction.footprint.written.add(table.oid);
+  transaction.writeSet.written.add(table.oid);
 }
 
 /** Throws if the table has, or is pointed at by, constraints that the transaction is too old to see. */
@@ -130,6 +130,8 @@ export class Writing {
         out.departures.push({ table, operation, transition: transition.table, paired: operation === "update" });
     }
     for (const [{ table, operation }, keys] of this.#keysBefore) {
+      // A key can be a generated column.
+      if (this.#unconformed.has(table)) await computeGenerated(transaction, table, "true");
       const transition = await transaction.scratchTable(`FROM ${keys} EXCEPT ${this.#keysSql(table)}`);
       out.departures.push({
         table,
@@ -170,7 +172,7 @@ export class Writing {
     requireCurrentRules(this.transaction, table);
     this.transaction.modified.add(table.oid);
     if (columns.length === 0) return;
-    await this.#touch(table, columns);
+    await this.#touch(table, withComputed(table, columns));
     this.#unconformed.set(table, "true");
   }
 
@@ -181,8 +183,9 @@ export class Writing {
     const only = columns.length === 0 ? earlier?.transition : earlier?.updated.size ? undefined : transition;
     this.#touched.set(table, { table, updated, transition: only });
     for (const constraint of [...checksOf(table), ...foreignKeysOf(table)]) {
-      const reached = constraint.notValid && constraint.columns.some((number) => updated.has(number));
-      if (reached && !this.#excused.has(constraint.oid)) await this.#excuse(table, constraint.oid, constraint.columns);
+      const watched = constraint.notValid ? watchedIn(constraint, updated) : [];
+      if (watched.length > 0 && !this.#excused.has(constraint.oid))
+        await this.#excuse(table, constraint.oid, [...constraint.columns, ...watched]);
     }
   }
 

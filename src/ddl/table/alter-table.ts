@@ -7,8 +7,9 @@ import { changeOwner } from "../access.js";
 import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { dropItems } from "../drop.js";
 import { requireDomains } from "../integrity/domains.js";
+import { markRowsChecked } from "../integrity/rows.js";
 import { requireDistinctKeys, requireNoNulls, validateConstraint } from "../integrity/validation.js";
-import { getColumn, notA, optionalTarget, type Target, wordFor } from "../lookup.js";
+import { getColumn, indexOf, notA, optionalTarget, type Target, wordFor } from "../lookup.js";
 import { RELATION_WORDS, tagFor } from "../objects.js";
 import { storageOptions } from "../options.js";
 import { recompileWholeRowReaders } from "../recompile.js";
@@ -24,13 +25,15 @@ async function addConstraint(context: DdlContext, table: TableDef, node: Constra
   const { transaction } = context;
   const after = await defineConstraint(context, table, node);
   const added = required(after.constraints.at(-1));
-  const index = after.indexes.find(({ oid }) => "indexOid" in added && oid === added.indexOid);
+  const index = indexOf(after, added);
   if (index) await requireDistinctKeys(transaction, table, index);
   for (const [position, column] of table.columns.entries()) {
     if (!column.notNull && after.columns[position]?.notNull) await requireNoNulls(transaction, table, column);
   }
   await validateConstraint(transaction, after, added);
   await alterStorage(context, table, after);
+  // The rows that the transaction has inserted are as old to it as the others.
+  if (added.notValid) await markRowsChecked(transaction, after);
 }
 
 function getConstraint(table: TableDef, name: string): ConstraintDef {

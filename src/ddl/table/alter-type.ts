@@ -6,6 +6,7 @@ import { identifier } from "../../catalog/names/identifiers.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { compileExpression, type Dependency } from "../../sql/index.js";
+import { canCoerce } from "../../sql/resolve/coerce.js";
 import { hasDomainRules } from "../../sql/resolve/domains.js";
 import { required, unwrap } from "../../sql/tree/nodes.js";
 import { formatType, type ValueType } from "../../types/index.js";
@@ -14,7 +15,8 @@ import { containsNulls, hasRow, requireDistinctKeys, validateConstraint } from "
 import { getColumn, wordFor } from "../lookup.js";
 import { readersOf, recompiledTable } from "../recompile.js";
 import { alterSequence } from "../sequences.js";
-import { stringNode } from "../text/sql-text.js";
+import { parseExpression } from "../text/deparse.js";
+import { render, stringNode } from "../text/sql-text.js";
 import { collationOf, columnType, requireIdentityType, typed, withColumn } from "./columns.js";
 import { requireComparable } from "./constraints.js";
 import { widens } from "./lake-storage.js";
@@ -26,6 +28,8 @@ interface Retyping {
   readonly column: ColumnDef;
   /** SQL for the new value, unless every row keeps the one that it has. */
   readonly conversion: string | undefined;
+  /** It is evaluated once for each row, so nothing can be tried out with it. */
+  readonly volatile: boolean;
 }
 
 function refuseIfUsed(context: DdlContext, table: TableDef, { name, number }: ColumnDef): void {
@@ -44,22 +48,35 @@ function refuseIfUsed(context: DdlContext, table: TableDef, { name, number }: Co
   }
 }
 
+function notCastable(what: string, type: ValueType, hint?: string): PgError {
+  const message = `${what} cannot be cast automatically to type ${type.pg.sqlName}`;
+  return new PgError(SqlState.datatypeMismatch, message, { hint });
+}
+
 /** Gives a mismatch of types in this statement's words. */
 function castable<Result>(work: Promise<Result>, what: string, type: ValueType, hint?: string): Promise<Result> {
   return work.catch((error) => {
     if (!(error instanceof PgError && error.code === SqlState.datatypeMismatch)) throw error;
-    throw new PgError(error.code, `${what} cannot be cast automatically to type ${type.pg.sqlName}`, { hint });
+    throw notCastable(what, type, hint);
   });
 }
 
-async function conversionSql(context: DdlContext, table: TableDef, { name, type }: ColumnDef, using: Node | undefined) {
+function compileConversion(context: DdlContext, table: TableDef, { name, type }: ColumnDef, using: Node | undefined) {
   const options = { environment: context.environment, columns: table.columns, table: table.name };
   const node = using ?? { ColumnRef: { fields: [stringNode(name)] } };
   const compiled = compileExpression(node, { ...options, target: type, column: name, place: "transform expression" });
   const [what, hint] = using
     ? [`result of USING clause for column "${name}"`, "You might need to add an explicit cast."]
     : [`column "${name}"`, `You might need to specify "USING ${identifier(name)}::${formatType(type)}".`];
-  return (await castable(compiled, what, type, hint)).sql;
+  return castable(compiled, what, type, hint);
+}
+
+/** A quoted literal has had the column's type since it became the default, and USING does not apply to it. */
+function requireCastableDefault(context: DdlContext, table: TableDef, old: ColumnDef, type: ValueType): void {
+  const source = old.generated ? undefined : old.default?.source;
+  if (!source || canCoerce(old.type, type, "assignment")) return;
+  if (unwrap(parseExpression(render(source, context.snapshot, table)), "A_Const")?.sval)
+    throw notCastable(`default for column "${old.name}"`, type);
 }
 
 async function planRetyping(
@@ -77,19 +94,22 @@ async function planRetyping(
   const type = await columnType(context, required(typeName));
   const collation = collationOf(context, collClause?.collname, type);
   const column = { ...old, ...typed(context, table, name, type), collation, storedCollation: undefined };
-  const sql = await conversionSql(context, table, column, using);
+  const { sql, volatile = false } = await compileConversion(context, table, column, using);
+  requireCastableDefault(context, table, old, type);
   refuseIfUsed(context, table, old);
   const sequence = context.snapshot.objects.get(old.identity?.sequence ?? 0);
   if (sequence?.kind === "sequence") {
     requireIdentityType(type);
     alterSequence(context, sequence, new Map(), type);
   }
-  const differs = () => hasRow(context.transaction, table, `(${sql}) IS DISTINCT FROM ${columnName(old)}`);
+  // As text, since equal values need not be the same: 1 day and 24 hours, or 0 and -0.
+  const differs = () =>
+    hasRow(context.transaction, table, `CAST(${sql} AS VARCHAR) IS DISTINCT FROM CAST(${columnName(old)} AS VARCHAR)`);
   const kept =
     storedType(old) === storedType(column)
-      ? !(await differs())
+      ? !volatile && !(await differs())
       : !using && !hasDomainRules(type) && widens(old, column);
-  return { old, column, conversion: kept ? undefined : sql };
+  return { old, column, conversion: kept ? undefined : sql, volatile };
 }
 
 /** The foreign keys from and to any of the columns. */
@@ -146,7 +166,7 @@ export async function alterTypes(
     requireComparable(current(child.oid), current(constraint.referencedTable), constraint);
 
   const converted = changes.filter(({ conversion }) => conversion !== undefined);
-  await checkConverted(context, table, after, converted);
+  if (!converted.some(({ volatile }) => volatile)) await checkConverted(context, table, after, converted);
   const fill = new Map(converted.map(({ column, conversion = "" }) => [column.number, conversion]));
   after = await alterStorage(context, table, after, fill);
   const checks = after.constraints.filter(({ kind, columns }) => kind === "check" && columns.some(touched));

@@ -14,7 +14,7 @@ import { PgError, SqlState } from "../../errors.js";
 import { names, required } from "../../sql/tree/nodes.js";
 import { T, type ValueType } from "../../types/index.js";
 import { type DdlContext, unsupported } from "../context.js";
-import { columnAt, duplicateRelation, findColumn, getTarget, nameOfRange } from "../lookup.js";
+import { columnAt, constraintOf, duplicateRelation, findColumn, getTarget, nameOfRange } from "../lookup.js";
 import { storageOptions } from "../options.js";
 import { defineExpression } from "../text/expressions.js";
 import { chooseIndexName, keyOf, relationNameTaken, warnNotEnforced, withIndex } from "./indexes.js";
@@ -112,7 +112,7 @@ function defineKey(context: DdlContext, table: TableDef, node: Constraint): Tabl
 function keyUsingIndex(context: DdlContext, table: TableDef, node: Constraint, indexName: string): TableDef {
   const index = table.indexes.find(({ name }) => name === indexName);
   if (!index) throw new PgError(SqlState.undefinedObject, `index "${indexName}" does not exist`);
-  if (table.constraints.some((constraint) => "indexOid" in constraint && constraint.indexOid === index.oid)) {
+  if (constraintOf(table, index)) {
     throw new PgError(
       SqlState.objectNotInPrerequisiteState,
       `index "${indexName}" is already associated with a constraint`,

@@ -29,7 +29,7 @@ export async function replaceByCopy(
   const interim = { ...after, storedName: `${storedName(after)}_${context.newOid()}` };
   const [source, target] = [snapshot.sqlName(before), snapshot.sqlName(interim)];
   await context.run(createTableSql(snapshot, interim));
-  await context.run(copyRowsSql(before, source, after, target, fill));
+  await context.fill(copyRowsSql(before, source, after, target, fill));
   await context.run(`DROP TABLE ${source}`);
   await context.run(`ALTER TABLE ${target} RENAME TO ${quoteName(storedName(after))}`);
   context.put(after);

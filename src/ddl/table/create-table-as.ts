@@ -25,14 +25,14 @@ import { beginTable } from "./create-table.js";
 import { createStorage } from "./storage.js";
 
 async function fill(context: DdlContext, table: TableDef, { plan, sql }: CompiledQuery): Promise<number> {
-  const { transaction, connection, parameters } = context;
+  const { transaction } = context;
   const writes = tableWrites(context.snapshot, plan.writes);
   for (const each of [table, ...writes.map((write) => write.table)]) await lockForWriting(transaction, each);
   const writing = await Writing.begin(transaction, writes);
   try {
-    for (const step of plan.before) await connection.run(step, parameters);
-    const count = await connection.run(`INSERT INTO ${context.snapshot.sqlName(table)} ${sql}`, parameters);
-    await applyStaged(transaction, plan, (step) => connection.run(step, parameters));
+    for (const step of plan.before) await context.fill(step);
+    const count = await context.fill(`INSERT INTO ${context.snapshot.sqlName(table)} ${sql}`);
+    await applyStaged(transaction, plan, (step) => context.fill(step));
     await writing.after();
     return count;
   } catch (error) {
@@ -62,7 +62,7 @@ async function createFromQuery(
 ) {
   const tag = materialized ? "CREATE MATERIALIZED VIEW" : "CREATE TABLE AS";
   if (!isQuery(node)) throw unsupported("CREATE TABLE AS EXECUTE is", "Write the query in the statement.");
-  const query = await compileQuery(context, node, context.statement?.text ?? "", { toRun: !into.skipData });
+  const query = await compileQuery(context, node, context.text, { toRun: !into.skipData });
   let table = await beginTable(context, into.rel, into, optional);
   if (!table) return tag;
   for (const { name, type } of withAliases(query.fields, into.colNames, "too many column names were specified")) {

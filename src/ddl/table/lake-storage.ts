@@ -86,7 +86,7 @@ export async function alterLakeStorage(
   const assignments = table.columns.flatMap((c) =>
     fill.has(c.number) ? `${columnName(c)} = ${fill.get(c.number)}` : [],
   );
-  if (assignments.length > 0) await context.run(`UPDATE ${name} SET ${assignments.join(", ")}`);
+  if (assignments.length > 0) await context.fill(`UPDATE ${name} SET ${assignments.join(", ")}`);
   for (const column of table.columns) {
     if (column.notNull === (counterpart(before, column)?.notNull ?? false)) continue;
     table = withColumn(table, { ...column, storedNullable: await changeNullability(column, alter) });

@@ -4,7 +4,7 @@ import type { TableLikeClause } from "@pgsql/types";
 import type { ColumnDef, Expression, IndexDef, SqlText, TableDef, ViewDef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
 import type { DdlContext } from "../context.js";
-import { getTarget, nameOfRange } from "../lookup.js";
+import { constraintOf, getTarget, nameOfRange } from "../lookup.js";
 import { createOwnedSequence } from "../sequences.js";
 import { type Place, redefineExpression } from "../text/expressions.js";
 import { appendColumn, withColumn } from "./columns.js";
@@ -62,7 +62,7 @@ export async function copyRest(context: DdlContext, into: TableDef, likeness: Li
     table = withConstraint(context, table, { ...copy, notValid: undefined, inEngine: undefined });
   }
   for (const index of likeness.includes("indexes") ? source.indexes : []) {
-    const key = source.constraints.find((constraint) => "indexOid" in constraint && constraint.indexOid === index.oid);
+    const key = constraintOf(source, index);
     const label = key === undefined ? "idx" : key.kind === "primaryKey" ? "pkey" : "key";
     const copy = await copyIndex(context, table, index, label, likeness);
     table = withIndex(context, table, copy);

@@ -109,7 +109,7 @@ function needsCopy({ transaction }: DdlContext, before: TableDef, after: TableDe
   };
   const dropped = before.columns.find((column) => !counterpart(after, column));
   const uniqueIndexes = (table: TableDef) => engineIndexes(table).flatMap((index) => (index.unique ? index.oid : []));
-  const { footprint, modified, reshaped } = transaction;
+  const { writeSet, modified, reshaped } = transaction;
   return (
     after.columns.some(retyped) ||
     // An index that is dropped holds its place and its rule until the transaction commits.
@@ -118,7 +118,7 @@ function needsCopy({ transaction }: DdlContext, before: TableDef, after: TableDe
     (storedName(before) !== storedName(after) && !canRename(transaction, before)) ||
     // DuckDB cannot alter past the transaction's own updates and deletes, nor hold its inserts to a new index.
     modified.has(after.oid) ||
-    (footprint.written.has(after.oid) && uniqueIndexes(after).length > 0)
+    (writeSet.written.has(after.oid) && uniqueIndexes(after).length > 0)
   );
 }
 
@@ -177,13 +177,13 @@ async function copyStorage(context: DdlContext, before: TableDef, after: TableDe
     const rows = await transaction.scratchTable(`FROM ${source}`);
     await context.run(`DROP TABLE ${source}`);
     await createStorage(context, table);
-    await context.run(copyRowsSql(before, rows, table, context.snapshot.sqlName(table), fill));
+    await context.fill(copyRowsSql(before, rows, table, context.snapshot.sqlName(table), fill));
     await transaction.dropScratchTables();
   } else {
     await replaceByCopy(context, before, table, fill);
     await createIndexes(context, table);
   }
-  transaction.footprint.written.add(table.oid);
+  transaction.writeSet.written.add(table.oid);
   await markRowsChecked(transaction, table);
   return table;
 }

@@ -130,12 +130,27 @@ function expandStars(select: SelectStmt, ranges: Ranges): Node[] | undefined {
   });
 }
 
-/** Maps the column references of one query level, and none of a subquery's. */
-function mapOwnColumns<Tree>(tree: Tree, change: (node: Node) => Node): Tree {
-  if (typeof tree !== "object" || tree === null || "SelectStmt" in tree) return tree;
-  if (Array.isArray(tree)) return tree.map((item) => mapOwnColumns(item, change)) as Tree;
+/** Maps the references to the columns of one query level. Those in a subquery count where it can be seen to lack them. */
+function mapOwnColumns<Tree>(tree: Tree, ranges: Ranges, change: (node: Node) => Node): Tree {
+  if (typeof tree !== "object" || tree === null || "RangeSubselect" in tree) return tree;
+  if (Array.isArray(tree)) return tree.map((item) => mapOwnColumns(item, ranges, change)) as Tree;
   if ("ColumnRef" in tree) return change(tree as Node) as Tree;
-  return Object.fromEntries(Object.entries(tree).map(([key, value]) => [key, mapOwnColumns(value, change)])) as Tree;
+  if ("SelectStmt" in tree)
+    return { SelectStmt: mapOuterColumns(tree.SelectStmt as SelectStmt, ranges, change) } as Tree;
+  const entries = Object.entries(tree).map(([key, value]) => [key, mapOwnColumns(value, ranges, change)]);
+  return Object.fromEntries(entries) as Tree;
+}
+
+function mapOuterColumns(subquery: SelectStmt, ranges: Ranges, change: (node: Node) => Node): SelectStmt {
+  const { fromClause = [], targetList, whereClause } = subquery;
+  const leaves = fromClause.flatMap((item) => leavesOf(item, ranges));
+  const ifOuter = (node: Node): Node => {
+    const changed = change(node);
+    const [qualifier, name = ""] = names(unwrap(changed, "ColumnRef")?.fields);
+    return leaves.every((leaf) => leaf.name !== qualifier && leaf.columns?.includes(name) === false) ? changed : node;
+  };
+  const clauses = { ...(targetList && { targetList }), ...(whereClause && { whereClause }) };
+  return { ...subquery, ...mapOwnColumns(clauses, ranges, ifOuter) };
 }
 
 function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
@@ -152,7 +167,7 @@ function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
   // In these clauses a bare name can mean a column of the result.
   const outputs = unwrapAll(select.targetList, "ResTarget").map(({ name, val }) => name ?? outputName(val));
   const unlessOutput = (items: Node[] | undefined) =>
-    mapOwnColumns(items, (node) => (outputs.includes(bareName(node) ?? "") ? node : qualify(node)));
+    mapOwnColumns(items, ranges, (node) => (outputs.includes(bareName(node) ?? "") ? node : qualify(node)));
   const { withClause, sortClause, groupClause, distinctClause, ...rest } = select;
   const clauses = {
     withClause,
@@ -161,7 +176,7 @@ function qualifyColumns(select: SelectStmt, ranges: Ranges): SelectStmt {
     distinctClause: unlessOutput(distinctClause),
   };
   return {
-    ...mapOwnColumns(rest, qualify),
+    ...mapOwnColumns(rest, ranges, qualify),
     ...Object.fromEntries(Object.entries(clauses).filter(([, value]) => value)),
   };
 }

@@ -6,7 +6,13 @@ import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { arrayOf, memberName, recordOf, userTypeOid, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
-import { dependentsOf, type Relabeling, recompiledTable, recompileViews } from "../recompile.js";
+import {
+  dependentsOf,
+  type Relabeling,
+  recompiledTable,
+  recompileViews,
+  relabelMaterializedViews,
+} from "../recompile.js";
 import { storedTypeFor } from "../table/columns.js";
 import { alterStorage } from "../table/storage.js";
 import { columnName, storedType } from "../table/storage-sql.js";
@@ -55,6 +61,7 @@ export async function replaceType(context: DdlContext, old: TypeDef, change: () 
   }
   for (const table of others.filter((other) => other.kind === "table")) await retypeTable(context, table, relabeling);
   await recompileViews(context, [...types, ...others.map(({ oid }) => oid)], relabeling);
+  if (relabeling) await relabelMaterializedViews(context, relabeling);
 }
 
 /** After a function or a type that a domain's expressions name has changed. */

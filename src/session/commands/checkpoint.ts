@@ -9,10 +9,10 @@ const ATTEMPTS = 100;
 const PAUSE_MS = 20;
 
 /** DuckDB refuses while a transaction that has written is open, the session's own included. */
-async function tryCheckpoint({ connection, transaction, running }: Backend): Promise<boolean> {
+async function tryCheckpoint({ connection, transaction, running }: Backend, sql: string): Promise<boolean> {
   for (let attempt = 0; attempt < ATTEMPTS && !transaction.engine.open; attempt++) {
     try {
-      await connection.run("CHECKPOINT");
+      await connection.run(sql);
       return true;
     } catch (error) {
       if (!(error instanceof EngineError && error.duckdb.kind === "TransactionContext")) throw error;
@@ -23,10 +23,10 @@ async function tryCheckpoint({ connection, transaction, running }: Backend): Pro
 }
 
 /** PostgreSQL's CHECKPOINT never fails for being busy. */
-export function checkpointCommand(backend: Backend): Command {
+export function checkpointCommand(backend: Backend, sql = "CHECKPOINT"): Command {
   return utility(async () => {
     await backend.claimEngine();
-    if (!(await tryCheckpoint(backend))) {
+    if (!(await tryCheckpoint(backend, sql))) {
       backend.notice({
         severity: "WARNING",
         code: SqlState.warning,
@@ -38,8 +38,12 @@ export function checkpointCommand(backend: Backend): Command {
   });
 }
 
-/** DuckDB would hold up every new transaction until the open ones end, which may need a new one to get there. */
-export function isForcedCheckpoint({ tier, text }: Statement): boolean {
-  if (tier !== "duckdb" || firstKeyword(text) !== "force") return false;
-  return tokenize(text).map(keywordOf).join() === "force,checkpoint";
+/**
+ * FORCE CHECKPOINT without its FORCE, with which DuckDB would hold up every new transaction until the open ones end,
+ * and those may need a new one to get there. Undefined for any other statement.
+ */
+export function unforcedCheckpoint({ tier, text }: Statement): string | undefined {
+  if (tier !== "duckdb" || firstKeyword(text) !== "force") return undefined;
+  const [, second] = tokenize(text);
+  return second && keywordOf(second) === "checkpoint" ? text.slice(second.start) : undefined;
 }

@@ -37,7 +37,11 @@ export async function ddlCommand(statement: PostgresStatement, request: Request)
       await backend.claimEngine();
       let tag = "";
       const run = async () => {
-        tag = await backend.schema.execute(statement, invocation.values);
+        tag = await backend.schema.execute({
+          statement,
+          parameters: invocation.values,
+          recorded: backend.transaction.recorded,
+        });
         return tag;
       };
       try {

@@ -3,7 +3,7 @@ import { isDdl } from "../../ddl/index.js";
 import { PgError, SqlState } from "../../errors.js";
 import { isQuery } from "../../sql/index.js";
 import { bodyOf, tagOf } from "../../sql/tree/nodes.js";
-import { checkpointCommand, isForcedCheckpoint } from "./checkpoint.js";
+import { checkpointCommand, unforcedCheckpoint } from "./checkpoint.js";
 import type { Command, Handlers, Request } from "./command.js";
 import { copyCommand } from "./copy.js";
 import { cursorHandlers } from "./cursors.js";
@@ -37,7 +37,8 @@ const handlers: Handlers = {
 export async function commandFor(request: Request): Promise<Command> {
   const { backend, statement } = request;
   if (isCopy(statement)) return copyCommand(request);
-  if (isForcedCheckpoint(statement)) return checkpointCommand(backend);
+  const checkpoint = unforcedCheckpoint(statement);
+  if (checkpoint) return checkpointCommand(backend, checkpoint);
   const node = statement.tier === "postgres" ? statement.node : await withoutInnerQuery(statement);
   if (!node) return nativeCommand(request);
   const handler = handlers[tagOf(node)] as

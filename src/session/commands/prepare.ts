@@ -1,6 +1,7 @@
 import type { CreateTableAsStmt, ExecuteStmt, Node, PrepareStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { compileExpression, isQuery, resolveType } from "../../sql/index.js";
+import { hasDomainRules } from "../../sql/resolve/domains.js";
 import { locationOf, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { formatText, formatType, parseText, T, type TypedDatum, type ValueType } from "../../types/index.js";
 import type { Backend } from "../backend.js";
@@ -55,12 +56,14 @@ async function evaluate(backend: Backend, node: Node, type: ValueType, number: n
   const constant = unwrap(node, "A_Const");
   const location = locationOf(node);
   try {
-    if (constant?.isnull) return { datum: null, type };
-    if (constant?.sval) return parseText(constant.sval.sval ?? "", type, environment.settings);
+    // A domain's constraints are part of the cast to it.
+    const plain = !hasDomainRules(type);
+    if (plain && constant?.isnull) return { datum: null, type };
+    if (plain && constant?.sval) return parseText(constant.sval.sval ?? "", type, environment.settings);
     const options = { environment, place: "EXECUTE parameter" };
     const given = await compileExpression(node, options);
     const value =
-      given.type.pg.oid === type.pg.oid
+      plain && given.type.pg.oid === type.pg.oid
         ? given
         : await compileExpression(node, { ...options, target: type, column: "" }).catch((error) => {
             throw error?.code === SqlState.datatypeMismatch ? wrongType(number, given.type, type) : error;

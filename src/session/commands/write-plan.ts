@@ -1,12 +1,10 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { concurrentUpdate } from "../../ddl/index.js";
-import { PgError, SqlState } from "../../errors.js";
 import { staged } from "../../sql/dml/staging.js";
 import { compile, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
 import type { TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
-import { recordingChance } from "../transaction/shadows.js";
 import { readWhole, type Written } from "./execution.js";
 
 /** Runs a compiled write in the open transaction, with its locks and the checks that follow it. */
@@ -33,8 +31,8 @@ export async function runPlan(
 }
 
 async function runStatements(backend: Backend, plan: QueryPlan, values: readonly TypedDatum[]): Promise<Written> {
-  const { connection, transaction, schema } = backend;
-  const recorded = transaction.state === "implicit" ? (sql: string) => sql : recordingChance;
+  const { connection, schema } = backend;
+  const { recorded } = backend.transaction;
   const step = (sql: string) => connection.run(recorded(sql), values);
   const run = async (): Promise<Written> => {
     const stream = await connection.stream(recorded(plan.sql), values, { bounded: true });
@@ -51,7 +49,7 @@ async function lockTargets(backend: Backend, statement: PostgresStatement, first
   while (!(await backend.schema.beforeWrites(plan.writes))) {
     await backend.refresh();
     const next = await compile(statement, first.parameters, backend.environment);
-    if (next.kind !== "query") throw new PgError(SqlState.serializationFailure, "the table was changed concurrently");
+    if (next.kind !== "query") throw concurrentUpdate();
     checkColumns(first.columns, next.columns);
     plan = next;
   }

@@ -129,12 +129,17 @@ export class EngineTransaction {
     this.#reset();
   }
 
-  /** For a savepoint: adds a step that checks the rows which queries have inserted since the last one. */
-  async checkpoint(): Promise<void> {
+  /** Adds a step that checks the rows which queries have inserted since the last savepoint. Gives the way back here. */
+  async savepoint(): Promise<() => Promise<void>> {
     const { connection, schema } = this.parts;
     const check = this.replayable ? insertedRowsCheck(connection, schema.snapshot(), this.#filled) : undefined;
     this.#filled.clear();
     if (check) await this.write(check, { retry: false, last: false });
+    const [{ mark }, { lockMark }] = [this, schema];
+    return async () => {
+      await this.restore(mark);
+      schema.releaseLocksSince(lockMark);
+    };
   }
 
   commit(retry: boolean): Promise<void> {

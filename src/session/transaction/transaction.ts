@@ -5,15 +5,16 @@ import { type Settings, type SettingsState, TRANSACTION_MODES } from "../setting
 import type { EngineTransaction } from "./engine-transaction.js";
 import type { Footprint } from "./footprint.js";
 import type { Work } from "./journal.js";
+import { recordingChance } from "./shadows.js";
 
 type Modes = readonly (readonly [name: string, value: string])[];
 
 interface Savepoint {
   readonly name: string;
   readonly settings: SettingsState;
-  readonly journal: number;
   readonly portals: number;
-  readonly locks: number;
+  readonly advisoryLocks: number;
+  undoWrites(): Promise<void>;
 }
 
 interface TransactionOwner {
@@ -85,6 +86,9 @@ export class Transaction {
     await this.engine.write(work, { retry, last });
   }
 
+  /** Compiled SQL that writes rows, in a form that a replay can give the same random values. */
+  readonly recorded = (sql: string): string => (this.state === "implicit" ? sql : recordingChance(sql));
+
   /** At the end of a Query message, and at Sync. */
   async finishImplicit(): Promise<void> {
     if (this.state === "implicit") await this.#commit();
@@ -136,10 +140,10 @@ export class Transaction {
 
   async savepoint(name: string): Promise<void> {
     if (this.status === "I") throw onlyInBlock("SAVEPOINT");
-    await this.engine.checkpoint();
+    const undoWrites = await this.engine.savepoint();
     const { settings, portals, advisoryLocks } = this.owner;
-    const marks = { journal: this.engine.mark, portals: portals.mark, locks: advisoryLocks.mark };
-    this.#savepoints.push({ name, settings: settings.state, ...marks });
+    const marks = { portals: portals.mark, advisoryLocks: advisoryLocks.mark };
+    this.#savepoints.push({ name, settings: settings.state, undoWrites, ...marks });
   }
 
   release(name: string): void {
@@ -158,10 +162,10 @@ export class Transaction {
     const { settings, portals, advisoryLocks } = this.owner;
     this.#savepoints.length = this.#savepoints.lastIndexOf(savepoint) + 1;
     await portals.closeSince(savepoint.portals);
-    advisoryLocks.releaseSince(savepoint.locks);
+    advisoryLocks.releaseSince(savepoint.advisoryLocks);
     settings.state = savepoint.settings;
     this.state = "block";
-    await this.engine.restore(savepoint.journal);
+    await savepoint.undoWrites();
   }
 
   /** Refuses a change of isolation level, access mode or deferrability that comes too late. */

@@ -80,6 +80,17 @@ export function printSet(values: Assignments): string {
   return [...values].map(([column, sql]) => `${storedName(column)} = ${sql}`).join(", ");
 }
 
+/** Whether DuckDB's address of a row can be read: the table is of this database, and no column has taken the name. */
+export function hasRowid({ oid, columns }: Relation): boolean {
+  return oid !== 0 && !columns.some(({ name, storedName = name }) => storedName.toLowerCase() === "rowid");
+}
+
+/** `rows` is a FROM item named `q`, with the new values and each row's rowid as `__duckgres_row`. */
+export function updateByRowid(relation: Relation, columns: readonly Column[], rows: string): string {
+  const values = new Map(columns.map((column) => [column, `q.${storedName(column)}`]));
+  return `UPDATE ${relation.sql} AS target SET ${printSet(values)} FROM ${rows} WHERE target.rowid = q.__duckgres_row`;
+}
+
 export function printColumns(columns: Iterable<Column>): string {
   return [...columns].map(storedName).join(", ");
 }

@@ -5,7 +5,8 @@ import { resolveFilter } from "../resolve/conditionals.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName, tableSource, visibleColumns } from "../resolve/source.js";
 import type { Relation } from "../schema.js";
-import { required } from "../tree/nodes.js";
+import { lastName, required } from "../tree/nodes.js";
+import { findAll } from "../tree/walk.js";
 import { type Arbiter, arbiters } from "./arbiters.js";
 import { resolveSet } from "./assignments.js";
 import {
@@ -20,9 +21,10 @@ import {
 } from "./change.js";
 import { type NewRows, resolveNewRows } from "./new-rows.js";
 import { insertedColumns, resolveTarget } from "./targets.js";
+import { checkMessage, nullMessage } from "./violations.js";
 
 /** The place of a row in the statement's input. */
-const ORDINAL = "__ordinal";
+const ORDINAL = "__duckgres_ordinal";
 
 export function resolveInsert(scope: Scope, insert: InsertStmt): Change {
   const target = resolveTarget(scope, required(insert.relation), "INSERT");
@@ -31,11 +33,39 @@ export function resolveInsert(scope: Scope, insert: InsertStmt): Change {
     cols: insertedColumns(scope, target, insert),
   });
   const conflict = insert.onConflictClause;
-  if (conflict?.action === "ONCONFLICT_UPDATE") return upsert(scope, target, rows, conflict);
+  const change =
+    conflict?.action === "ONCONFLICT_UPDATE"
+      ? upsert(scope, target, checked(target.relation, rows), conflict)
+      : insertOnly(target, rows, conflict ? arbiters(scope, target, conflict.infer) : []);
+  return returnsXmax(insert) ? { ...change, direct: undefined } : change;
+}
 
+/** Only staged rows have it. */
+function returnsXmax({ returningClause }: InsertStmt): boolean {
+  const references = returningClause?.exprs?.flatMap((node) => findAll(node, "ColumnRef")) ?? [];
+  return references.some(({ fields }) => lastName(fields) === "xmax");
+}
+
+/** PostgreSQL holds a row to NOT NULL and to the checks before it looks for a conflict, so also one that is not stored. */
+function checked({ name, columns, checks = [] }: Relation, rows: NewRows): NewRows {
+  const nulls = columns
+    .filter(({ notNull, number }) => notNull && number > 0)
+    .map((column) => [
+      `${storedName(column)} IS NULL`,
+      raise(SqlState.notNullViolation, nullMessage(name, column.name)),
+    ]);
+  const failures = checks.map((check) => [
+    `NOT (${check.sql})`,
+    raise(SqlState.checkViolation, checkMessage(name, check.name)),
+  ]);
+  const arms = [...nulls, ...failures].map(([when, then]) => `WHEN ${when} THEN ${then}`);
+  if (arms.length === 0) return rows;
+  return { ...rows, sql: `SELECT * FROM (${rows.sql}) WHERE CASE ${arms.join(" ")} ELSE true END` };
+}
+
+function insertOnly(target: WriteTarget, rows: NewRows, keys: readonly Arbiter[]): Change {
   const { relation } = target;
-  const keys = conflict ? arbiters(scope, target, conflict.infer) : [];
-  const sql = keys.length > 0 ? withoutConflicts(relation, rows, keys) : rows.sql;
+  const sql = keys.length > 0 ? withoutConflicts(relation, checked(relation, rows), keys) : rows.sql;
   const insertion = keys.length > 0 ? insertionOf(relation, `(${sql})`) : rows.insertion;
   return {
     command: "INSERT",
@@ -69,24 +99,24 @@ function withoutConflicts(relation: Relation, rows: NewRows, keys: readonly Arbi
     (key) => `(${hasNull(key)} OR row_number() OVER (PARTITION BY ${key.parts.join(", ")} ORDER BY ${ORDINAL}) = 1)`,
   );
   const beaten = keys.map(
-    (key) => `(NOT ${hasNull(key)} AND bool_or(__kept) OVER (PARTITION BY ${key.parts.join(", ")}))`,
+    (key) => `(NOT ${hasNull(key)} AND bool_or(__duckgres_kept) OVER (PARTITION BY ${key.parts.join(", ")}))`,
   );
   // A row that conflicts only with a row that is itself dropped would need a pass for each link of the chain.
   const chained = raise(
     SqlState.featureNotSupported,
     "ON CONFLICT DO NOTHING cannot settle rows that conflict in a chain across several keys",
   );
-  const marked = `SELECT *, ${first.join(" AND ")} AS __kept FROM (${fresh})`;
-  const keep = `CASE WHEN __kept THEN true WHEN ${beaten.join(" OR ")} THEN false ELSE ${chained} END`;
+  const marked = `SELECT *, ${first.join(" AND ")} AS __duckgres_kept FROM (${fresh})`;
+  const keep = `CASE WHEN __duckgres_kept THEN true WHEN ${beaten.join(" OR ")} THEN false ELSE ${chained} END`;
   return `SELECT ${columns} FROM (${marked}) QUALIFY ${keep} ORDER BY ${ORDINAL}`;
 }
 
 function keyList({ parts }: Arbiter, key: number): string {
-  return parts.map((part, index) => `${part} AS __key${key}_${index}`).join(", ");
+  return parts.map((part, index) => `${part} AS __duckgres_key${key}_${index}`).join(", ");
 }
 
 function keyNames({ parts }: Arbiter, key: number): string {
-  return parts.map((_, index) => `__key${key}_${index}`).join(", ");
+  return parts.map((_, index) => `__duckgres_key${key}_${index}`).join(", ");
 }
 
 /** A key with a NULL in it conflicts with nothing. */
@@ -107,9 +137,9 @@ function matchRows(
       on: key.parts.map((part) => `${alias}.${part} = ${proposed}.${part}`).join(" AND "),
     };
   }
-  const existing = `(SELECT rowid AS __match, ${keyList(key, 0)} FROM ${relation.sql})`;
+  const existing = `(SELECT rowid AS __duckgres_match, ${keyList(key, 0)} FROM ${relation.sql})`;
   const matched = `SELECT * FROM (SELECT *, ${keyList(key, 0)} FROM (${rows})) LEFT JOIN ${existing} USING (${keyNames(key, 0)})`;
-  return { source: `(${matched}) AS ${proposed}`, on: `${alias}.rowid = ${proposed}.__match` };
+  return { source: `(${matched}) AS ${proposed}`, on: `${alias}.rowid = ${proposed}.__duckgres_match` };
 }
 
 function upsert(

@@ -1,15 +1,16 @@
 /**
  * A change that DuckDB has no one statement for. Its rows go into a temporary table first, with their new values;
  * the result is read from there, and only then is the target written. So every part of the statement reads the
- * database as it was before, as in PostgreSQL.
+ * database as it was before, as in PostgreSQL. The columns that stand beside the table's have the server's reserved prefix.
  */
 
 import type { Node } from "@pgsql/types";
 import { SqlState } from "../../errors.js";
+import { T } from "../../types/index.js";
 import { raise } from "../expr.js";
 import type { Write } from "../plan.js";
 import type { Scope } from "../resolve/scope.js";
-import { carry, type From, storedName, tableSource } from "../resolve/source.js";
+import { carry, type From, type Source, storedName, tableSource } from "../resolve/source.js";
 import { unsupported } from "../resolve/values.js";
 import type { Column, Relation } from "../schema.js";
 import { bodyOf, tagOf } from "../tree/nodes.js";
@@ -17,10 +18,11 @@ import { defaultOf, findTargetColumn } from "./assignments.js";
 import {
   type Action,
   type Change,
+  hasRowid,
   insertionOf,
-  printSet,
   storedColumns,
   tableColumns,
+  updateByRowid,
   withGenerated,
 } from "./change.js";
 
@@ -68,9 +70,9 @@ export function stage(scope: Scope, change: Change, prefix: string): From {
   const { compilation } = scope;
   const { relation, present } = change.target;
   const alias = scope.level.newName("t");
-  const others = carry(scope, change.others, alias);
+  const others = carry(scope, change.others, alias, "__duckgres_");
   const table = compilation.temporaryTable(prefix + stagedRows(change, others.list, compilation.writes));
-  const { source, filters } = present(tableSource(relation, alias));
+  const { source, filters } = present(withXmax(change, tableSource(relation, alias), alias));
   for (const { view, sql } of change.command === "DELETE" ? [] : filters.filter(({ checked }) => checked)) {
     const violation = raise(SqlState.withCheckOptionViolation, `new row violates check option for view "${view}"`);
     compilation.before.push(
@@ -79,18 +81,30 @@ export function stage(scope: Scope, change: Change, prefix: string): From {
   }
   for (const write of listWrites(change)) {
     const numbers = change.actions.flatMap(({ kind }, index) => (kind === write.operation ? index : []));
-    const rows = `(SELECT * FROM ${table} WHERE __action IN (${numbers.join(", ")})) AS q`;
+    const rows = `(SELECT * FROM ${table} WHERE __duckgres_action IN (${numbers.join(", ")})) AS q`;
     const sql = applyWrite(change, write, rows);
     compilation.after.push(sql);
     const transition = touchesReferences(write)
       ? compilation.temporaryTable(transitionRows(relation, rows), "kept")
       : undefined;
-    compilation.writes.push({ ...write, transition, staged: { sql, rowids: `SELECT __row FROM ${rows}` } });
+    compilation.writes.push({ ...write, transition, staged: { sql, rowids: `SELECT __duckgres_row FROM ${rows}` } });
   }
   return {
     sql: `${table} AS ${alias}`,
     sources: [source, ...others.sources],
   };
+}
+
+function onlyInserts({ command, actions }: Change): boolean {
+  return command === "INSERT" && actions.length === 1;
+}
+
+/** `RETURNING xmax = 0` is how clients tell the rows that an upsert inserted. No transaction has a number to give. */
+function withXmax(change: Change, source: Source, alias: string): Source {
+  if (change.command !== "INSERT" || source.columns.some(({ name }) => name === "xmax")) return source;
+  const updated = onlyInserts(change) ? "false" : `${alias}.__duckgres_row IS NOT NULL`;
+  const xmax = { name: "xmax", value: { sql: `CAST(${updated} AS UINTEGER)`, type: T.xid }, hidden: true };
+  return { ...source, columns: [...source.columns, xmax] };
 }
 
 function referenced(relation: Relation): Column[] {
@@ -100,8 +114,8 @@ function referenced(relation: Relation): Column[] {
 function stagedRows(change: Change, carried: readonly string[], earlier: readonly Write[]): string {
   const { target, actions, order } = change;
   const { relation, alias } = target;
-  const readsTarget = change.command !== "INSERT" || actions.length > 1;
-  if (readsTarget && relation.columns.some((column) => (column.storedName ?? column.name).toLowerCase() === "rowid")) {
+  const readsTarget = !onlyInserts(change);
+  if (readsTarget && !hasRowid(relation)) {
     throw unsupported(`this form of ${change.command} on a table with a column named rowid`);
   }
   const current = (column: Column): string => `CAST(${alias}.${storedName(column)} AS ${column.type.duckdb})`;
@@ -110,24 +124,24 @@ function stagedRows(change: Change, carried: readonly string[], earlier: readonl
     return (action.kind === "update" && action.values.get(column)) || current(column);
   };
   const list = [
-    `${choose(actions, ({ kind }, index) => (kind === "nothing" ? "NULL" : String(index)))} AS __action`,
+    `${choose(actions, ({ kind }, index) => (kind === "nothing" ? "NULL" : String(index)))} AS __duckgres_action`,
     ...tableColumns(relation).map(
       (column) => `${choose(actions, (action) => newValue(action, column))} AS ${storedName(column)}`,
     ),
     ...(readsTarget
       ? [
-          `${alias}.rowid AS __row`,
-          ...referenced(relation).map((column, index) => `${current(column)} AS __old_${index}`),
+          `${alias}.rowid AS __duckgres_row`,
+          ...referenced(relation).map((column, index) => `${current(column)} AS __duckgres_old_${index}`),
         ]
       : []),
-    ...(order ? [`${order} AS __order`] : []),
+    ...(order ? [`${order} AS __duckgres_order`] : []),
     ...carried,
   ];
   const rows = withGenerated(
     relation,
-    `SELECT * FROM (SELECT ${list.join(", ")} ${change.rows}) WHERE __action IS NOT NULL${readsTarget ? notChangedBy(earlier, change) : ""}`,
+    `SELECT * FROM (SELECT ${list.join(", ")} ${change.rows}) WHERE __duckgres_action IS NOT NULL${readsTarget ? notChangedBy(earlier, change) : ""}`,
   );
-  return `SELECT * FROM (${rows})${oncePerRow(change)}${order ? " ORDER BY __order" : ""}`;
+  return `SELECT * FROM (${rows})${oncePerRow(change)}${order ? " ORDER BY __duckgres_order" : ""}`;
 }
 
 function choose(actions: readonly Action[], value: (action: Action, index: number) => string): string {
@@ -150,32 +164,31 @@ function notChangedBy(earlier: readonly Write[], { target, command }: Change): s
   const taken =
     command === "UPDATE" || command === "DELETE"
       ? "false"
-      : `CASE WHEN __action IS NOT NULL THEN ${secondTime(command)} END`;
-  return ` AND CASE WHEN __row IN (${changed.join(" UNION ALL ")}) THEN ${taken} ELSE true END`;
+      : `CASE WHEN __duckgres_action IS NOT NULL THEN ${secondTime(command)} END`;
+  return ` AND CASE WHEN __duckgres_row IN (${changed.join(" UNION ALL ")}) THEN ${taken} ELSE true END`;
 }
 
 /** A join can give one target row many times. UPDATE and DELETE then take any one, and MERGE fails. */
 function oncePerRow({ command, others }: Change): string {
-  if (command !== "MERGE") return others.length > 0 ? " QUALIFY row_number() OVER (PARTITION BY __row) = 1" : "";
-  return ` QUALIFY CASE WHEN __row IS NULL OR count(*) OVER (PARTITION BY __row) = 1 THEN true ELSE ${secondTime(command)} END`;
+  if (command !== "MERGE")
+    return others.length > 0 ? " QUALIFY row_number() OVER (PARTITION BY __duckgres_row) = 1" : "";
+  return ` QUALIFY CASE WHEN __duckgres_row IS NULL OR count(*) OVER (PARTITION BY __duckgres_row) = 1 THEN true ELSE ${secondTime(command)} END`;
 }
 
 function applyWrite(change: Change, { relation, operation }: Write, rows: string): string {
   switch (operation) {
     case "insert":
       return `INSERT INTO ${relation.sql} ${insertionOf(relation, rows)}`;
-    case "update": {
-      const values = new Map(updatedColumns(change).map((column) => [column, `q.${storedName(column)}`]));
-      return `UPDATE ${relation.sql} AS target SET ${printSet(values)} FROM ${rows} WHERE target.rowid = q.__row`;
-    }
+    case "update":
+      return updateByRowid(relation, updatedColumns(change), rows);
     case "delete":
-      return `DELETE FROM ${relation.sql} AS target USING ${rows} WHERE target.rowid = q.__row`;
+      return `DELETE FROM ${relation.sql} AS target USING ${rows} WHERE target.rowid = q.__duckgres_row`;
   }
 }
 
 function transitionRows(relation: Relation, rows: string): string {
   const pairs = referenced(relation).map(
-    (column, index) => `__old_${index} AS old_${index}, ${storedName(column)} AS new_${index}`,
+    (column, index) => `__duckgres_old_${index} AS old_${index}, ${storedName(column)} AS new_${index}`,
   );
   return `SELECT ${pairs.join(", ")} FROM ${rows}`;
 }

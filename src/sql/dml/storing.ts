@@ -12,7 +12,7 @@ import { evaluateOnce } from "../resolve/evaluate-once.js";
 import { integerLiteral } from "../resolve/literals.js";
 import type { Scope } from "../resolve/scope.js";
 import { jsonPath, position } from "../resolve/subscripts.js";
-import { conform, elementType, fieldsOf, is, recordValue, unsupported } from "../resolve/values.js";
+import { conform, fieldsOf, innerType, is, recordValue, unsupported } from "../resolve/values.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 
 /** Casts a value for storing. `what` names the place, such as `column "id"`, and `kind` the expression. */
@@ -72,22 +72,40 @@ function withPart(scope: Scope, current: Expr, item: ResTarget, value: Expr): st
   if (unwrap(indirection[0], "String")) return withField(scope, current, item, value);
   const steps = unwrapAll(indirection, "A_Indices");
   const [step] = steps;
+  const rest = indirection.slice(1);
+  const { dimensions = 0 } = current.type;
   const what = `subscripted assignment to "${name}"`;
   if (is(current.type, T.jsonb) && steps.length === indirection.length && !steps.some(({ is_slice }) => is_slice)) {
     return assignSubscripts(translator(scope), current, jsonPath(scope, steps), storeAs(scope, value, T.jsonb, what))
       .sql;
   }
-  if (!step || indirection.length > 1 || current.type.dimensions !== 1)
-    throw unsupported("assigning to this part of a column", "Assign the whole value.");
-  if (step.is_slice)
+  if (step?.is_slice && dimensions === 1 && rest.length === 0)
     return splice(scope, current, step, storeAs(scope, value, { ...current.type, domain: undefined }, what));
-  const element = storeAs(scope, value, elementType(current.type), what);
-  return splice(
-    scope,
-    current,
-    { lidx: step.uidx, uidx: step.uidx },
-    { ...element, sql: `[${element.sql}]`, type: current.type, constant: undefined },
-  );
+  // One subscript for each dimension, and after them a field or nothing.
+  const subscripts = indirection.findIndex((each) => !unwrap(each, "A_Indices"));
+  if (
+    !step ||
+    steps.some(({ is_slice }) => is_slice) ||
+    (subscripts < 0 ? indirection.length : subscripts) !== dimensions
+  )
+    throw unsupported("assigning to this part of a column", "Assign the whole value.");
+  const old = { sql: `(${current.sql})[${position(scope, required(step.uidx)).sql}]`, type: innerType(current.type) };
+  const part =
+    rest.length > 0
+      ? withPart(scope, old, { name, indirection: rest }, value)
+      : storeAs(scope, value, old.type, what).sql;
+  const member = dimensions > 1 ? sameLength(scope, old, part) : part;
+  const members = { sql: `[${member}]`, type: current.type, volatile: value.volatile };
+  return splice(scope, current, { lidx: step.uidx, uidx: step.uidx }, members);
+}
+
+/** An array of several dimensions does not grow. */
+function sameLength(scope: Scope, old: Expr, changed: string): string {
+  const outside = raise(SqlState.arraySubscriptError, "array subscript out of range");
+  return evaluateOnce(scope, [{ sql: changed, type: old.type, volatile: true }], ([once]) => {
+    const { sql } = required(once);
+    return { sql: `(CASE WHEN len(${sql}) = len(${old.sql}) THEN ${sql} ELSE ${outside} END)`, type: old.type };
+  }).sql;
 }
 
 function splice(scope: Scope, current: Expr, { lidx, uidx }: A_Indices, members: Expr): string {

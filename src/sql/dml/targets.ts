@@ -58,13 +58,14 @@ export function resolveTarget(scope: Scope, range: RangeVar, command: Command): 
   return { relation, named, alias, ...present(storedSource(relation, alias)), present, column };
 }
 
-/** The default of the outermost view that has one counts. */
+/** To an INSERT, the default of the outermost view that has one counts. An UPDATE knows only those of the view it names. */
 function withViewDefaults(table: Relation, views: readonly SimpleView[], command: Command): Relation {
   if (views.length === 0 || command === "DELETE") return table;
-  const defaults = new Map<number, string>();
-  for (const [depth, { view, origins }] of views.entries()) {
+  const defaults = new Map<number, string | undefined>();
+  for (const [depth, { view }] of views.entries()) {
     for (const column of view.columns) {
-      if (column.defaultSql === undefined || (command === "UPDATE" && !origins[column.number - 1])) continue;
+      const counts = command === "UPDATE" ? isWritable(views.slice(depth), column) : column.defaultSql !== undefined;
+      if (!counts) continue;
       const base = baseColumn(views.slice(depth), column, command);
       if (!defaults.has(base.number)) defaults.set(base.number, column.defaultSql);
     }
@@ -72,6 +73,11 @@ function withViewDefaults(table: Relation, views: readonly SimpleView[], command
   const own = (column: Column) =>
     defaults.has(column.number) ? { ...column, defaultSql: defaults.get(column.number) } : column;
   return { ...table, columns: table.columns.map(own) };
+}
+
+function isWritable([first, ...inner]: readonly SimpleView[], column: Column): boolean {
+  const origin = first?.origins[column.number - 1];
+  return !first || (origin !== undefined && isWritable(inner, origin));
 }
 
 function baseColumn(views: readonly SimpleView[], named: Column, command: Command): Column {

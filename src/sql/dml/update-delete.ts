@@ -2,10 +2,18 @@ import type { DeleteStmt, Node, UpdateStmt } from "@pgsql/types";
 import { resolveFilter } from "../resolve/conditionals.js";
 import { resolveFrom } from "../resolve/from.js";
 import type { Scope } from "../resolve/scope.js";
-import { type From, joinSources } from "../resolve/source.js";
+import { type From, joinSources, storedName } from "../resolve/source.js";
 import { required } from "../tree/nodes.js";
 import { resolveSet } from "./assignments.js";
-import { type Change, hasGenerated, printSet, type WriteTarget } from "./change.js";
+import {
+  type Assignments,
+  type Change,
+  hasGenerated,
+  hasRowid,
+  printSet,
+  updateByRowid,
+  type WriteTarget,
+} from "./change.js";
 import { resolveTarget } from "./targets.js";
 
 interface Selection {
@@ -31,11 +39,21 @@ function select(
   return { scope, table, from, where, rows: `FROM ${table}${from.sql && `, ${from.sql}`}${where}` };
 }
 
+/** DuckDB would count a row once for each row that joins it. */
+function updateOncePerRow({ relation, alias }: WriteTarget, values: Assignments, rows: string): string {
+  const list = [...values].map(([column, sql]) => `${sql} AS ${storedName(column)}`);
+  const chosen = `(SELECT DISTINCT ON (__duckgres_row) ${alias}.rowid AS __duckgres_row, ${list.join(", ")} ${rows}) AS q`;
+  return updateByRowid(relation, [...values.keys()], chosen);
+}
+
 export function resolveUpdate(outer: Scope, update: UpdateStmt): Change {
   const target = resolveTarget(outer, required(update.relation), "UPDATE");
   const { scope, table, from, where, rows } = select(outer, target, update.fromClause, update.whereClause);
   const values = resolveSet(scope, target, update.targetList);
-  const direct = `UPDATE ${table} SET ${printSet(values)}${from.sql && ` FROM ${from.sql}`}${where}`;
+  const direct =
+    from.sql && hasRowid(target.relation)
+      ? updateOncePerRow(target, values, rows)
+      : `UPDATE ${table} SET ${printSet(values)}${from.sql && ` FROM ${from.sql}`}${where}`;
   return {
     command: "UPDATE",
     target,
