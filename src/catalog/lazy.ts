@@ -27,7 +27,7 @@ export function derivedWith<K extends object, Facts extends readonly unknown[], 
   };
 }
 
-/** `flatMap`, in a tenth of its time. Every relation's rows are put together anew after any DDL. */
+/** `flatMap`, in a tenth of its time. */
 export function gathered<Item, V>(items: Iterable<Item>, valuesOf: (item: Item) => readonly V[]): V[] {
   const all: V[] = [];
   for (const item of items) for (const value of valuesOf(item)) all.push(value);

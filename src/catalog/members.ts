@@ -1,5 +1,7 @@
 import { arrayOf, T, type ValueType } from "../types/index.js";
-import { derived, gathered } from "./lazy.js";
+import { regathering, regrouping } from "./groups.js";
+import { derived } from "./lazy.js";
+import type { Row } from "./live.js";
 import type {
   CheckDef,
   ColumnDef,
@@ -14,7 +16,42 @@ import type {
   TypeDef,
   ViewDef,
 } from "./model.js";
-import { isType } from "./store/snapshot.js";
+
+export function isType(object: SchemaObject): object is TypeDef {
+  return object.kind === "enum" || object.kind === "domain" || object.kind === "composite";
+}
+
+const NO_OBJECTS: readonly SchemaObject[] = [];
+const listedObjects = derived(({ objects }: Snapshot) => [...objects.values()]);
+
+/** Makes a function that finds a snapshot's objects by one of their keys. */
+export function objectIndex<Key>(
+  keysOf: (object: SchemaObject) => Iterable<Key>,
+): (snapshot: Snapshot, key: Key) => readonly SchemaObject[] {
+  const group = regrouping(keysOf);
+  const groupsOf = derived((snapshot: Snapshot) => group(listedObjects(snapshot)));
+  return (snapshot, key) => groupsOf(snapshot).get(key) ?? NO_OBJECTS;
+}
+
+/** Makes a function that lists some of a snapshot's objects. DDL on others mostly leaves that the same array. */
+export function objectsWhere(
+  wanted: (object: SchemaObject) => boolean,
+): (snapshot: Snapshot) => readonly SchemaObject[] {
+  const find = objectIndex((object) => (wanted(object) ? [true] : []));
+  return (snapshot) => find(snapshot, true);
+}
+
+export const schemasOf = objectsWhere(({ kind }) => kind === "schema");
+
+/**
+ * Makes a function that lists the rows of a snapshot's objects of some kinds, and after DDL asks only for those of the
+ * objects that changed. `facts` are all that the rows depend on besides their own object.
+ */
+export function rowsByObject<K extends SchemaObject["kind"]>(...kinds: readonly K[]) {
+  const gather = regathering<SchemaObject, Row>();
+  return (snapshot: Snapshot, rowsOf: (object: EntryOf<K>) => readonly Row[], ...facts: readonly unknown[]) =>
+    gather(listedObjects(snapshot), facts, (object) => (isOfKind(object, kinds) ? rowsOf(object) : []));
+}
 
 /** An object with an OID of its own that the snapshot holds inside another. */
 export type Member =
@@ -48,14 +85,17 @@ function* membersOf(object: SchemaObject): Iterable<[number, Member]> {
   }
 }
 
-const listedMembers = derived((object: SchemaObject) => [...membersOf(object)]);
-const members = derived((snapshot: Snapshot) => new Map(gathered(snapshot.objects.values(), listedMembers)));
+const members = derived((object: SchemaObject) => new Map(membersOf(object)));
+const byMember = objectIndex((object) => members(object).keys());
 
 export type Entry = SchemaObject | Member;
 export type EntryOf<K extends Entry["kind"]> = Extract<Entry, { kind: K }>;
 
 export function entry(snapshot: Snapshot, oid: number): Entry | undefined {
-  return snapshot.objects.get(oid) ?? members(snapshot).get(oid);
+  const object = snapshot.objects.get(oid);
+  if (object) return object;
+  const [holder] = byMember(snapshot, oid);
+  return holder && members(holder).get(oid);
 }
 
 /** The object with that OID, if it is of one of the kinds. */
@@ -68,13 +108,15 @@ export function entryOf<K extends Entry["kind"]>(
   return found && isOfKind(found, kinds) ? found : undefined;
 }
 
+const byKind = objectIndex(({ kind }) => [kind]);
+
+/** Kind after kind. */
 export function objectsOf<K extends SchemaObject["kind"]>(snapshot: Snapshot, ...kinds: readonly K[]): EntryOf<K>[] {
-  const all: Entry[] = [...snapshot.objects.values()];
-  return all.filter((object) => isOfKind(object, kinds));
+  return ([] as Entry[]).concat(...kinds.map((kind) => byKind(snapshot, kind))) as EntryOf<K>[];
 }
 
 function isOfKind<K extends Entry["kind"]>(found: Entry, kinds: readonly K[]): found is EntryOf<K> {
-  return kinds.some((kind) => kind === found.kind);
+  return (kinds as readonly string[]).includes(found.kind);
 }
 
 const SEQUENCE_COLUMNS: readonly ColumnDef[] = [
@@ -98,12 +140,14 @@ export function userType(snapshot: Snapshot, oid: number): ValueType | undefined
   return isType(found.element) ? arrayOf(found.element.type) : undefined;
 }
 
-const underscored = derived(({ objects }: Snapshot) => [...objects.values()].some(({ name }) => name.startsWith("_")));
+/** The objects whose names an array type could want. */
+export const underscored = objectsWhere(({ name }) => name.startsWith("_"));
 
 /** PostgreSQL names an array type after its element, with as many underscores in front as make the name free. */
 export function arrayTypeName(snapshot: Snapshot, { schema, name }: { schema: string; name: string }): string {
+  const taken = (candidate: string) =>
+    underscored(snapshot).length > 0 && (snapshot.relation(schema, candidate) ?? snapshot.type(schema, candidate));
   let candidate = `_${name}`;
-  if (!underscored(snapshot)) return candidate;
-  while (snapshot.relation(schema, candidate) ?? snapshot.type(schema, candidate)) candidate = `_${candidate}`;
+  while (taken(candidate)) candidate = `_${candidate}`;
   return candidate;
 }

@@ -10,7 +10,8 @@ import { type SystemRelation, systemRelation } from "./system/relations.js";
 /** `shared` holds subqueries that several files use. It is no schema, and clients cannot name it. */
 const FOLDERS = ["pg_catalog", "information_schema", "shared"];
 const REFERENCE = new RegExp(`\\b(${FOLDERS.join("|")})\\.(\\w+)`, "g");
-const HELPER_CALL = /information_schema\.(\w+)\(([\w.]+), ([\w.]+)\)/g;
+/** In a select list, stands for the columns that information_schema derives from a type's OID and typmod. */
+const TYPMOD_COLUMNS = /TYPMOD_COLUMNS\(([\w.]+), ([\w.]+)\)/g;
 const COMMENT_LINE = /^--.*\n/gm;
 
 /** PostgreSQL's transaction ID for the rows that initdb makes. */
@@ -46,14 +47,15 @@ export function isAlwaysEmpty({ schema, name }: SystemRelation): boolean {
   return !files.has(`${schema}.${name}`) && !Object.hasOwn(rowSources, name);
 }
 
-function expandHelper(call: string, name: string, type: string, typmod: string): string {
-  return TYPMOD_FACTS[name]?.replaceAll("$1", type).replaceAll("$2", typmod) ?? call;
+function typmodColumns(_call: string, type: string, typmod: string): string {
+  const columns = TYPMOD_FACTS.map(({ column, template }) => `${template} AS ${column}`);
+  return columns.join(", ").replaceAll("$1", type).replaceAll("$2", typmod);
 }
 
 function subquery(key: string): string {
   return remembered(assembled, key, () => {
     const [folder = "", name = ""] = key.split(".");
-    const query = files.get(key)?.replace(HELPER_CALL, expandHelper).replace(REFERENCE, subquery).trim();
+    const query = files.get(key)?.replace(TYPMOD_COLUMNS, typmodColumns).replace(REFERENCE, subquery).trim();
     if (folder === "shared" && query) return `(${query})`;
     const relation = systemRelation(folder, name);
     if (!relation) throw new Error(`catalog/ names ${key}, which does not exist`);

@@ -2,7 +2,6 @@ import { PgError, SqlState } from "../errors.js";
 import { quoteName } from "../quote.js";
 import type { ObjectLookup } from "../sql/functions/catalog/object-aliases.js";
 import { sequenceRowSql } from "../sql/functions/sequences.js";
-import type { Environment } from "../sql/plan.js";
 import type { Column, Key, QualifiedName, Relation, Routine, Schema } from "../sql/schema.js";
 import { arrayOf, type ValueType } from "../types/index.js";
 import { printSql } from "./definitions/sql-text.js";
@@ -80,7 +79,7 @@ class SnapshotSchema extends SnapshotHolder implements Schema, ObjectLookup {
     });
   }
 
-  objectOid(alias: string, text: string, { database, searchPath }: Environment): number {
+  objectOid(alias: string, text: string, database: string, searchPath: readonly string[]): number {
     return aliasOid({ snapshot: this.snapshot, database, searchPath }, alias, text);
   }
 }

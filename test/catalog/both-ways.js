@@ -17,6 +17,10 @@ export async function openSession() {
   const target = { id: "user:ann", name: "ann", file: join(dataDir, "ann.duckdb"), allowedPaths: [] };
   const login = { user: "ann", database: "ann", databases: ["ann"], superuser: true, target, allowedPaths: [] };
   const start = { login, parameters: {}, key: { processId: 1 }, connect: () => pool.connect(target) };
+  return { ...(await sessionOf(start)), another: () => sessionOf(start), close: () => pool.closeAll() };
+}
+
+async function sessionOf(start) {
   const backend = await Backend.open(start, { notice() {} });
   const { connection } = backend;
   const parse = (text) => connection.database.inspector.syntaxTree(text);
@@ -27,10 +31,10 @@ export async function openSession() {
         await (await portalFor(backend, statement, text)).execute(Infinity, () => {});
       }
       await backend.transaction.finishImplicit();
-      await backend.refresh();
     },
     /** From PostgreSQL's SQL to DuckDB's, with its columns. */
     async compile(text) {
+      await backend.refresh();
       return compile((await parseMessage(backend, text))[0], [], backend.environment);
     },
     /** Gives `{ rows }` or `{ declined }`. */
@@ -41,6 +45,6 @@ export async function openSession() {
       return { rows: printed(answer.chunks.flatMap((chunk) => chunk.getRows())) };
     },
     inDuckDb: async ({ sql, values }) => printed(await connection.rows(sql, values)),
-    close: () => backend.close().then(() => pool.closeAll()),
+    snapshot: () => backend.schema.snapshot(),
   };
 }

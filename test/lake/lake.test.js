@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { directOptions } from "../../dist/lake/direct-options.js";
 import { extensionDirectory, plainDuckDb, startServer, temporaryFolder, useServer } from "../support/index.js";
 
 const extensions = await extensionDirectory("ducklake", "sqlite_scanner");
@@ -174,4 +175,18 @@ test("a transaction that would leave the lake unreadable is refused", async () =
 test("a configuration in which two instances would open one DuckDB metadata file is refused", async () => {
   const config = { users: { ann: password, bob: password }, ducklake: { metadata_store: "one.ducklake" } };
   await assert.rejects(startServer({ config }), /would both open the DuckDB metadata file/);
+});
+
+test("the server connects to a lake's metadata itself only where it can do all that libpq is asked to", () => {
+  const read = (text, env = {}) => {
+    const { host, port, database, user, password, ssl } = directOptions(text, { HOME: dir, ...env }) ?? {};
+    return host && [host, port, database, user, password, ssl].join("|");
+  };
+  assert.equal(read("host=db dbname=lake user=u password='a \\' b'"), "db|5432|lake|u|a ' b|prefer");
+  assert.equal(read("postgresql://u:p%40@db:6/lake?sslmode=require"), "db|6|lake|u|p@|require");
+  assert.equal(read("host = /run/pg dbname=lake", { PGUSER: "u", PGSSLMODE: "disable" }), "/run/pg|5432|lake|u||false");
+  for (const more of ["sslmode=verify-full", "sslrootcert=ca", "service=s", "host=a,b", "dbname=''", "stray"]) {
+    assert.equal(read(`host=db dbname=lake user=u ${more}`), undefined, more);
+  }
+  assert.equal(read("host=db dbname=lake user=u", { PGHOSTADDR: "127.0.0.1" }), undefined);
 });

@@ -1,7 +1,8 @@
 import type { DuckDBType } from "@duckdb/node-api";
+import { grouped, regrouping } from "../groups.js";
 import { derived, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { CATALOG_SCAN, type Contents, contentsOf } from "../scan/contents.js";
+import { CATALOG_SCAN, type Contents, contentsOf, type ScanColumn } from "../scan/contents.js";
 import { asCondition } from "./casts.js";
 import { decline } from "./declined.js";
 import { type Columns, Expr, readsOf, runAll, type Slot } from "./expr.js";
@@ -11,7 +12,7 @@ import { elementType } from "./lists.js";
 import { namesOf, type Query } from "./query.js";
 import type { Scope, Source } from "./scope.js";
 import type { Expression, TableNode } from "./syntax.js";
-import { Table } from "./table.js";
+import { indexKey, Table } from "./table.js";
 import { wider } from "./types.js";
 import { asList, cellReader, type Tuple, type Value } from "./values.js";
 
@@ -105,7 +106,10 @@ function ofQuery({ evaluation }: Scope, query: Query): Relation {
   if (query.flat) return query.flat;
   const { columns, reads, narrow } = query;
   const layout: Layout<Tuple> = { names: namesOf(query), columns, reader: (column) => (row) => row[column] ?? null };
-  const table = () => new Table(query.rows(), layout);
+  const table = () => {
+    const rows = query.rows();
+    return new Table(rows, (column) => grouped(rows, indexKey(layout.reader(column))));
+  };
   return scanned(evaluation.slot<Tuple>([]), layout, { reads, narrow, table: reads === 0n ? once(table) : table });
 }
 
@@ -117,18 +121,18 @@ function valuesQuery(rows: readonly (readonly Expr[])[]): Query {
   return { columns, reads: readsOf(rows.flat()), rows: () => rows.map(runAll), narrow() {} };
 }
 
+function readerOf({ name, type, fallback }: ScanColumn): (row: Row) => Value {
+  const read = cellReader(type);
+  return (row) => read(row[name] ?? fallback);
+}
+
+const indexerOf = derived((column: ScanColumn) => regrouping(indexKey(readerOf(column))));
+
 /** It lasts as long as the contents, and so do its indexes. */
-const catalogTable = derived(({ columns, rows, defaults }: Contents) => {
-  const readers = columns.map(({ name, type }) => {
-    const [read, fallback] = [cellReader(type), defaults[name]];
-    return (row: Row) => read(row[name] ?? fallback);
-  });
-  const layout: Layout<Row> = {
-    names: namesOf({ columns }),
-    columns,
-    reader: (column) => readers[column] ?? decline("no such column"),
-  };
-  return { layout, table: new Table(rows, layout) };
+const catalogTable = derived(({ columns, rows }: Contents) => {
+  const at = (column: number) => columns[column] ?? decline("no such column");
+  const layout: Layout<Row> = { names: namesOf({ columns }), columns, reader: (column) => readerOf(at(column)) };
+  return { layout, table: new Table(rows, (column) => indexerOf(at(column))(rows)) };
 });
 
 function ofFunction(scope: Scope, call: Expression<"FUNCTION">): Relation {

@@ -1,19 +1,25 @@
+import type { Groups } from "../groups.js";
 import { remembered } from "../lazy.js";
 import type { Value } from "./values.js";
 
 const NO_ROWS: readonly never[] = [];
 
+/** A row's key in an index. NULL equals nothing, so it is none. */
+export function indexKey<Row>(read: (row: Row) => Value): (row: Row) => Value[] {
+  return (row) => {
+    const value = read(row);
+    return value === null ? [] : [value];
+  };
+}
+
 /** Rows, with an index on each column that has been searched. */
 export class Table<Row> {
-  readonly #indexes = new Map<number, ReadonlyMap<Value, readonly Row[]>>();
-  readonly #keysOf: (column: number) => readonly Value[];
+  readonly #indexes = new Map<number, Groups<Value, Row>>();
 
   constructor(
     readonly rows: readonly Row[],
-    columns: { reader(column: number): (row: Row) => Value },
-  ) {
-    this.#keysOf = (column) => rows.map(columns.reader(column));
-  }
+    private readonly groupBy: (column: number) => Groups<Value, Row>,
+  ) {}
 
   /** The rows that have one of the values in the column, which must be of a scalar type. */
   find(column: number, values: readonly Value[]): readonly Row[] {
@@ -26,16 +32,7 @@ export class Table<Row> {
     return this.rows.length / Math.max(1, this.#index(column).size);
   }
 
-  #index(column: number): ReadonlyMap<Value, readonly Row[]> {
-    return remembered(this.#indexes, column, () => {
-      const [index, keys] = [new Map<Value, Row[]>(), this.#keysOf(column)];
-      this.rows.forEach((row, position) => {
-        const value = keys[position] ?? null;
-        const alike = index.get(value);
-        if (alike) alike.push(row);
-        else if (value !== null) index.set(value, [row]);
-      });
-      return index;
-    });
+  #index(column: number): Groups<Value, Row> {
+    return remembered(this.#indexes, column, () => this.groupBy(column));
   }
 }

@@ -1,27 +1,26 @@
 import { declaredOid, isVector, T } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
-import { derived, gathered, once } from "../lazy.js";
+import { derived, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { columnAt, columnsOf, objectsOf } from "../members.js";
+import { columnAt, columnsOf, rowsByObject } from "../members.js";
 import type { ColumnDef, CompositeDef, IndexDef, RelationDef, TableDef } from "../model.js";
 import { systemRelations } from "../system/relations.js";
 import { fromSchema, type RowSources } from "./source.js";
 import { collationOf, layoutOf } from "./types.js";
 
+const attributeRows = rowsByObject("table", "view", "sequence", "composite");
+const defaultRows = rowsByObject("table", "view");
+
 export const attributeSources: RowSources = {
-  pg_attribute: fromSchema(
-    (snapshot) =>
-      gathered(objectsOf(snapshot, "table", "view", "sequence", "composite"), attributesOf).concat(systemAttributes()),
-    {
-      attcacheoff: -1,
-      attcompression: "",
-      atthasmissing: false,
-      attisdropped: false,
-      attislocal: true,
-      attinhcount: 0,
-    },
-  ),
-  pg_attrdef: fromSchema((snapshot) => gathered(objectsOf(snapshot, "table", "view"), defaultsOf)),
+  pg_attribute: fromSchema((snapshot) => attributeRows(snapshot, attributesOf).concat(systemAttributes()), {
+    attcacheoff: -1,
+    attcompression: "",
+    atthasmissing: false,
+    attisdropped: false,
+    attislocal: true,
+    attinhcount: 0,
+  }),
+  pg_attrdef: fromSchema((snapshot) => defaultRows(snapshot, defaultsOf)),
 };
 
 type Attribute = Pick<ColumnDef, "number" | "name" | "type"> & Partial<ColumnDef>;

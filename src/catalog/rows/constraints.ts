@@ -1,14 +1,17 @@
 import { T, type ValueType } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
-import { derived, derivedWith, gathered } from "../lazy.js";
+import { derived, derivedWith } from "../lazy.js";
 import type { Row } from "../live.js";
-import { columnAt, objectsOf } from "../members.js";
+import { columnAt, rowsByObject, schemasOf } from "../members.js";
 import type { ConstraintDef, DomainDef, ForeignKeyDef, IndexDef, IndexKey, Snapshot, TableDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { INDEX_METHODS } from "../system/oids.js";
 import { indexed, operatorClassRows, operatorRowsByName } from "../system/recorded.js";
 import { fromSchema, type RowSources } from "./source.js";
 import { collationOf } from "./types.js";
+
+const constraintRowsOf = rowsByObject("table", "domain");
+const indexRows = rowsByObject("table");
 
 export const constraintSources: RowSources = {
   pg_constraint: fromSchema(constraintRows, {
@@ -23,7 +26,7 @@ export const constraintSources: RowSources = {
     coninhcount: 0,
     connoinherit: true,
   }),
-  pg_index: fromSchema((snapshot) => gathered(objectsOf(snapshot, "table"), indexRowsOf), {
+  pg_index: fromSchema((snapshot) => indexRows(snapshot, indexRowsOf), {
     indisexclusion: false,
     indisclustered: false,
     indisvalid: true,
@@ -37,10 +40,9 @@ export const constraintSources: RowSources = {
 const DESCENDING = 1;
 const NULLS_FIRST = 2;
 
-function constraintRows(snapshot: Snapshot): Row[] {
-  return gathered(objectsOf(snapshot, "table", "domain"), (table) =>
-    constraintsOf(table, schemaOid(snapshot, table.schema)),
-  );
+function constraintRows(snapshot: Snapshot): readonly Row[] {
+  const rowsOf = (table: TableDef | DomainDef) => constraintsOf(table, schemaOid(snapshot, table.schema));
+  return constraintRowsOf(snapshot, rowsOf, schemasOf(snapshot));
 }
 
 const constraintsOf = derivedWith((table: TableDef | DomainDef, connamespace: number | undefined): Row[] =>

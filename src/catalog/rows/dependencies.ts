@@ -15,6 +15,7 @@ import type {
   ViewDef,
 } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
+import { indexColumns, indexExpressions } from "../store/dependencies.js";
 import { ClassOid, FIRST_USER_OID } from "../system/oids.js";
 import { fromSchema, type RowSources } from "./source.js";
 
@@ -166,14 +167,13 @@ function ofTable(table: TableDef): Row[] {
     ...table.constraints.flatMap((constraint) => ofConstraint(table, constraint)),
     ...table.indexes
       .filter(({ oid }) => !ofKeys.has(oid))
-      .flatMap(({ oid, keys, include, predicate }) => {
-        const expressions = [...keys.flatMap((key) => key.expression ?? []), ...(predicate ? [predicate] : [])];
-        const read = [...keys.map((key) => key.column), ...include, ...expressions.flatMap((each) => each.columns)];
+      .flatMap((index) => {
+        const { oid, keys } = index;
         const hasPlainKey = keys.some((key) => key.column > 0);
         return [
           ...depends(["pg_class", oid], "a", hasPlainKey ? [] : [["pg_class", table.oid]]),
-          ...depends(["pg_class", oid], "a", columns(table.oid, [...new Set(read.filter((number) => number > 0))])),
-          ...depends(["pg_class", oid], "n", used(expressions.flatMap((each) => each.dependencies))),
+          ...depends(["pg_class", oid], "a", columns(table.oid, [...new Set(indexColumns(index))])),
+          ...depends(["pg_class", oid], "n", used(indexExpressions(index).flatMap((each) => each.dependencies))),
         ];
       }),
   ];

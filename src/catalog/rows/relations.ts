@@ -1,7 +1,7 @@
 import { aclItem } from "../acl.js";
-import { derivedWith, gathered, once } from "../lazy.js";
+import { derivedWith, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { columnsOf, objectsOf } from "../members.js";
+import { columnsOf, objectsOf, objectsWhere, rowsByObject, schemasOf } from "../members.js";
 import {
   type CompositeDef,
   type IndexDef,
@@ -102,10 +102,15 @@ const systemClassRows = once(() => {
   }));
 });
 
+const relationRows = rowsByObject("table", "view", "sequence");
+const referencing = objectsWhere(
+  (object) => object.kind === "table" && object.constraints.some(({ kind }) => kind === "foreignKey"),
+);
+
 function classRows(snapshot: Snapshot, owner: number): Row[] {
-  return gathered(objectsOf(snapshot, "table", "view", "sequence"), (relation) =>
-    classRowsOf(relation, owner, schemaOid(snapshot, relation.schema), snapshot.references(relation.oid).length > 0),
-  ).concat(
+  const rowsOf = (relation: RelationDef) =>
+    classRowsOf(relation, owner, schemaOid(snapshot, relation.schema), snapshot.references(relation.oid).length > 0);
+  return relationRows(snapshot, rowsOf, owner, schemasOf(snapshot), referencing(snapshot)).concat(
     objectsOf(snapshot, "composite").map((type) => compositeRow(type, owner, schemaOid(snapshot, type.schema))),
     systemClassRows(),
   );

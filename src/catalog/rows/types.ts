@@ -1,8 +1,8 @@
 import { declaredOid, type ValueType } from "../../types/index.js";
 import { nodeTree, printSql } from "../definitions/sql-text.js";
-import { derivedWith, gathered, once } from "../lazy.js";
+import { derivedWith, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { arrayTypeName, objectsOf } from "../members.js";
+import { arrayTypeName, objectsOf, rowsByObject, schemasOf, underscored } from "../members.js";
 import type { ColumnDef, DomainDef, Snapshot, TableDef, TypeDef, ViewDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { BOOTSTRAP_ROLE, COLLATIONS, SYSTEM_SCHEMAS } from "../system/oids.js";
@@ -15,7 +15,7 @@ const ARRAY_LAYOUT = { typlen: -1, typbyval: false, typalign: "i", typstorage: "
 const COMPOSITE_LAYOUT = { ...ARRAY_LAYOUT, typalign: "d" } as const;
 
 export const typeSources: RowSources = {
-  pg_type: fromSchema((snapshot, owner) => [...builtinTypeRows(), ...systemRowTypes(), ...userTypes(snapshot, owner)], {
+  pg_type: fromSchema(typeRows, {
     typispreferred: false,
     typisdefined: true,
     typdelim: ",",
@@ -95,12 +95,21 @@ const systemRowTypes = once(() =>
   }),
 );
 
-function userTypes(snapshot: Snapshot, owner: number): Row[] {
-  return gathered(objectsOf(snapshot, "enum", "domain", "composite", "table", "view"), (object) => {
+const userTypeRows = rowsByObject("enum", "composite", "table", "view");
+
+function typeRows(snapshot: Snapshot, owner: number): Row[] {
+  const rowsOf = (object: Typed) => {
     const value = object.kind === "domain" ? object.default : undefined;
     const text = value && printSql({ snapshot, database: "", searchPath: ["public"] }, value.text);
     return typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object), text);
-  });
+  };
+  return ([] as Row[]).concat(
+    builtinTypeRows(),
+    systemRowTypes(),
+    // A domain's default can name any other object.
+    objectsOf(snapshot, "domain").flatMap(rowsOf),
+    userTypeRows(snapshot, rowsOf, owner, schemasOf(snapshot), underscored(snapshot)),
+  );
 }
 
 type Typed = TypeDef | TableDef | ViewDef;

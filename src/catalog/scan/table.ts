@@ -13,8 +13,7 @@ const chunksOf = derived(({ rows }: Contents) => chunked(rows));
 
 /** A column is encoded when a query first reads it. */
 function imagesOf(contents: Contents, column: ScanColumn): readonly ColumnImage[] {
-  const { name, type } = column;
-  const fallback = contents.defaults[name];
+  const { name, type, fallback } = column;
   return remembered(encoded(contents), column, () =>
     chunksOf(contents).map((rows) =>
       imageOf(

@@ -1,5 +1,6 @@
 import type { Dependency } from "../../sql/plan.js";
 import { userTypeOid, type ValueType } from "../../types/index.js";
+import { derived } from "../lazy.js";
 import {
   type ColumnDef,
   type Expression,
@@ -46,14 +47,8 @@ export function watchedColumns(snapshot: Snapshot, table: TableDef): ColumnDef[]
   ];
 }
 
-const needed = new WeakMap<SchemaObject, ReadonlySet<number>>();
-
 /** The OIDs of the objects that some part of this one names. Its schema and the built-in objects are not told apart. */
-export function needs(object: SchemaObject): ReadonlySet<number> {
-  const oids = needed.get(object) ?? new Set(neededOids(object));
-  needed.set(object, oids);
-  return oids;
-}
+export const needs = derived((object: SchemaObject): ReadonlySet<number> => new Set(neededOids(object)));
 
 function neededOids(object: SchemaObject): number[] {
   const named = (dependencies: readonly Dependency[] = []) => dependencies.map(({ oid }) => oid);

@@ -1,3 +1,4 @@
+export { isType } from "../members.js";
 export { concurrentChange } from "./conflicts.js";
 export { type Claim, type Counters, LocalCounters } from "./counters.js";
 export { columnDefaultSql, engineDefault, hasKeyword } from "./defaults.js";
@@ -16,5 +17,5 @@ export { nativeExpression } from "./native-relation.js";
 export { isEngineKey, uniqueIndexOn } from "./native-table.js";
 export { reconcile } from "./reconcile.js";
 export { enumType } from "./records.js";
-export { isTemporary, isType, type SchemaSnapshot, TEMP } from "./snapshot.js";
+export { isTemporary, type SchemaSnapshot, TEMP } from "./snapshot.js";
 export { type Store, storeOf } from "./store.js";

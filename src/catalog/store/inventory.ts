@@ -1,8 +1,9 @@
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
 import { quoteText } from "../../quote.js";
+import { grouped } from "../groups.js";
 import { TEMP_SCHEMA } from "../model.js";
 import { SCRATCH_PREFIX } from "./names.js";
-import { append, type Location } from "./snapshot.js";
+import type { Location } from "./snapshot.js";
 
 /** One object of DuckDB's own catalog. */
 export interface Entry {
@@ -107,13 +108,8 @@ export async function readDetails(
        referenced_table AS "referencedTable", referenced_column_names AS "referencedColumns"
      FROM duckdb_constraints() WHERE ${wanted} AND constraint_type <> 'NOT NULL' ORDER BY table_oid, constraint_index`,
   );
-  return { columns: byRelation(columns), constraints: byRelation(constraints) };
-}
-
-function byRelation<Row extends { readonly relation: number }>(rows: readonly Row[]): Map<number, Row[]> {
-  const groups = new Map<number, Row[]>();
-  for (const row of rows) append(groups, row.relation, row);
-  return groups;
+  const relationOf = ({ relation }: { readonly relation: number }) => [relation];
+  return { columns: grouped(columns, relationOf), constraints: grouped(constraints, relationOf) };
 }
 
 /** The rows of a query as objects, by column name. One JSON value crosses from DuckDB, which is the quickest way. */

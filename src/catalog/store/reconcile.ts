@@ -1,6 +1,8 @@
 import type { Connection } from "../../engine/index.js";
 import { quoteName } from "../../quote.js";
 import { arrayOf, T, type ValueType } from "../../types/index.js";
+import { grouped } from "../groups.js";
+import { objectsOf } from "../members.js";
 import type { SchemaObject, StoredQuery, TableDef, ViewDef } from "../model.js";
 import { engineDefault, normalForms } from "./defaults.js";
 import { describeTypes } from "./engine-types.js";
@@ -10,7 +12,7 @@ import { type Found, identityOf, mergeView } from "./native-relation.js";
 import { mergeTable, withForeignKeys } from "./native-table.js";
 import { type DeriveOid, derivedOids } from "./oids.js";
 import { enumType } from "./records.js";
-import { append, isTemporary, PUBLIC, type SchemaSnapshot, TEMP } from "./snapshot.js";
+import { isTemporary, PUBLIC, type SchemaSnapshot, TEMP } from "./snapshot.js";
 
 /** DuckDB's catalog, or the objects of some kinds in it. */
 export interface Listing {
@@ -185,17 +187,15 @@ function mergeRelation(found: Found, known: TableDef | ViewDef | undefined, repl
 }
 
 function indexesByTable(entries: readonly Entry[]): Map<string, Entry[]> {
-  const indexes = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    if (entry.kind === "index") append(indexes, key("table", entry.schema, entry.items[0] ?? ""), entry);
-  }
-  return indexes;
+  return grouped(entries, ({ kind, schema, items }) =>
+    kind === "index" ? [key("table", schema, items[0] ?? "")] : [],
+  );
 }
 
 /** DuckDB's tables keep an enum's labels and forget its name. */
 function enumNamer(snapshot: SchemaSnapshot): (type: ValueType) => ValueType {
-  const enums = [...snapshot.objects.values()].filter((object) => object.kind === "enum" && object.labels.length > 0);
-  const types = enums.flatMap((object) => (object.kind === "enum" ? [object.type, arrayOf(object.type)] : []));
+  const enums = objectsOf(snapshot, "enum").filter(({ labels }) => labels.length > 0);
+  const types = enums.flatMap(({ type }) => [type, arrayOf(type)]);
   const bySql = new Map(types.map((type) => [type.duckdb, type]));
   return (type) => bySql.get(type.duckdb) ?? type;
 }

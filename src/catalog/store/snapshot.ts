@@ -1,3 +1,5 @@
+import { gathered } from "../lazy.js";
+import { isType, objectIndex } from "../members.js";
 import {
   type IndexDef,
   PUBLIC_SCHEMA_OID,
@@ -36,20 +38,15 @@ export const TEMP: SchemaDef = { kind: "schema", oid: TEMP_SCHEMA_OID, name: TEM
 
 let versions = 0;
 
-/** Objects by name in one case, which is how DuckDB tells them apart. Each list is nearly always of one. */
-type ByName<Value> = Map<string, Value[]>;
-
-interface Lookups {
-  readonly objects: ByName<SchemaObject>;
-  readonly indexes: ByName<{ readonly table: TableDef; readonly index: IndexDef }>;
-  readonly references: Map<number, Reference[]>;
-}
-
-const foldedNames = new WeakMap<object, string>();
+/** By name in one case, which is how DuckDB tells names apart. Each group is nearly always of one. */
+const byName = objectIndex(({ name }) => [foldCase(name)]);
+const byIndexName = objectIndex((object) =>
+  object.kind === "table" ? object.indexes.map(({ name }) => foldCase(name)) : [],
+);
+const byReferencedTable = objectIndex((object) => foreignKeysOf(object).map((key) => key.constraint.referencedTable));
 
 export class SchemaSnapshot implements Snapshot {
   readonly version = `s${++versions}`;
-  #lookups: Lookups | undefined;
 
   constructor(
     readonly location: Location,
@@ -88,9 +85,12 @@ export class SchemaSnapshot implements Snapshot {
   }
 
   index(schema: string, name: string): { readonly table: TableDef; readonly index: IndexDef } | undefined {
-    return this.#look()
-      .indexes.get(foldCase(name))
-      ?.find(({ table, index }) => table.schema === schema && index.name === name);
+    for (const table of byIndexName(this, foldCase(name))) {
+      if (table.kind !== "table" || table.schema !== schema) continue;
+      const index = table.indexes.find((each) => each.name === name);
+      if (index) return { table, index };
+    }
+    return undefined;
   }
 
   type(schema: string, name: string): TypeDef | undefined {
@@ -104,7 +104,8 @@ export class SchemaSnapshot implements Snapshot {
   }
 
   references(tableOid: number): readonly Reference[] {
-    return this.#look().references.get(tableOid) ?? [];
+    const keys = gathered(byReferencedTable(this, tableOid), foreignKeysOf);
+    return keys.filter(({ constraint }) => constraint.referencedTable === tableOid);
   }
 
   engineRelation(qualifiers: readonly string[], name: string, searchPath: readonly string[]) {
@@ -132,26 +133,17 @@ export class SchemaSnapshot implements Snapshot {
 
   /** The objects of every kind and schema whose name is this one in some case. */
   alike(name: string): readonly SchemaObject[] {
-    return this.#look().objects.get(foldCase(name)) ?? [];
+    return byName(this, foldCase(name));
   }
 
   #inSchema(schema: string, name: string): Exclude<SchemaObject, SchemaDef>[] {
     const exact = this.schema(schema)?.name ?? schema;
     return this.alike(name).flatMap((object) => (object.kind !== "schema" && object.schema === exact ? object : []));
   }
-
-  #look(): Lookups {
-    this.#lookups ??= lookupsOf(this.objects.values());
-    return this.#lookups;
-  }
 }
 
 function isRelation(object: SchemaObject): object is RelationDef {
   return object.kind === "table" || object.kind === "view" || object.kind === "sequence";
-}
-
-export function isType(object: SchemaObject): object is TypeDef {
-  return object.kind === "enum" || object.kind === "domain" || object.kind === "composite";
 }
 
 export function isTemporary(object: SchemaObject): boolean {
@@ -162,31 +154,7 @@ function pick<Def extends RelationDef | TypeDef>(alike: readonly Def[], name: st
   return alike.find((object) => object.name === name) ?? alike.find((object) => object.native);
 }
 
-function lookupsOf(objects: Iterable<SchemaObject>): Lookups {
-  const lookups: Lookups = { objects: new Map(), indexes: new Map(), references: new Map() };
-  for (const object of objects) {
-    append(lookups.objects, foldedName(object), object);
-    if (object.kind !== "table") continue;
-    for (const index of object.indexes) append(lookups.indexes, foldedName(index), { table: object, index });
-    for (const constraint of object.constraints) {
-      if (constraint.kind !== "foreignKey") continue;
-      append(lookups.references, constraint.referencedTable, { table: object, constraint });
-    }
-  }
-  return lookups;
-}
-
-function foldedName(object: { readonly name: string }): string {
-  let name = foldedNames.get(object);
-  if (name === undefined) {
-    name = foldCase(object.name);
-    foldedNames.set(object, name);
-  }
-  return name;
-}
-
-export function append<Key, Value>(map: Map<Key, Value[]>, key: Key, value: Value): void {
-  const values = map.get(key);
-  if (values) values.push(value);
-  else map.set(key, [value]);
+function foreignKeysOf(table: SchemaObject): Reference[] {
+  if (table.kind !== "table") return [];
+  return table.constraints.flatMap((constraint) => (constraint.kind === "foreignKey" ? { table, constraint } : []));
 }

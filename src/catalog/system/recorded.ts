@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { once, remembered } from "../lazy.js";
+import { grouped } from "../groups.js";
+import { once } from "../lazy.js";
 import type { Cell, Row } from "../live.js";
 
 export const CATALOG_FOLDER = new URL("../../../catalog/", import.meta.url);
@@ -21,11 +22,7 @@ export function recorded<R extends Row = Row>(name: string): () => readonly R[] 
 }
 
 export function indexed<R, K>(rows: () => readonly R[], key: (row: R) => K): (key: K) => readonly R[] {
-  const groups = once(() => {
-    const byKey = new Map<K, R[]>();
-    for (const row of rows()) remembered(byKey, key(row), () => []).push(row);
-    return byKey;
-  });
+  const groups = once(() => grouped(rows(), (row) => [key(row)]));
   return (wanted) => groups().get(wanted) ?? [];
 }
 

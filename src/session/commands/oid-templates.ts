@@ -6,7 +6,7 @@
 import { LRUCache } from "lru-cache";
 import { readsOnlyCatalog } from "../../catalog/index.js";
 import { PgError } from "../../errors.js";
-import { findAll, parse, type QueryPlan, type Statement } from "../../sql/index.js";
+import { findAll, type PostgresStatement, parse, positioned, type QueryPlan, type Statement } from "../../sql/index.js";
 import { required } from "../../sql/tree/nodes.js";
 import { T, type TypedDatum } from "../../types/index.js";
 import type { Command, Request } from "./command.js";
@@ -17,12 +17,17 @@ const LONGEST_MESSAGE = 20_000;
 /** No valid SQL holds it. */
 const GAP = "\0";
 
-/** By the message with gaps for its OIDs. False where they cannot be parameters. */
-const templates = new LRUCache<string, Statement | false>({
+/** A statement with parameters, which stands for a message with OIDs in their places. */
+interface Template extends PostgresStatement {
+  /** The message with gaps for its OIDs. */
+  readonly key: string;
+}
+
+/** False where the OIDs cannot be parameters. */
+const templates = new LRUCache<string, Template | false>({
   maxSize: 500_000,
   sizeCalculation: (_, key) => key.length,
 });
-const messages = new WeakMap<Statement, string>();
 
 function keyOf(message: string): string | undefined {
   if (message.length > LONGEST_MESSAGE || message.includes(GAP)) return undefined;
@@ -33,10 +38,7 @@ function keyOf(message: string): string | undefined {
 /** Stands in for the message's one statement, without parsing it. Only `withTemplates` can analyze it. */
 export function knownTemplate(message: string): readonly Statement[] | undefined {
   const template = templates.get(keyOf(message) ?? "");
-  if (!template) return undefined;
-  const instance = { ...template };
-  messages.set(instance, message);
-  return [instance];
+  return template ? [template] : undefined;
 }
 
 /** Analyzes a query, and learns its template if it reads only the catalog. */
@@ -44,13 +46,20 @@ export async function withTemplates(
   request: Request,
   analyze: (request: Request) => Promise<Command>,
 ): Promise<Command> {
-  const message = messages.get(request.statement);
-  const filled = message !== undefined && (await fromTemplate(request, message, analyze));
-  if (filled) return filled;
-  const statement = message === undefined ? request.statement : required((await parse(message))[0]);
-  const command = await analyze({ ...request, statement });
-  if (catalogPlan(command) && command.parameters.length === 0) await learn(request.source);
+  const { statement, source } = request;
+  if (isTemplate(statement)) {
+    const filled = await fromTemplate(request, statement, analyze);
+    if (filled) return filled;
+    const written = required((await parse(source))[0]);
+    return analyze({ ...request, statement: written }).catch((error) => Promise.reject(positioned(error, written)));
+  }
+  const command = await analyze(request);
+  if (catalogPlan(command) && command.parameters.length === 0) await learn(source);
   return command;
+}
+
+function isTemplate(statement: Statement): statement is Template {
+  return "key" in statement;
 }
 
 function catalogPlan(command: Command | undefined): QueryPlan | undefined {
@@ -68,12 +77,12 @@ async function learn(message: string): Promise<void> {
     statement?.tier === "postgres" &&
     "SelectStmt" in statement.node &&
     findAll(statement.node, "ParamRef").length === count;
-  templates.set(key, isWhole && !another && statement);
+  templates.set(key, isWhole && !another && { ...statement, key });
 }
 
 async function fromTemplate(
   request: Request,
-  message: string,
+  { key }: Template,
   analyze: (request: Request) => Promise<Command>,
 ): Promise<Command | undefined> {
   if (request.backend.passthrough || request.types.length > 0) return undefined;
@@ -84,10 +93,10 @@ async function fromTemplate(
   });
   const parameters = catalogPlan(command)?.parameters;
   if (!command || !parameters?.every(({ duckdb }) => duckdb === T.oid.duckdb)) {
-    templates.set(required(keyOf(message)), false);
+    templates.set(key, false);
     return undefined;
   }
-  const values = Array.from(message.matchAll(QUOTED_OID), ([quoted], index): TypedDatum => {
+  const values = Array.from(request.source.matchAll(QUOTED_OID), ([quoted], index): TypedDatum => {
     return { datum: Number(quoted.slice(1, -1)), type: required(parameters[index]) };
   });
   return { ...command, parameters: [], compiled: undefined, run: ({ portal }) => command.run({ values, portal }) };

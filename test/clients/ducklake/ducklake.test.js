@@ -86,6 +86,20 @@ test("two servers create one lake at once, and 8 writers lose no acknowledged ro
   }
 });
 
+test("a server sees another's DDL at once, also after its own connection to the metadata is cut", async () => {
+  const [writer, reader, admin] = await Promise.all([one.connect("etl"), other.connect("etl"), postgres.connect()]);
+  const listed = "SELECT count(*) FROM pg_class WHERE relname LIKE 'seen%'";
+  for (const count of ["1", "2"]) {
+    await reader.rows(listed);
+    await writer.rows(`CREATE TABLE seen_${count} (n integer)`);
+    assert.equal(await reader.value(listed), count);
+    const cut = await admin.rows(
+      "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'duckgres'",
+    );
+    if (count === "1") assert.ok(cut.length >= 2);
+  }
+});
+
 test("allowed_paths reach S3, and no further", async () => {
   const etl = await one.connect("etl");
   await etl.rows("COPY (SELECT 1 AS a) TO 's3://bucket/drop/a.parquet' (FORMAT parquet)");

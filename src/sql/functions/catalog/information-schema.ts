@@ -10,22 +10,56 @@ const IS_INTEGER = isOneOf(T.int2, T.int4, T.int8);
 /** A typmod holds a length plus 4, or a numeric's precision and scale as (precision << 16 | scale) + 4. */
 const DECLARED = "(nullif($2, -1) - 4)";
 
-/** What a type's OID and typmod say of a column, as templates. The files of catalog/ may call these by name. */
-export const TYPMOD_FACTS: Readonly<Record<string, string>> = {
-  _pg_char_max_length: `CASE WHEN ${isOneOf(T.bpchar, T.varchar)} THEN ${DECLARED}
-    WHEN ${isOneOf(T.bit, T.varbit)} THEN nullif($2, -1) END`,
-  _pg_char_octet_length: `CASE WHEN ${isOneOf(T.text, T.bpchar, T.varchar)} THEN coalesce(4 * ${DECLARED}, 1 << 30) END`,
-  _pg_numeric_precision: `CASE WHEN ${isOneOf(T.int2)} THEN 16 WHEN ${isOneOf(T.int4)} THEN 32
+const fact = (name: string, column: string, template: string, returns = "int4") => ({
+  name,
+  column,
+  template,
+  returns,
+});
+
+/** What a type's OID and typmod say of a column: each function, and the column of `columns` that shows its result. */
+export const TYPMOD_FACTS = [
+  fact(
+    "_pg_char_max_length",
+    "character_maximum_length",
+    `CASE WHEN ${isOneOf(T.bpchar, T.varchar)} THEN ${DECLARED} WHEN ${isOneOf(T.bit, T.varbit)} THEN nullif($2, -1) END`,
+  ),
+  fact(
+    "_pg_char_octet_length",
+    "character_octet_length",
+    `CASE WHEN ${isOneOf(T.text, T.bpchar, T.varchar)} THEN coalesce(4 * ${DECLARED}, 1 << 30) END`,
+  ),
+  fact(
+    "_pg_numeric_precision",
+    "numeric_precision",
+    `CASE WHEN ${isOneOf(T.int2)} THEN 16 WHEN ${isOneOf(T.int4)} THEN 32
     WHEN ${isOneOf(T.int8)} THEN 64 WHEN ${isOneOf(T.float4)} THEN 24 WHEN ${isOneOf(T.float8)} THEN 53
     WHEN ${isOneOf(T.numeric)} THEN ${DECLARED} >> 16 END`,
-  _pg_numeric_precision_radix: `CASE WHEN ${IS_INTEGER} OR ${isOneOf(T.float4, T.float8)} THEN 2
-    WHEN ${isOneOf(T.numeric)} THEN 10 END`,
-  _pg_numeric_scale: `CASE WHEN ${IS_INTEGER} THEN 0 WHEN ${isOneOf(T.numeric)} THEN ${DECLARED} & 65535 END`,
-  _pg_datetime_precision: `CASE WHEN ${isOneOf(T.date)} THEN 0
+  ),
+  fact(
+    "_pg_numeric_precision_radix",
+    "numeric_precision_radix",
+    `CASE WHEN ${IS_INTEGER} OR ${isOneOf(T.float4, T.float8)} THEN 2 WHEN ${isOneOf(T.numeric)} THEN 10 END`,
+  ),
+  fact(
+    "_pg_numeric_scale",
+    "numeric_scale",
+    `CASE WHEN ${IS_INTEGER} THEN 0 WHEN ${isOneOf(T.numeric)} THEN ${DECLARED} & 65535 END`,
+  ),
+  fact(
+    "_pg_datetime_precision",
+    "datetime_precision",
+    `CASE WHEN ${isOneOf(T.date)} THEN 0
     WHEN ${isOneOf(T.time, T.timetz, T.timestamp, T.timestamptz, T.interval)} THEN least($2 & 65535, 6) END`,
-  _pg_interval_type: `CASE WHEN ${isOneOf(T.interval)}
+  ),
+  fact(
+    "_pg_interval_type",
+    "interval_type",
+    `CASE WHEN ${isOneOf(T.interval)}
     THEN nullif(upper(regexp_extract(duckgres_format_type($1, $2), ' (.*)', 1)), '') END`,
-};
+    "text",
+  ),
+];
 
 function expandArray(call: Call): Expr {
   const [item, position] = [call.variable(), call.variable()];
@@ -49,12 +83,7 @@ function throughDomain(ofAttribute: string, ofType: string) {
 }
 
 export const informationSchemaFunctions: FunctionTable = {
-  ...Object.fromEntries(
-    Object.entries(TYPMOD_FACTS).map(([name, template]) => [
-      `${name}(oid, int4) ${name === "_pg_interval_type" ? "text" : "int4"}`,
-      template,
-    ]),
-  ),
+  ...Object.fromEntries(TYPMOD_FACTS.map(({ name, returns, template }) => [`${name}(oid, int4) ${returns}`, template])),
   "_pg_expandarray(anyarray) setof (x anyelement, n int4)": expandArray,
   "_pg_index_position(oid, int2) int4": `(SELECT if($2 IS NULL, NULL, list_position(r.indkey, $2))
     FROM duckgres_catalog('pg_index') AS r WHERE r.indexrelid = $1)`,

@@ -2,14 +2,13 @@
 
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
-import type { Environment } from "../../plan.js";
 import type { Schema } from "../../schema.js";
 import { type Cast, type CastDefinition, type CastTable, cast, type FunctionTable } from "../table.js";
 
 /** A schema that can look a name up while a statement is compiled. */
 export interface ObjectLookup {
   /** `alias` is the name of a reg* type. Throws PostgreSQL's error if there is no such object. */
-  objectOid(alias: string, text: string, environment: Environment): number;
+  objectOid(alias: string, text: string, database: string, searchPath: readonly string[]): number;
 }
 
 const FINDABLE = ["class", "type", "proc", "procedure", "oper", "operator", "namespace", "role", "collation"];
@@ -28,7 +27,7 @@ function fromText({ value, target, environment, template }: Cast): string | Expr
   if (typeof value.constant !== "string" || alias === "regrole" || !canLookUp(environment.schema)) {
     return template(`duckgres_object_oid('${alias}', $1)`);
   }
-  const oid = environment.schema.objectOid(alias, value.constant, environment);
+  const oid = environment.schema.objectOid(alias, value.constant, environment.database, environment.searchPath);
   return { sql: `CAST(${oid} AS UINTEGER)`, type: target, constant: String(oid) };
 }
 
