@@ -85,3 +85,10 @@ create table marked (__row int primary key, __action int, __order int);
 insert into marked values (7, 1, 1), (8, 1, 1) on conflict (__row) do update set __order = 2 returning *;
 merge into marked using (values (8)) v(i) on __row = i when matched then update set __action = 5;
 select * from marked order by 1;
+
+-- DO NOTHING heeds every index that its target matches.
+create table flagged (k int, a boolean, b boolean);
+create unique index on flagged (k) where a;
+create unique index on flagged (k) where b;
+insert into flagged values (1, true, false), (2, false, true);
+insert into flagged values (1, true, true), (2, true, true), (3, true, true) on conflict (k) where a and b do nothing returning k;

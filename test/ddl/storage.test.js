@@ -125,3 +125,18 @@ test("a database has format 2 only once it holds a domain or a composite type, w
   ]);
   assert.equal(await codeOf(client, "INSERT INTO tagged BY NAME SELECT '' AS code"), "23514");
 });
+
+test("a copy taken while the server runs restores the schema, the rows and the constraints", async () => {
+  const backup = join(dir, "backup.duckdb");
+  await client.rows(`ATTACH '${backup}' AS backup`);
+  await client.rows("COPY FROM DATABASE duckgres_db TO backup");
+  await client.rows("DETACH backup");
+  const before = [await describeSchema(client), await client.rows("TABLE sales.orders ORDER BY id")];
+  await client.rows("DROP SCHEMA sales CASCADE");
+  await server.stop();
+  copyFileSync(backup, file);
+  await server.start();
+  client = await server.connect();
+  assert.deepEqual([await describeSchema(client), await client.rows("TABLE sales.orders ORDER BY id")], before);
+  assert.equal(await codeOf(client, "INSERT INTO sales.orders (id, customer_id) VALUES (9, 999)"), "23503");
+});

@@ -55,13 +55,13 @@ export function arbiters(
       : storedName(column({ name, location: infer.location })),
   );
   const given = conjuncts(infer.whereClause).map((node) => resolveBoolean(scope, node, "WHERE").sql);
-  const key = all.find(
+  const matching = all.filter(
     ({ expressions, predicate }) =>
       expressions.every((part) => wanted.includes(part)) &&
       wanted.every((part) => expressions.includes(part)) &&
       (predicate === undefined || given.includes(predicate)),
   );
-  if (key) return [toArbiter(key, relation)];
+  if (matching.length > 0) return matching.map((key) => toArbiter(key, relation));
   throw new PgError(
     SqlState.invalidColumnReference,
     "there is no unique or exclusion constraint matching the ON CONFLICT specification",
