@@ -28,7 +28,13 @@ export interface CopyIn {
   /** The INSERT that stores each batch of rows. Only `run` can run it. */
   readonly plan: QueryPlan;
   /** It needs an open transaction, which must not commit if it fails. */
-  run(connection: Connection, data: AsyncIterable<Buffer> | Iterable<Buffer>, explain: Explain): Promise<Loaded>;
+  /** `recorded` has the random values of defaults kept, for a replay of the transaction. */
+  run(
+    connection: Connection,
+    data: AsyncIterable<Buffer> | Iterable<Buffer>,
+    explain: Explain,
+    recorded: (sql: string) => string,
+  ): Promise<Loaded>;
 }
 
 export interface CopyOut {
@@ -185,7 +191,9 @@ async function planIn(
     format: options.format === "binary" ? 1 : 0,
     columnCount: columns.length,
     plan,
-    run: (connection, data, explain) =>
-      loadRows({ table, columns: inputColumns, options }, plan, connection, data, explain),
+    run(connection, data, explain, recorded) {
+      const steps = { ...plan, before: plan.before.map(recorded), sql: recorded(plan.sql) };
+      return loadRows({ table, columns: inputColumns, options }, steps, connection, data, explain);
+    },
   };
 }

@@ -123,11 +123,14 @@ create index concurrently on ledger (made);
 rollback;
 select now() = statement_timestamp(), txid_current() = txid_current(), txid_current_if_assigned() is not null;
 
--- Random values that DDL stored stay, and the locks taken after a savepoint go.
+-- Random values that DDL and COPY stored stay, and the locks taken after a savepoint go.
 create table tagged (id int primary key);
 insert into tagged values (1);
 begin;
 alter table tagged add tag uuid default gen_random_uuid();
+copy tagged (id) from stdin;
+2
+\.
 create table tags as select tag, random() as r from tagged;
 savepoint s;
 lock table customers;

@@ -55,7 +55,8 @@ async function copyIn(request: Request, first: CopyIn, client: CopyClient): Prom
   const input = new KeptInput(() => client.receive(copy.format, copy.columnCount), transaction.state === "block");
   const run = async () => {
     while (!(await schema.beforeWrites(copy.plan.writes))) copy = await planAgain(backend, request);
-    const loaded = await copy.run(connection, input.read(), (error) => schema.explain(error, copy.plan.writes));
+    const explain = (error: unknown) => schema.explain(error, copy.plan.writes);
+    const loaded = await copy.run(connection, input.read(), explain, transaction.recorded);
     await schema.afterWrites(copy.plan.writes).catch((error) => {
       throw error instanceof NewRowError ? loaded.locate(error, error.rowsAfter) : error;
     });
