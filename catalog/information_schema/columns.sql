@@ -4,9 +4,7 @@ SELECT c.database AS table_catalog, c.schema AS table_schema, c.relation AS tabl
   if(c.not_null OR c.domain_not_null, 'NO', 'YES') AS is_nullable,
   c.data_type,
   TYPMOD_COLUMNS(c.base_oid, c.modifier),
-  CASE WHEN o.oid IS NOT NULL THEN c.database END AS collation_catalog,
-  CASE WHEN o.oid IS NOT NULL THEN 'pg_catalog' END AS collation_schema,
-  o.collname AS collation_name,
+  o.* EXCLUDE (oid),
   CASE WHEN c.domain_name IS NOT NULL THEN c.database END AS domain_catalog, c.domain_schema, c.domain_name,
   c.database AS udt_catalog, c.udt_schema, c.udt_name,
   c.number AS dtd_identifier, 'NO' AS is_self_referencing,
@@ -23,7 +21,7 @@ FROM (
   FROM shared.columns c JOIN shared.types t ON t.oid = c.type_oid
 ) c
 LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = c.relation_oid AND d.adnum = c.number
-LEFT JOIN pg_catalog.pg_collation o ON o.oid = c.collation_oid AND o.collname <> 'default'
+LEFT JOIN shared.collations o ON o.oid = c.collation_oid
 LEFT JOIN (
   FROM pg_catalog.pg_sequence s JOIN pg_catalog.pg_depend d ON d.objid = s.seqrelid AND d.deptype = 'i'
 ) s ON s.refobjid = c.relation_oid AND s.refobjsubid = c.number

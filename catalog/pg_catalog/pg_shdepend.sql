@@ -4,7 +4,7 @@ SELECT duckgres_database_oid(duckgres_database()) AS dbid, classid, oid AS objid
 FROM (
   SELECT 1259 AS classid, oid, relowner AS owner FROM pg_catalog.pg_class WHERE relkind <> 'i'
   UNION ALL SELECT 2615, oid, nspowner FROM pg_catalog.pg_namespace
-  UNION ALL SELECT 1247, oid, typowner FROM pg_catalog.pg_type WHERE typtype = 'e'
+  UNION ALL SELECT 1247, oid, typowner FROM pg_catalog.pg_type WHERE typtype IN ('e', 'd')
   UNION ALL SELECT 1255, oid, proowner FROM pg_catalog.pg_proc
 )
 WHERE owner >= 16384

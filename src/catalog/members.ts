@@ -16,6 +16,7 @@ import type {
   TypeDef,
   ViewDef,
 } from "./model.js";
+import { clipName } from "./store/names.js";
 
 export function isType(object: SchemaObject): object is TypeDef {
   return object.kind === "enum" || object.kind === "domain" || object.kind === "composite";
@@ -115,7 +116,7 @@ export function objectsOf<K extends SchemaObject["kind"]>(snapshot: Snapshot, ..
   return ([] as Entry[]).concat(...kinds.map((kind) => byKind(snapshot, kind))) as EntryOf<K>[];
 }
 
-function isOfKind<K extends Entry["kind"]>(found: Entry, kinds: readonly K[]): found is EntryOf<K> {
+export function isOfKind<K extends Entry["kind"]>(found: Entry, kinds: readonly K[]): found is EntryOf<K> {
   return (kinds as readonly string[]).includes(found.kind);
 }
 
@@ -140,14 +141,19 @@ export function userType(snapshot: Snapshot, oid: number): ValueType | undefined
   return isType(found.element) ? arrayOf(found.element.type) : undefined;
 }
 
-/** The objects whose names an array type could want. */
-export const underscored = objectsWhere(({ name }) => name.startsWith("_"));
-
-/** PostgreSQL names an array type after its element, with as many underscores in front as make the name free. */
+/**
+ * PostgreSQL names an array type after its element, with as many underscores in front as make the name free.
+ * Of `t` and `_t`, the first chooses first.
+ */
 export function arrayTypeName(snapshot: Snapshot, { schema, name }: { schema: string; name: string }): string {
-  const taken = (candidate: string) =>
-    underscored(snapshot).length > 0 && (snapshot.relation(schema, candidate) ?? snapshot.type(schema, candidate));
-  let candidate = `_${name}`;
-  while (taken(candidate)) candidate = `_${candidate}`;
-  return candidate;
+  const stem = name.replace(/^_+/, "");
+  const spelled = (underscores: number) => "_".repeat(underscores) + stem;
+  const exists = (count: number) => snapshot.relation(schema, spelled(count)) ?? snapshot.type(schema, spelled(count));
+  let chosen = 0;
+  for (let own = 0; own <= name.length - stem.length; own++) {
+    if (!exists(own)) continue;
+    chosen = Math.max(chosen, own) + 1;
+    while (exists(chosen)) chosen++;
+  }
+  return clipName(spelled(chosen));
 }

@@ -226,7 +226,8 @@ export interface IndexKey {
   readonly type: ValueType;
   readonly descending?: boolean;
   readonly nullsFirst?: boolean;
-  /** Only where the user named one. */
+  /** These two only where the user named one. */
+  readonly collation?: string;
   readonly operatorClass?: string;
 }
 

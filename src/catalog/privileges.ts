@@ -16,15 +16,26 @@ interface Securable {
   exists(oid: number, snapshot: Snapshot, context: CatalogContext): boolean;
   /** Only a superuser is told that it may write to it. */
   isSystem?(oid: number): boolean;
+  /** Whether PUBLIC has `reads`. By default it has. */
+  isPublic?(oid: number): boolean;
 }
 
+/** The roles that pg_monitor is a member of. */
+const MONITORED = ["pg_read_all_settings", "pg_read_all_stats", "pg_stat_scan_tables"];
 const GRANT_OPTION = / WITH (GRANT|ADMIN) OPTION$/;
 
 const relation = {
   exists: (oid: number, snapshot: Snapshot) => relations.locate(snapshot, oid) !== undefined,
   isSystem: (oid: number) => systemRelationByOid(oid) !== undefined,
+  isPublic: (oid: number) => systemRelationByOid(oid)?.public ?? false,
 };
 const builtin = { exists: (oid: number) => oid < FIRST_USER_OID, isSystem: () => true };
+
+/** What the predefined roles have of every object, beyond what PUBLIC has. */
+const PREDEFINED_RIGHTS = new Map([
+  ["pg_read_all_data", ["SELECT", "USAGE"]],
+  ["pg_write_all_data", ["INSERT", "UPDATE", "DELETE", "USAGE"]],
+]);
 
 const SECURABLES: Readonly<Record<string, Securable>> = {
   table: {
@@ -39,6 +50,7 @@ const SECURABLES: Readonly<Record<string, Securable>> = {
     writes: ["CREATE"],
     exists: (oid, snapshot) => schemaName(snapshot, oid) !== undefined,
     isSystem: (oid) => [...SYSTEM_SCHEMAS.values()].includes(oid),
+    isPublic: (oid) => oid < FIRST_USER_OID && oid !== SYSTEM_SCHEMAS.get("pg_toast"),
   },
   database: {
     reads: ["CONNECT", "TEMPORARY", "TEMP"],
@@ -69,13 +81,15 @@ export function hasPrivilege(
   if (!securable?.exists(oid, scopeOf(context.environment).snapshot, context)) return undefined;
   const role = roleByOid(context, roleId);
   if (kind === "role") return role !== undefined && isMember(context, role, oid);
-  const isSystem = securable.isSystem?.(oid) ?? false;
-  if (!role) return isSystem && wanted.some((name) => securable.reads.includes(name));
-  const mayWrite = !role.readOnly && (role.superuser || !isSystem);
-  return mayWrite || wanted.some((name) => securable.reads.includes(name));
+  const reads = wanted.some((name) => securable.reads.includes(name));
+  if (role?.canLogin || role?.superuser)
+    return reads || (!role.readOnly && (role.superuser || !securable.isSystem?.(oid)));
+  const rights = PREDEFINED_RIGHTS.get(role?.name ?? "") ?? [];
+  return (reads && (securable.isPublic?.(oid) ?? true)) || wanted.some((name) => rights.includes(name));
 }
 
 function isMember({ environment }: CatalogContext, role: Role, group: number): boolean {
   const ownsDatabase = role.oid === roleOid(environment.user);
-  return role.superuser || role.oid === group || (group === DATABASE_OWNER_ROLE.oid && ownsDatabase);
+  const monitors = role.name === "pg_monitor" && MONITORED.some((name) => roleOid(name) === group);
+  return role.superuser || role.oid === group || monitors || (group === DATABASE_OWNER_ROLE.oid && ownsDatabase);
 }

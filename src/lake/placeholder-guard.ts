@@ -1,4 +1,4 @@
-import { DuckDBListValue } from "@duckdb/node-api";
+import { DuckDBListValue, DuckDBStructValue } from "@duckdb/node-api";
 import type { Guard } from "../engine/guard.js";
 import { PgError, SqlState } from "../errors.js";
 import type { Datum } from "../types/index.js";
@@ -20,6 +20,7 @@ export const guardPlaceholders: Guard = async (request, next) => {
 
 function placeholderIn(datum: Datum): string | undefined {
   if (datum instanceof DuckDBListValue) return firstPlaceholder(datum.items);
+  if (datum instanceof DuckDBStructValue) return firstPlaceholder(Object.values(datum.entries));
   return typeof datum === "string" ? PLACEHOLDER.exec(datum)?.[0] : undefined;
 }
 

@@ -187,6 +187,9 @@ test("queries that differ only in quoted numbers each get their own answer", asy
   await (await server.connect()).rows(sql);
   const { error } = await client.query(sql);
   assert.deepEqual([error.code, error.position], ["42703", "8"]);
+  const late = "SELECT 1 FROM pg_class WHERE oid IN ('16384', '16385', '16386') AND relnatts = 1";
+  await (await server.connect()).rows(late);
+  assert.equal((await client.query(late)).error.position, String(late.indexOf("relnatts") + 1));
 });
 
 test("a query gets the clock, the sessions and DuckDB's settings, however it comes to need them", async () => {

@@ -1,9 +1,10 @@
 import { PgError, SqlState } from "../../errors.js";
-import { columnAt, entryOf } from "../members.js";
+import { entryOf } from "../members.js";
 import { aliasText } from "../names/aliases.js";
 import { identifier } from "../names/identifiers.js";
 import { findProc, type Place, placeOfProc, relations, types } from "../names/objects.js";
 import { schemaName } from "../names/schemas.js";
+import { attributesOfRelation } from "../rows/attributes.js";
 import type { Scope } from "../scope.js";
 import { ClassOid } from "../system/oids.js";
 import { systemRelationByOid } from "../system/relations.js";
@@ -22,16 +23,21 @@ function plain(type: string, identity: string, place: Partial<Place>): Identity 
   return { type, schema: place.schema, name: place.name, identity, description: `${type} ${identity}` };
 }
 
+function relationKind({ snapshot }: Scope, oid: number): string {
+  const found = entryOf(snapshot, oid, "table", "view", "sequence", "index", "compositeRelation");
+  if (!found) return systemRelationByOid(oid)?.kind === "v" ? "view" : "table";
+  if (found.kind === "compositeRelation") return "composite type";
+  return found.kind === "table" && found.query ? "materialized view" : found.kind;
+}
+
 const relation: Identify = (scope, oid, column) => {
   const place = relations.locate(scope.snapshot, oid);
   if (!place) return undefined;
-  const found = entryOf(scope.snapshot, oid, "table", "view", "sequence", "index");
-  const builtin = systemRelationByOid(oid)?.kind === "v" ? "view" : "table";
-  const kind = found?.kind === "table" && found.query ? "materialized view" : (found?.kind ?? builtin);
+  const kind = relationKind(scope, oid);
   const whole = plain(kind, aliasText(scope, "regclass", oid), place);
   if (column === 0) return whole;
-  const name = found && found.kind !== "index" ? columnAt(found, column)?.name : undefined;
-  if (name === undefined) return undefined;
+  const name = attributesOfRelation(scope.snapshot, oid).find(({ attnum }) => attnum === column)?.attname;
+  if (typeof name !== "string") return undefined;
   const identity = `${whole.identity}.${identifier(name)}`;
   return { ...whole, type: `${kind} column`, identity, description: `column ${name} of ${whole.description}` };
 };
@@ -53,7 +59,17 @@ const BY_CATALOG: Readonly<Record<number, Identify>> = {
     return plain("function", aliasText(scope, "regprocedure", oid), { schema });
   },
   [ClassOid.pg_constraint](scope, oid) {
-    const found = entryOf(scope.snapshot, oid, "constraint");
+    const found = entryOf(scope.snapshot, oid, "constraint", "domainCheck");
+    if (found?.kind === "domainCheck") {
+      const { domain, constraint } = found;
+      const identity = `${identifier(constraint.name)} on ${aliasText(scope, "regtype", domain.oid)}`;
+      return {
+        type: "domain constraint",
+        schema: domain.schema,
+        identity,
+        description: `constraint ${constraint.name}`,
+      };
+    }
     const table = found && relation(scope, found.table.oid, 0);
     if (!table) return undefined;
     const { name } = found.constraint;

@@ -14,11 +14,15 @@ export function procRow(snapshot: Snapshot, routine: RoutineDef): ProcRow {
   const { parameters, returns, outputs, outputName } = routine;
   const lone = outputName === undefined ? [] : [{ name: outputName, type: returns }];
   const results = outputs ? (returns.fields ?? []) : lone;
-  const all = [...parameters, ...results];
+  // An INOUT parameter is stored as an input and as a result of the same name.
+  const inputAt = results.map(({ name }) => parameters.findIndex((input) => input.name === name));
+  const apart = inputAt.findIndex((at, index) => outputs === "table" || at <= (inputAt[index - 1] ?? -1));
+  const both = apart < 0 ? inputAt : inputAt.slice(0, apart);
+  const all = [...parameters, ...results.slice(both.length)];
   const defaults = parameters.flatMap((parameter) => parameter.default ?? []);
   const modes = [
-    ...parameters.map(({ variadic }) => (variadic ? "v" : "i")),
-    ...results.map(() => (outputs === "table" ? "t" : "o")),
+    ...parameters.map(({ variadic }, index) => (variadic ? "v" : both.includes(index) ? "b" : "i")),
+    ...results.slice(both.length).map(() => (outputs === "table" ? "t" : "o")),
   ];
   const rest = parameters.find(({ variadic }) => variadic);
   const hasModes = results.length > 0 || rest !== undefined;

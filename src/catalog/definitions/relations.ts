@@ -3,7 +3,7 @@
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { derived } from "../lazy.js";
-import { columnsOf, entryOf, objectsOf } from "../members.js";
+import { columnAt, entryOf, objectsOf } from "../members.js";
 import type {
   ConstraintDef,
   ForeignKeyDef,
@@ -17,9 +17,10 @@ import type {
 import { aliasOid, aliasText } from "../names/aliases.js";
 import { identifier } from "../names/identifiers.js";
 import { qualified, relations } from "../names/objects.js";
+import { attributesOfRelation } from "../rows/attributes.js";
 import { operatorClassOf } from "../rows/constraints.js";
+import { collationOf } from "../rows/types.js";
 import type { Scope } from "../scope.js";
-import { systemRelationByOid } from "../system/relations.js";
 import { columnName, printExpression } from "./sql-text.js";
 
 const ACTIONS = { a: "", r: "RESTRICT", c: "CASCADE", n: "SET NULL", d: "SET DEFAULT" } as const;
@@ -56,7 +57,7 @@ export function indexDefinition(scope: Scope, oid: number, column: number, prett
     `INDEX ${identifier(index.name)} ON`,
     pretty ? aliasText(scope, "regclass", table.oid) : qualified(table),
     `USING ${index.method}`,
-    `(${index.keys.map((key, position) => words(keys[position], keyOptions(index, key))).join(", ")})`,
+    `(${index.keys.map((key, position) => words(keys[position], keyOptions(table, index, key))).join(", ")})`,
     index.include.length > 0 && `INCLUDE ${columnList(table, index.include)}`,
     index.nullsNotDistinct && "NULLS NOT DISTINCT",
     storageOptions(index),
@@ -70,9 +71,12 @@ function keyText(scope: Scope, table: TableDef, { column, expression }: IndexKey
   return FUNCTION_CALL.test(printExpression(scope, expression, false, table)) ? text : `(${text})`;
 }
 
-function keyOptions(index: IndexDef, key: IndexKey): string {
-  const { operatorClass, descending = false, nullsFirst = false } = key;
+function keyOptions(table: TableDef, index: IndexDef, key: IndexKey): string {
+  const { collation, operatorClass, descending = false, nullsFirst = false } = key;
   return words(
+    collation &&
+      collationOf(key) !== collationOf(columnAt(table, key.column) ?? { type: key.type }) &&
+      `COLLATE ${identifier(collation)}`,
     operatorClass && !operatorClassOf(index, key)?.opcdefault && identifier(operatorClass),
     descending && "DESC",
     nullsFirst !== descending && (nullsFirst ? "NULLS FIRST" : "NULLS LAST"),
@@ -149,11 +153,10 @@ function foreignKeyBody(scope: Scope, table: TableDef, key: ForeignKeyDef): stri
 
 /** The number of a relation's column. `name` is taken as it is, without folding its case. */
 export function columnNumber(scope: Scope, oid: number, name: string): number | undefined {
-  const relation = entryOf(scope.snapshot, oid, "table", "view", "sequence");
-  const columns = relation ? columnsOf(relation) : systemRelationByOid(oid)?.columns;
-  const column = columns?.find((each) => each.name === name);
-  if (column || !columns) return column?.number;
   const table = relations.locate(scope.snapshot, oid)?.name;
+  if (table === undefined) return undefined;
+  const column = attributesOfRelation(scope.snapshot, oid).find(({ attname }) => attname === name);
+  if (column) return Number(column.attnum);
   throw new PgError(SqlState.undefinedColumn, `column "${name}" of relation "${table}" does not exist`);
 }
 

@@ -1,8 +1,8 @@
 import { PgError, SqlState } from "../../errors.js";
 import { quoteName } from "../../quote.js";
 import type { QualifiedName } from "../../sql/schema.js";
-import { DEFAULT_FORMAT_SETTINGS, parseText, T } from "../../types/index.js";
 import { once } from "../lazy.js";
+import { clipName } from "../store/names.js";
 import { keywordRows } from "../system/recorded.js";
 
 const PLAIN = /^[a-z_][a-z0-9_]*$/;
@@ -25,9 +25,11 @@ export function readName(text: string, database: string): QualifiedName {
   const parts = matches.map(
     ([, quoted, plain = ""]) => quoted?.replaceAll('""', '"') ?? plain.replace(/[A-Z]+/g, (run) => run.toLowerCase()),
   );
-  // The parser cuts a long name as the type `name` does, so the text that created an object finds it again.
-  const cut = (part: string) => String(parseText(part, T.name, DEFAULT_FORMAT_SETTINGS).datum);
-  return nameOf(parts.map(cut), database);
+  // The parser cuts a long name too, so the text that created an object finds it again.
+  return nameOf(
+    parts.map((part) => clipName(part)),
+    database,
+  );
 }
 
 export function nameOf(parts: readonly string[], database: string): QualifiedName {

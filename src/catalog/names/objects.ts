@@ -40,8 +40,7 @@ export const types: Namespace = {
   find(snapshot, schema, name) {
     const builtin = typeRowsByName(name).find((row) => row.typnamespace === schemaOid(snapshot, schema));
     if (builtin) return builtin.oid;
-    const element = name.startsWith("_") ? derivedTypes(snapshot, schema, name.slice(1)) : undefined;
-    return derivedTypes(snapshot, schema, name)?.oid ?? element?.arrayOid;
+    return derivedTypes(snapshot, schema, name)?.oid ?? arrayNamed(snapshot, schema, name);
   },
   locate(snapshot, oid) {
     const [builtin] = typeRowsByOid(oid);
@@ -63,6 +62,14 @@ function derivedTypes(snapshot: Snapshot, schema: string, name: string): { oid: 
   const relation = snapshot.relation(schema, name);
   if (relation && relation.kind !== "sequence") return { oid: relation.typeOid, arrayOid: relation.arrayTypeOid };
   return snapshot.type(schema, name);
+}
+
+function arrayNamed(snapshot: Snapshot, schema: string, name: string): number | undefined {
+  for (let skipped = 1; name[skipped - 1] === "_"; skipped++) {
+    const oid = derivedTypes(snapshot, schema, name.slice(skipped))?.arrayOid;
+    if (oid !== undefined && types.locate(snapshot, oid)?.name === name) return oid;
+  }
+  return undefined;
 }
 
 export function arrayTypeOf(snapshot: Snapshot, oid: number): number | undefined {

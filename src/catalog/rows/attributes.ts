@@ -2,8 +2,9 @@ import { declaredOid, isVector, T } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
 import { derived, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { columnAt, columnsOf, rowsByObject } from "../members.js";
-import type { ColumnDef, CompositeDef, IndexDef, RelationDef, TableDef } from "../model.js";
+import { columnAt, columnsOf, entryOf, rowsByObject } from "../members.js";
+import type { ColumnDef, CompositeDef, IndexDef, RelationDef, Snapshot, TableDef } from "../model.js";
+import { indexed } from "../system/recorded.js";
 import { systemRelations } from "../system/relations.js";
 import { fromSchema, type RowSources } from "./source.js";
 import { collationOf, layoutOf } from "./types.js";
@@ -82,7 +83,10 @@ function droppedRows(table: Pick<TableDef, "oid" | "columns" | "lastColumnNumber
 }
 
 function indexRows(table: TableDef, index: IndexDef): Row[] {
-  const keys = index.keys.map((key) => ({ ...key, collation: columnAt(table, key.column)?.collation }));
+  const keys = index.keys.map((key) => ({
+    ...key,
+    collation: key.collation ?? columnAt(table, key.column)?.collation,
+  }));
   const included = index.include.flatMap((number) => columnAt(table, number) ?? []);
   return [...keys, ...included].map(({ name, type, collation }, position) =>
     attributeRow(index.oid, { name, type, collation, number: position + 1 }),
@@ -97,6 +101,16 @@ const systemAttributes = once(() =>
     }),
   ),
 );
+
+/** The rows of `pg_attribute` for one relation of any kind, but for dropped columns. */
+export function attributesOfRelation(snapshot: Snapshot, oid: number): readonly Row[] {
+  const found = entryOf(snapshot, oid, "table", "view", "sequence", "index", "compositeRelation");
+  const holder = found?.kind === "index" ? found.table : found?.kind === "compositeRelation" ? found.type : found;
+  const rows = holder ? attributesOf(holder) : systemAttributesOf(oid);
+  return rows.filter(({ attrelid, attisdropped }) => attrelid === oid && !attisdropped);
+}
+
+const systemAttributesOf = indexed(systemAttributes, ({ attrelid }) => attrelid);
 
 const defaultsOf = derived((relation: RelationDef): Row[] =>
   columnsOf(relation).flatMap(({ number: adnum, default: value }) =>

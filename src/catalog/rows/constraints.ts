@@ -124,7 +124,7 @@ const indexRowsOf = derived((table: TableDef): Row[] =>
       indisprimary: constraint?.kind === "primaryKey",
       indimmediate: !constraint?.deferrable,
       indkey: [...keys.map((key) => key.column), ...include],
-      indcollation: keys.map((key) => collationOf(columnAt(table, key.column) ?? key)),
+      indcollation: keys.map((key) => collationOf(key.collation ? key : (columnAt(table, key.column) ?? key))),
       indclass: keys.map((key) => operatorClassOf(index, key)?.oid ?? 0),
       indoption: keys.map((key) => (key.descending ? DESCENDING : 0) | (key.nullsFirst ? NULLS_FIRST : 0)),
       indexprs: expressions.length > 0 ? nodeTree(table.oid, expressions) : null,

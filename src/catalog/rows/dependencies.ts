@@ -87,7 +87,8 @@ function listDependencies(object: Exclude<SchemaObject, SchemaDef>, namespace: n
       ];
     }
     case "routine": {
-      const signature = types(object.returns, ...object.parameters.map(({ type }) => type));
+      const outputs = object.outputs ? (object.returns.fields ?? []) : [];
+      const signature = types(object.returns, ...[...object.parameters, ...outputs].map(({ type }) => type));
       const rowType = used([{ kind: "type", oid: object.returnsTypeOid ?? 0, columns: [] }]);
       return depends(["pg_proc", object.oid], "n", [schema, ...signature, ...rowType]);
     }

@@ -2,13 +2,15 @@ import { declaredOid, type ValueType } from "../../types/index.js";
 import { nodeTree, printSql } from "../definitions/sql-text.js";
 import { derivedWith, once } from "../lazy.js";
 import type { Row } from "../live.js";
-import { arrayTypeName, objectsOf, rowsByObject, schemasOf, underscored } from "../members.js";
-import type { ColumnDef, DomainDef, Snapshot, TableDef, TypeDef, ViewDef } from "../model.js";
+import { arrayTypeName, isOfKind, objectsOf, objectsWhere, rowsByObject, schemasOf } from "../members.js";
+import type { ColumnDef, DomainDef, SchemaObject, Snapshot, TableDef, TypeDef, ViewDef } from "../model.js";
 import { schemaOid } from "../names/schemas.js";
 import { BOOTSTRAP_ROLE, COLLATIONS, SYSTEM_SCHEMAS } from "../system/oids.js";
 import { builtinTypeRows, procRowsByName, type TypeRow, typeRowsByOid } from "../system/recorded.js";
 import { systemRelations } from "../system/relations.js";
 import { fromSchema, type RowSources } from "./source.js";
+
+const TYPED_KINDS = ["enum", "domain", "composite", "table", "view"] as const;
 
 const ENUM_LAYOUT = { typlen: 4, typbyval: true, typalign: "i", typstorage: "p" } as const;
 const ARRAY_LAYOUT = { typlen: -1, typbyval: false, typalign: "i", typstorage: "x" } as const;
@@ -95,7 +97,11 @@ const systemRowTypes = once(() =>
   }),
 );
 
-const userTypeRows = rowsByObject("enum", "composite", "table", "view");
+const userTypeRows = rowsByObject(...TYPED_KINDS);
+
+/** A domain's default can name any other object, and the array of `_t` is named after that of `t`. */
+const dependsOnOthers = ({ kind, name }: SchemaObject) => kind === "domain" || name.startsWith("_");
+const dependent = objectsWhere(dependsOnOthers);
 
 function typeRows(snapshot: Snapshot, owner: number): Row[] {
   const rowsOf = (object: Typed) => {
@@ -106,9 +112,14 @@ function typeRows(snapshot: Snapshot, owner: number): Row[] {
   return ([] as Row[]).concat(
     builtinTypeRows(),
     systemRowTypes(),
-    // A domain's default can name any other object.
-    objectsOf(snapshot, "domain").flatMap(rowsOf),
-    userTypeRows(snapshot, rowsOf, owner, schemasOf(snapshot), underscored(snapshot)),
+    dependent(snapshot).flatMap((object) => (isOfKind(object, TYPED_KINDS) ? rowsOf(object) : [])),
+    userTypeRows(
+      snapshot,
+      (object) => (dependsOnOthers(object) ? [] : rowsOf(object)),
+      owner,
+      schemasOf(snapshot),
+      dependent(snapshot),
+    ),
   );
 }
 

@@ -14,6 +14,7 @@ import { isUpdatable, ruleDefinition, viewDefinition } from "../definitions/view
 import { entryOf } from "../members.js";
 import { identifier } from "../names/identifiers.js";
 import { relations } from "../names/objects.js";
+import { attributesOfRelation } from "../rows/attributes.js";
 import { rowWidth, storageKey } from "../sizes.js";
 import { systemRelation } from "../system/relations.js";
 import { bool, type CatalogScript, define, int4, oid, row, text } from "./script.js";
@@ -30,10 +31,15 @@ export const definitionScripts: readonly CatalogScript[] = [
     viewDefinition(context.environment, id, { pretty, wrap }),
   ),
   define("ruledef", [oid, bool], text, ({ context }, id, pretty) => ruleDefinition(context.environment, id, pretty)),
-  define("function_text", [oid, text], text, functionText),
-  define("function_arg_default", [oid, int4], text, argumentDefault),
+  define("function_text", [oid, text], text, ({ context }, ...args) => functionText(context.environment, ...args)),
+  define("function_arg_default", [oid, int4], text, ({ context }, ...args) =>
+    argumentDefault(context.environment, ...args),
+  ),
   define("serial_sequence", [text, text], text, serialSequence),
   define("column_number", [oid, text], int4, columnNumber),
+  define("has_column", [oid, int4], bool, ({ snapshot }, id, number) =>
+    attributesOfRelation(snapshot, id).some(({ attnum }) => attnum === number),
+  ),
   define("comment", [oid, int4], text, ({ snapshot }, id, column) => findComment(snapshot, id, column)?.description),
   define("comment_in", [oid, text], text, ({ snapshot }, id, catalog) => {
     const comment = findComment(snapshot, id, 0);

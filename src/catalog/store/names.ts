@@ -59,10 +59,11 @@ function objectName(first: string, second: string, label: string): string {
     if (firstBytes > secondBytes) firstBytes--;
     else secondBytes--;
   }
-  return [clip(first, firstBytes), clip(second, secondBytes), label].filter((part) => part !== "").join("_");
+  return [clipName(first, firstBytes), clipName(second, secondBytes), label].filter((part) => part !== "").join("_");
 }
 
-function clip(text: string, bytes: number): string {
+export function clipName(text: string, bytes = MAX_NAME_BYTES): string {
+  if (Buffer.byteLength(text) <= bytes) return text;
   const { read } = new TextEncoder().encodeInto(text, new Uint8Array(bytes));
   return text.slice(0, read);
 }

@@ -5,7 +5,7 @@ import { PgError } from "../../errors.js";
 import type { QueryPlan, ResultColumn } from "../../sql/index.js";
 import type { Datum, TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
-import { listedRows, type Slice, slicer, streamedRows } from "../rows/batch.js";
+import { listedRows, type RowSource, type Slice, slicer, streamedRows } from "../rows/batch.js";
 import type { Footprint } from "../transaction/footprint.js";
 import type { Work } from "../transaction/journal.js";
 import type { Invocation, Result } from "./command.js";
@@ -21,13 +21,17 @@ export interface Reading extends Pick<QueryPlan, "sql" | "attempt"> {
   readonly bounded: boolean;
   readonly repeatable: boolean;
   columns(stream: ResultStream): readonly ResultColumn[];
+  /** Gives the rows without DuckDB, if it can. */
+  shortcut?(): Promise<RowSource | undefined>;
 }
 
 export async function read(backend: Backend, { values, portal }: Invocation, reading: Reading): Promise<Result> {
   const { footprint, needs, bounded, repeatable } = reading;
   await provide(backend, needs);
   await backend.transaction.read(footprint, needs.clock);
+  const rows = reading.shortcut && (await reading.shortcut());
   backend.running.check();
+  if (rows) return { tag: "SELECT", counted: true, rows };
   const stream = await startStream(backend, reading, (sql) =>
     backend.connection.stream(sql, values, { bounded, repeatable, onDisplace: () => portal.hold() }),
   );

@@ -11,8 +11,8 @@ import { required } from "../../sql/tree/nodes.js";
 import { T, type TypedDatum } from "../../types/index.js";
 import type { Command, Request } from "./command.js";
 
-/** Users' objects have OIDs of five digits or more. */
-const QUOTED_OID = /'\d{5,9}'/g;
+/** Users' objects have OIDs from 16,384 to 2^31. */
+const QUOTED_OID = /'(?:\d{5,9}|[12]\d{9})'/g;
 const LONGEST_MESSAGE = 20_000;
 /** No valid SQL holds it. */
 const GAP = "\0";

@@ -5,7 +5,7 @@ import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
 import { type Footprint, queryFootprint } from "../transaction/footprint.js";
-import { readCatalog } from "./catalog-query.js";
+import { evaluatedRows } from "./catalog-query.js";
 import type { Command, Request, Result } from "./command.js";
 import { read, write } from "./execution.js";
 import { isKeepable, keptAnswer } from "./kept-answers.js";
@@ -35,6 +35,7 @@ interface Facts {
   readonly repeatable: boolean;
 }
 
+/** A plan serves several schemas only if it reads nothing of a user's, so its facts are the same in all. */
 const knownFacts = new WeakMap<QueryPlan, Facts>();
 
 const hasEffect = (name: string) => name === "nextval" || isVolatileScript(name);
@@ -92,9 +93,9 @@ async function analyzeQuery(request: Request): Promise<Command> {
       const { sql, attempt, columns, bounded } = plan;
       const { values } = invocation;
       if (!writes) {
-        const reading = { sql, attempt, columns: () => columns ?? [], footprint, needs, bounded, repeatable };
-        const fresh = () =>
-          evaluable ? readCatalog(backend, invocation, reading, columns ?? []) : read(backend, invocation, reading);
+        const shortcut = evaluable ? () => evaluatedRows(backend, plan, values) : undefined;
+        const reading = { sql, attempt, columns: () => columns ?? [], footprint, needs, bounded, repeatable, shortcut };
+        const fresh = () => read(backend, invocation, reading);
         return keepable ? keptAnswer(backend, plan, values, fresh) : fresh();
       }
       const run = () => runPlan(backend, statement, plan, values);

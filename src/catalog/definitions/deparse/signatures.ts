@@ -16,7 +16,14 @@ import type { QualifiedName, Routine } from "../../../sql/schema.js";
 import { required } from "../../../sql/tree/nodes.js";
 import { arrayOf, recordOf, type ValueType } from "../../../types/index.js";
 import { remembered } from "../../lazy.js";
-import { operatorRowsByName, type ProcRow, procRowsByName, typeRowsByOid } from "../../system/recorded.js";
+import {
+  operatorRowsByName,
+  type ProcRow,
+  procRowsByName,
+  recorded,
+  typeRowsByName,
+  typeRowsByOid,
+} from "../../system/recorded.js";
 import { systemValueType } from "../../system/relations.js";
 import { coerce, sharedType } from "./casts.js";
 import type { Definition } from "./context.js";
@@ -35,7 +42,7 @@ export interface Bound {
   readonly type: ValueType;
 }
 
-/** Undefined for a type that no value here has, such as `internal` or `anyrange`. */
+/** Undefined for a type that no value here has, such as `internal`. */
 function declared(oid: number): Declared | undefined {
   const [row] = typeRowsByOid(oid);
   const polymorphic = POLYMORPHIC.find((name) => name === row?.typname);
@@ -45,6 +52,23 @@ function declared(oid: number): Declared | undefined {
 function allDeclared(oids: readonly number[]): Declared[] | undefined {
   const types = oids.flatMap((oid) => declared(oid) ?? []);
   return types.length === oids.length ? types : undefined;
+}
+
+const rangeRows = recorded<{ rngtypid: number; rngsubtype: number }>("pg_range");
+
+/** Overloads are chosen without `anyrange`, so a signature that has it stands for one of each range type. */
+function forEachRange(oids: readonly number[]): (readonly number[])[] {
+  const [anyRange, anyElement] = ["anyrange", "anyelement"].map((name) => required(typeRowsByName(name)[0]).oid);
+  if (!oids.some((oid) => oid === anyRange)) return [oids];
+  return rangeRows().map(({ rngtypid, rngsubtype }) =>
+    oids.map((oid) => (oid === anyRange ? rngtypid : oid === anyElement ? rngsubtype : oid)),
+  );
+}
+
+function builtinCallees(row: ProcRow): Callee[] {
+  return forEachRange([row.prorettype, ...row.proargtypes]).flatMap(
+    ([prorettype = 0, ...proargtypes]) => builtinCallee({ ...row, prorettype, proargtypes }) ?? [],
+  );
 }
 
 function builtinCallee(row: ProcRow): Callee | undefined {
@@ -84,7 +108,7 @@ function functionsNamed({ environment }: Definition, name: QualifiedName): Calle
   const own = environment.schema.routines(name, environment.searchPath).map(userCallee);
   const rows = procRowsByName(name.name);
   if (rows.length === 0 || (own.length > 0 && name.schema !== undefined)) return own;
-  return [...remembered(builtinFunctions, name.name, () => rows.flatMap((row) => builtinCallee(row) ?? [])), ...own];
+  return [...remembered(builtinFunctions, name.name, () => rows.flatMap(builtinCallees)), ...own];
 }
 
 /** `names` has a name for each argument given as `name => value`. With `spread` the last is written VARIADIC. */
@@ -110,11 +134,15 @@ export function bindOperator(definition: Definition, name: string, operands: rea
   const rows = operatorRowsByName(name);
   if (rows.length === 0) throw unprintable();
   const callees = remembered(builtinOperators, name, () =>
-    rows.flatMap(({ oprleft, oprright, oprresult }) => {
-      const [returns, ...types] = allDeclared([Number(oprresult), oprleft, oprright].filter(Boolean)) ?? [];
-      const parameters = types.map((type) => ({ type }));
-      return returns ? { name, parameters, variadic: false, returns, returnsSet: false } : [];
-    }),
+    rows
+      .flatMap(({ oprleft, oprright, oprresult }) =>
+        forEachRange([Number(oprresult), oprleft, oprright].filter(Boolean)),
+      )
+      .flatMap((oids) => {
+        const [returns, ...types] = allDeclared(oids) ?? [];
+        const parameters = types.map((type) => ({ type }));
+        return returns ? { name, parameters, variadic: false, returns, returnsSet: false } : [];
+      }),
   );
   const choice = chooseOperator(callees, typesOf(operands));
   if (typeof choice === "string") throw unprintable();

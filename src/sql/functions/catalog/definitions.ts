@@ -81,9 +81,10 @@ export const definitionFunctions: FunctionTable = {
   "pg_relation_is_publishable(regclass) bool": "duckgres_is_user_table($1)",
   "pg_relation_is_updatable(regclass, bool) int4": `if(duckgres_is_updatable($1, 0), ${ALL_EVENTS}, if(duckgres_is_updatable($1, -1), ${DELETE_EVENT}, 0))`,
   "pg_column_is_updatable(regclass, int2, bool) bool": "$2 > 0 AND duckgres_is_updatable($1, $2)",
-  "pg_relation_filenode(regclass) oid": "CASE WHEN duckgres_storage_key($1) IS NOT NULL THEN $1 END",
-  "pg_filenode_relation(oid, oid) regclass": `CASE WHEN $1 IN (0, 1663) AND duckgres_storage_key($2) IS NOT NULL
-    THEN $2 END`,
+  "pg_relation_filenode(regclass) oid":
+    "(SELECT nullif(r.relfilenode, 0) FROM duckgres_catalog('pg_class') AS r WHERE r.oid = $1)",
+  "pg_filenode_relation(oid, oid) regclass": `(SELECT r.oid FROM duckgres_catalog('pg_class') AS r
+    WHERE nullif(r.relfilenode, 0) = $2 AND $1 IN (0, 1663))`,
   "pg_indexam_has_property(oid, text) bool": METHOD_PROPERTIES,
   "pg_index_has_property(regclass, text) bool": INDEX_PROPERTIES,
   "pg_index_column_has_property(regclass, int4, text) bool": "duckgres_index_column_property($1, $2, $3)",

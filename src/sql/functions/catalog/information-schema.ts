@@ -83,7 +83,12 @@ function throughDomain(ofAttribute: string, ofType: string) {
 }
 
 export const informationSchemaFunctions: FunctionTable = {
-  ...Object.fromEntries(TYPMOD_FACTS.map(({ name, returns, template }) => [`${name}(oid, int4) ${returns}`, template])),
+  ...Object.fromEntries(
+    TYPMOD_FACTS.map(({ name, returns, template }) => [
+      `${name}(oid, int4) ${returns}`,
+      `CASE WHEN $2 IS NOT NULL THEN ${template} END`,
+    ]),
+  ),
   "_pg_expandarray(anyarray) setof (x anyelement, n int4)": expandArray,
   "_pg_index_position(oid, int2) int4": `(SELECT if($2 IS NULL, NULL, list_position(r.indkey, $2))
     FROM duckgres_catalog('pg_index') AS r WHERE r.indexrelid = $1)`,

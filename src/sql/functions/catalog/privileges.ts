@@ -34,7 +34,7 @@ const RELATIONS = forms("text", byAlias("regclass"));
 /** Rights are the same for all columns of a table, so a column only has to exist. */
 const COLUMNS = RELATIONS.flatMap(([types, table]): Form[] => [
   [[...types, "text"], (at) => `CASE WHEN duckgres_column_number(${table(at)}, $${at + 1}) <> 0 THEN ${table(at)} END`],
-  [[...types, "int2"], (at) => `CASE WHEN $${at + 1} <> 0 THEN ${table(at)} END`],
+  [[...types, "int2"], (at) => `CASE WHEN duckgres_has_column(${table(at)}, $${at + 1}) THEN ${table(at)} END`],
 ]);
 
 /** Each takes a role or none, then the object, then the privileges. */

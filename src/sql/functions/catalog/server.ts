@@ -1,5 +1,5 @@
 import { quoteText } from "../../../quote.js";
-import type { Call, FunctionTable } from "../table.js";
+import { type Call, type FunctionTable, script } from "../table.js";
 
 /** In the order of PostgreSQL's numbers for them. */
 const ENCODINGS = `SQL_ASCII EUC_JP EUC_CN EUC_KR EUC_TW EUC_JIS_2004 UTF8 MULE_INTERNAL LATIN1 LATIN2 LATIN3 LATIN4
@@ -7,6 +7,22 @@ const ENCODINGS = `SQL_ASCII EUC_JP EUC_CN EUC_KR EUC_TW EUC_JIS_2004 UTF8 MULE_
   ISO_8859_7 ISO_8859_8 WIN1250 WIN1253 WIN1254 WIN1255 WIN1257 KOI8U SJIS BIG5 GBK UHC GB18030 JOHAB
   SHIFT_JIS_2004`.split(/\s+/);
 const ENCODING_LIST = `[${ENCODINGS.map(quoteText).join(", ")}]`;
+
+const ENCODING_ALIASES: Readonly<Record<string, string>> = {
+  UNICODE: "UTF8",
+  KOI8: "KOI8R",
+  SHIFTJIS: "SJIS",
+  ...Object.fromEntries(
+    [1, 2, 3, 4, 9, 10, 13, 14, 15, 16].map((part, index) => [`ISO8859${part}`, `LATIN${index + 1}`]),
+  ),
+};
+
+/** Case and punctuation do not count. */
+function encodingNumber(written: string): number {
+  const cleaned = (name: string) => name.toUpperCase().replace(/[^A-Z\d]/g, "");
+  const name = cleaned(written).replace(/^WINDOWS/, "WIN");
+  return ENCODINGS.findIndex((each) => cleaned(each) === (ENCODING_ALIASES[name] ?? name));
+}
 
 /** For each encoding, the most bytes that a character takes. */
 const LONGEST_CHARACTERS = "133343441111111111111111111111111112222432";
@@ -55,8 +71,7 @@ export const serverFunctions: FunctionTable = {
   "getdatabaseencoding() name": "'UTF8'",
   "pg_encoding_to_char(int4) name": `CASE WHEN $1 BETWEEN 0 AND ${ENCODINGS.length - 1}
     THEN ${ENCODING_LIST}[$1 + 1] WHEN $1 IS NOT NULL THEN '' END`,
-  "pg_char_to_encoding(name) int4": `CASE WHEN $1 IS NOT NULL
-    THEN coalesce(list_position(${ENCODING_LIST}, upper(replace($1, '-', ''))), 0) - 1 END`,
+  "pg_char_to_encoding(name) int4": script(([name]) => encodingNumber(String(name))),
   "pg_encoding_max_length(int4) int4": `CASE WHEN $1 BETWEEN 0 AND ${ENCODINGS.length - 1}
     THEN CAST(substr('${LONGEST_CHARACTERS}', $1 + 1, 1) AS INTEGER) END`,
   "pg_get_keywords() setof (word text, catcode char, barelabel bool, catdesc text, baredesc text)": keywords,

@@ -1,12 +1,13 @@
 import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
+import { raise } from "../../expr.js";
 import { type Call, type FunctionTable, script } from "../table.js";
 
 const PAGE = 8192;
 const UNITS = ["bytes", "kB", "MB", "GB", "TB", "PB"];
 /** PostgreSQL moves to the next unit at 10,240 of this one. */
 const UNIT_LIMIT = 10_240n;
-const SIZE = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)$/i;
+const SIZE = /^([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?\s*([a-z]*)$/i;
 
 /** DuckDB's count of each table's rows, by the key that `duckgres_storage_key` gives. */
 const ROW_COUNTS = `(SELECT map(
@@ -35,12 +36,15 @@ function pretty(bytes: bigint): string {
 }
 
 function readSize(text: string): bigint {
-  const [, amount, unitName = ""] = SIZE.exec(text.trim()) ?? [];
+  const [, sign, whole, fraction = "", exponent = "0", unitName = ""] = SIZE.exec(text.trim()) ?? [];
   const unit = unitName === "" ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unitName.toLowerCase());
-  if (amount === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
-  const bytes = Number(amount) * 1024 ** unit;
-  if (Math.abs(bytes) >= 2 ** 63) throw new PgError(SqlState.numericValueOutOfRange, "bigint out of range");
-  return BigInt(Math.sign(bytes) * Math.round(Math.abs(bytes)));
+  if (whole === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
+  const scale = fraction.length - Number(exponent);
+  const [factor, divisor] = [10n ** BigInt(Math.max(0, -scale)), 10n ** BigInt(Math.max(0, scale))];
+  const magnitude = (BigInt(whole + fraction) * factor * 1024n ** BigInt(unit) + divisor / 2n) / divisor;
+  const bytes = sign === "-" ? -magnitude : magnitude;
+  if (BigInt.asIntN(64, bytes) !== bytes) throw new PgError(SqlState.numericValueOutOfRange, "bigint out of range");
+  return bytes;
 }
 
 /** A value in a table has a header of one byte up to this length, and any other a header of four. */
@@ -65,7 +69,8 @@ function columnSize(call: Call): string {
 export const sizeFunctions: FunctionTable = {
   "pg_column_size(any) int4": columnSize,
   "pg_relation_size(regclass) int8": size("true", false),
-  "pg_relation_size(regclass, text) int8": size("$2 = 'main'", false),
+  "pg_relation_size(regclass, text) int8": `CASE WHEN $2 NOT IN ('main', 'fsm', 'vm', 'init')
+    THEN ${raise(SqlState.invalidParameterValue, "invalid fork name")} ELSE ${size("$2 = 'main'", false)} END`,
   "pg_table_size(regclass) int8": size("true", false),
   "pg_indexes_size(regclass) int8": size("false", true),
   "pg_total_relation_size(regclass) int8": `${size("true", false)} + ${size("false", true)}`,
@@ -79,7 +84,8 @@ export const sizeFunctions: FunctionTable = {
   "pg_size_pretty(numeric) text": script(([bytes]) => {
     const [whole = "0", fraction = ""] = String(bytes).split(".");
     const decimals = fraction.replace(/0+$/, "");
-    return pretty(BigInt(whole)).replace(" bytes", decimals ? `.${decimals} bytes` : " bytes");
+    const text = pretty(BigInt(whole));
+    return decimals && text.endsWith(" bytes") ? `${whole}.${decimals} bytes` : text;
   }),
   "pg_size_bytes(text) int8": script(([text]) => readSize(String(text))),
 };
