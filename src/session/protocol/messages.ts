@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Notice, PgError, SqlState } from "../../errors.js";
 import type { ResultColumn } from "../../sql/index.js";
 import * as wire from "../../wire/index.js";
@@ -10,6 +11,7 @@ import { declaredTypes, parameterValues, resultFormats } from "./parameters.js";
 import type { RowWriter } from "./row-writers.js";
 
 const NO_LIMIT = Number.POSITIVE_INFINITY;
+const BULK_BYTES = 32 * 1024;
 
 /** Answers a client's messages, one at a time. */
 export class Protocol {
@@ -72,6 +74,8 @@ export class Protocol {
 
   /** Sends, and waits while the client is behind. */
   async send(bytes: Buffer): Promise<void> {
+    // A turn of the event loop ends one fetch at most. With one turn a chunk, reading ahead would never get ahead.
+    if (bytes.length >= BULK_BYTES) await nextTurn();
     this.channel.send(bytes);
     while (this.channel.congested) await this.backend.running.wait("client", this.channel.changed());
   }

@@ -14,7 +14,9 @@ export interface RowEncoder {
 }
 
 /** A piece ends with the rows that take it past this. */
-const PIECE_BYTES = 512 * 1024;
+const PIECE_BYTES = 112 * 1024;
+/** So many are written at once, as another result can take the shared arena whenever one is handed over. */
+const PIECES_AT_ONCE = 5;
 const SHARED_BYTES = 16 * 1024 * 1024;
 const DATA_ROW = countedLayout("D");
 
@@ -70,18 +72,21 @@ function* writePieces(job: Job, start: number, end: number): Generator<Buffer> {
   let batch: Batch | undefined;
   let count = end - start;
   for (let row = start; row < end; ) {
-    // Between two pieces, another result can take the shared arena.
     if (!batch || row === batch.end || batch.arena.owner !== job) {
       batch = loadBatch(job, row, Math.min(row + count, end));
       count = batch.end - row;
     }
     const { arena, writer, output } = batch;
-    const piece = spareBuffer(writer.write(row, batch.end, output, output + PIECE_BYTES) - output);
-    arena.bytes.copy(piece, 0, output, output + piece.length);
-    row = arena.kernel.nextRow.value;
+    const pieces: Buffer[] = [];
+    while (row < batch.end && pieces.length < PIECES_AT_ONCE) {
+      const piece = spareBuffer(writer.write(row, batch.end, output, output + PIECE_BYTES) - output);
+      arena.bytes.copy(piece, 0, output, output + piece.length);
+      pieces.push(piece);
+      row = arena.kernel.nextRow.value;
+    }
     // The arena must not keep a chunk alive.
     if (row === batch.end) arena.clear();
-    yield piece;
+    yield* pieces;
   }
 }
 
