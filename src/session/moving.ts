@@ -43,7 +43,7 @@ export function saveState({ startedAt, settings, statements, schema }: Backend):
     statements: statements.entries().map(([name, { statement, source, parameters, columns, fromSql, preparedAt }]) => ({
       name,
       source,
-      text: statement?.text ?? "",
+      text: fromSql ? (statement?.text ?? "") : source,
       offset: statement?.offset ?? 0,
       parameterOids: parameters.map((type) => type.pg.oid),
       columns,

@@ -5,7 +5,7 @@ import type { ValueType } from "../types/index.js";
 import type { Command, Request } from "./commands/command.js";
 
 export interface PreparedStatement {
-  /** Undefined for text that holds no statement. */
+  /** Undefined for text that holds no statement. Of an INSERT of many like rows, it may have the first alone. */
   readonly statement: Statement | undefined;
   /** The text as the client sent it. */
   readonly source: string;

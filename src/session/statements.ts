@@ -1,9 +1,11 @@
+import { once } from "../catalog/lazy.js";
 import { PgError, SqlState } from "../errors.js";
 import { findAll, parse, positioned, type ResultColumn, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 import type { TypedDatum, ValueType } from "../types/index.js";
 import type { Format } from "../wire/index.js";
 import type { Backend } from "./backend.js";
+import { manyRowsCommand, manyRowsOf } from "./batch/many-rows.js";
 import { type Command, EMPTY_COMMAND, type Request } from "./commands/command.js";
 import { commandFor } from "./commands/index.js";
 import { checkSyntax } from "./commands/native.js";
@@ -64,14 +66,25 @@ export async function prepare(
   source: string,
   types: readonly (ValueType | undefined)[],
 ): Promise<PreparedStatement> {
+  const origin = (await parseManyRows(backend, source)) ?? (await parseWhole(backend, source));
+  if (origin.statement) admit(backend, origin.statement);
+  return analysis(backend, { ...origin, source, fromSql: false }, types);
+}
+
+type Parsed = Pick<PreparedStatement, "statement" | "analyze">;
+
+async function parseWhole(backend: Backend, source: string): Promise<Parsed> {
   const [statement, another] = await parseMessage(backend, source);
   if (another) throw new PgError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
-  if (statement) admit(backend, statement);
-  return analysis(
-    backend,
-    { statement, source, fromSql: false, analyze: analyzerOf(backend, statement, source) },
-    types,
-  );
+  return { statement, analyze: analyzerOf(backend, statement, source) };
+}
+
+async function parseManyRows(backend: Backend, source: string): Promise<Parsed | undefined> {
+  const rows = await manyRowsOf(source);
+  if (!rows) return undefined;
+  const parsed = once(() => parseWhole(backend, source));
+  const whole: Parsed["analyze"] = async (types) => (await parsed()).analyze(types);
+  return { statement: rows.statement, analyze: (types) => manyRowsCommand({ backend, source, types }, rows, whole) };
 }
 
 export function analyzerOf(

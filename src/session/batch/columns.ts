@@ -9,6 +9,12 @@ export interface BatchColumn {
 }
 
 const INTEGERS = new Set([T.int2.pg, T.int4.pg, T.int8.pg]);
+const NUMBERS = new Set([...INTEGERS, T.numeric.pg, T.float4.pg, T.float8.pg]);
+
+/** Whether a value that goes straight into this type ends up the same, whatever its own width and scale. */
+export function isWidenable({ pg }: ValueType): boolean {
+  return NUMBERS.has(pg);
+}
 
 /** Undefined if some parameter's values have no type in common. Those in `widenable` may get a wider one. */
 export function columnsOf(
@@ -36,8 +42,8 @@ function widened(values: readonly TypedDatum[], present: readonly TypedDatum[]):
     return { type: T.int8, values: values.map(({ datum }) => (typeof datum === "number" ? BigInt(datum) : datum)) };
   }
   const decimals = present.map(({ datum }) => datum).filter((datum) => datum instanceof DuckDBDecimalValue);
-  const scale = Math.max(...decimals.map((each) => each.scale));
-  const width = scale + Math.max(...decimals.map((each) => each.width - each.scale));
+  const scale = decimals.reduce((most, each) => Math.max(most, each.scale), 0);
+  const width = scale + decimals.reduce((most, each) => Math.max(most, each.width - each.scale), 0);
   if (decimals.length < present.length || width > MAX_DECIMAL_WIDTH) return undefined;
   const rescaled = ({ datum }: TypedDatum) =>
     datum instanceof DuckDBDecimalValue

@@ -1,13 +1,15 @@
 import type { InsertStmt, Node } from "@pgsql/types";
 import { LRUCache } from "lru-cache";
 import { INPUT_NAME } from "../../copy/index.js";
-import { findAll, isLongQuery, type PostgresStatement, type QueryPlan, type Rule, rewrite } from "../../sql/index.js";
-import { items, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { findAll, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
+import { unwrap } from "../../sql/tree/nodes.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
 import { isVolatileScript } from "../context.js";
 import type { Portal } from "../portal.js";
 import { type Footprint, queryFootprint, staysInItsRows } from "../transaction/footprint.js";
+import { isWidenable } from "./columns.js";
+import { cellsOf, selecting } from "./selecting.js";
 
 /**
  * DuckDB takes about as long to insert one row as a thousand. So many executions of one `INSERT … VALUES` run as one
@@ -59,37 +61,22 @@ function rowsAreIndependent({ schema }: Backend, node: Node, plan: QueryPlan): b
   );
 }
 
-export const parameterColumn = (number = 0) => `$${number}`;
-
-const parametersToColumns: Rule = {
-  ParamRef: ({ number }) => ({ ColumnRef: { fields: [{ String: { sval: parameterColumn(number) } }] } }),
-};
-
 function batchOf({ schema }: Backend, statement: PostgresStatement, plan: QueryPlan): InsertBatch | undefined {
   const insert: InsertStmt = unwrap(statement.node, "InsertStmt") ?? {};
-  const [row, another] = unwrap(insert.selectStmt, "SelectStmt")?.valuesLists ?? [];
+  const cells = cellsOf(insert);
+  if (cells.every((cell) => "SetToDefault" in cell)) return undefined;
   const columns = plan.writes[0]?.relation.columns.filter(({ number }) => number > 0) ?? [];
-  const targets = insert.cols ? unwrapAll(insert.cols, "ResTarget") : columns.map(({ name }) => ({ name }));
-  const given = items(row).flatMap((value, index) =>
-    "SetToDefault" in value ? [] : { value, target: targets[index] ?? {} },
-  );
-  if (another || given.length === 0) return undefined;
-
+  const targets = insert.cols ?? columns.map(({ name }) => ({ ResTarget: { name } }));
   const uses = findAll(statement.node, "ParamRef").map(({ number }) => number);
-  const widenable = given.flatMap(({ value, target }) => {
-    const number = unwrap(value, "ParamRef")?.number;
-    const numeric = columns.find(({ name }) => name === target.name)?.type.pg.category === "N";
-    return number && numeric && uses.indexOf(number) === uses.lastIndexOf(number) ? number - 1 : [];
+  const widenable = cells.flatMap((cell, index) => {
+    const number = unwrap(cell, "ParamRef")?.number;
+    const column = columns.find(({ name }) => name === unwrap(targets[index], "ResTarget")?.name);
+    const once = number && uses.indexOf(number) === uses.lastIndexOf(number);
+    return once && column && isWidenable(column.type) ? number - 1 : [];
   });
-  const selectStmt: Node = {
-    SelectStmt: {
-      targetList: given.map(({ value }) => ({ ResTarget: { val: rewrite(value, [parametersToColumns]) } })),
-      fromClause: [{ RangeVar: { schemaname: INPUT_NAME, relname: INPUT_NAME, inh: true } }],
-    },
-  };
-  const cols = given.map(({ target }) => ({ ResTarget: target }));
+  const input = { RangeVar: { schemaname: INPUT_NAME, relname: INPUT_NAME, inh: true } };
   return {
-    statement: { ...statement, node: { InsertStmt: { ...insert, cols, selectStmt } } },
+    statement: { ...statement, node: selecting(insert, targets, input) },
     byTypes: new LRUCache({ max: 16 }),
     footprint: queryFootprint(statement.node, plan, schema.snapshot()),
     widenable: new Set(widenable),

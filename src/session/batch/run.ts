@@ -9,22 +9,26 @@ import { write } from "../commands/execution.js";
 import { needsOfPlan } from "../commands/needs.js";
 import { runPlan } from "../commands/write-plan.js";
 import { type BatchColumn, columnsOf } from "./columns.js";
-import { type InsertBatch, parameterColumn } from "./insert-batch.js";
+import type { InsertBatch } from "./insert-batch.js";
+import { parameterColumn } from "./selecting.js";
 
-/** Inserts all the rows, or none and gives undefined. Run one by one, they then give the right error at the right row. */
+/**
+ * Inserts all the rows, or none and gives undefined. Run one by one, they then give the right error at the right row.
+ * A transaction that is too large to restore is lost with the error, whichever row gets it.
+ */
 export async function insertTogether(
   backend: Backend,
   batch: InsertBatch,
   rows: readonly (readonly TypedDatum[])[],
 ): Promise<Result | undefined> {
   const { engine } = backend.transaction;
-  const columns = engine.replayable && !backend.transaction.readOnly ? columnsOf(rows, batch.widenable) : undefined;
+  const columns = backend.transaction.readOnly ? undefined : columnsOf(rows, batch.widenable);
   if (!columns) return undefined;
-  const { mark } = engine;
+  const { mark, replayable } = engine;
   try {
     return await insert(backend, batch, columns, rows.length);
   } catch (error) {
-    if (!(error instanceof PgError)) throw error;
+    if (!(error instanceof PgError) || !replayable) throw error;
     backend.running.check();
     await engine.restore(mark).catch(() => Promise.reject(error));
     return undefined;
