@@ -20,8 +20,8 @@ export interface Expr {
   /** Of the result of a table's entry: the call, so that a chain of them can be fused. */
   readonly call?: { readonly name: string; readonly args: readonly Expr[] };
   /**
-   * Set where its numerics have scales that the type does not tell, as in `coalesce(price, 0)`: the same value with
-   * each numeric held as the text that PostgreSQL would print. Called only if that text is needed.
+   * Set where the type does not tell a numeric's scale or the padding of a char(n), as in `coalesce(price, 0)`: the
+   * same value with each of them held as the text that PostgreSQL would print. Called only if that text is needed.
    */
   readonly spelled?: () => Expr;
   /** Of a literal or parameter with no type yet: where it stands, for the error if it fits none. */

@@ -67,16 +67,20 @@ function resolveMain({ scope, prefix }: With, node: Node, mustStage: boolean): R
   const query = widen(scope, scope.query({ ...select, withClause: undefined }));
   const { sql, columns, bounded } = project(
     query,
-    outputs(query).map((value) => forClient(scope, spellForClient(scope, value))),
+    outputs(query).map((value) => forClient(scope, value)),
   );
   return { command: "SELECT", sql: prefix + sql, columns, bounded };
 }
 
-/** The reg* types are numbers until they leave the server. Then the text format needs the name, and the binary one the number. */
 function forClient(scope: Scope, value: Expr): Expr {
+  return withObjectNames(scope, spellForClient(scope, value));
+}
+
+/** The reg* types are numbers until they leave the server. Then the text format needs the name, and the binary one the number. */
+function withObjectNames(scope: Scope, value: Expr): Expr {
   const { sql, type } = value;
   if (!holdsObjectName(type)) return value;
-  if (type.element || type.fields) return mapMembers(scope, value, (member) => forClient(scope, member));
+  if (type.element || type.fields) return mapMembers(scope, value, (member) => withObjectNames(scope, member));
   const name = coerce(scope, value, T.text, "explicit").sql;
   return { sql: `(${name} || chr(${REG_SEPARATOR.charCodeAt(0)}) || ${sql})`, type: heldAsText(type) };
 }

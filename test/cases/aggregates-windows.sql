@@ -42,3 +42,17 @@ select case when qty = 0 then 0 else (select sum(id) / qty from sales) end from 
 select case when qty <> 0 then exists (select from sales c where c.id / qty > 0) end from stock order by id;
 select case when qty = 0 or 1 / qty > 0 then 1 end, case when qty <> 0 and 1 / qty > 0 then 1 end from stock order by id;
 select id from stock where not (qty <> 0 and 1 / qty > 0) order by 1;
+select mode() within group (order by x)::numeric = 1, dense_rank('[1]'::jsonb) within group (order by x) from unnest('{1.0,1.00,0.5,0.5,1}'::jsonb[]) x;
+-- A volatile argument has one value in each row, however often the translation reads it.
+select g % 3, avg(nullif(floor(random() * 2)::int, 0)) = 1, stddev(nullif(floor(random() * 2)::int, 0)) = 0, array_agg(distinct floor(random() * 2)) from generate_series(1, 600) g group by 1 order by 1;
+select count(*) from (select avg(nullif(floor(random() * 2)::int, 0)) over (partition by g / 10) m from generate_series(1, 200) g) s where m <> 1;
+select count(*) from generate_series(1, 200) where floor(random() * 2)::int not in (0, 1) or greatest(to_jsonb(nullif(floor(random() * 2), 1)), 'null') is null;
+select bool_and(k >= before) from (select k, lag(k) over () as before from (select random() * interval '1 day' k from generate_series(1, 50) order by 1) s) t;
+prepare framed (int) as select sum(n) over (order by n rows $1 preceding) from generate_series(1, 3) n;
+execute framed(1);
+execute framed(-1);
+execute framed(null);
+prepare tied (int) as select n from generate_series(1, 3) n order by n fetch first $1 rows with ties;
+execute tied(0);
+execute tied(-1);
+execute tied(null);

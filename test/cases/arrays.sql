@@ -29,3 +29,19 @@ select array_agg(a) from lists where id = 3;
 select enum_first(null::mood), enum_last(feeling), enum_range(null::mood), enum_range(feeling, null), enum_range('ok', feeling) from customers;
 select array['1.0'::jsonb] @> array['1'::jsonb], array_position(array[null, interval '23 hours'], '1 day -1 hour'), array_remove(array['1.0'::jsonb, '2', null], '1');
 select array_lower('7 8'::oidvector, 1), array_upper('7 8'::int2vector, 1), array_dims(''::oidvector), generate_subscripts('7 8'::int2vector, 1), array_position('7 8'::int2vector, 8::int2);
+-- A function's result need not fit the length that its argument was declared with.
+create table declared (a varchar(2)[], c char(2)[], t timestamp(0)[], v varchar(2));
+insert into declared values ('{a}', '{a}', '{2024-01-01}', 'a');
+update declared set a = a || 'abc'::varchar;
+update declared set c = array_append(c, 'abc');
+update declared set v = (array_replace(a, 'a', 'abc'))[1];
+update declared set t = t || timestamp '2024-01-01 00:00:00.6' returning t;
+-- Elements that DuckDB would order or tell apart in another way.
+select array[numrange(1.0, 2)] @> array[numrange(1.00, 2)], array[row('1.0'::jsonb)] && array[row('1'::jsonb)], width_bucket('10.0.0.1'::inet, array['9.0.0.1'::inet]);
+select max(array[x]), min(array[y]) from (values ('10.0.0.1'::inet, interval '1 day -1 hour'), ('9.0.0.1', '23:30')) v (x, y);
+select (1, null::int) = any(array[(1, null::int)]), (1, 2) < any(array[(1, null::int)]);
+select 1 = any(array[id, 5]) from customers group by array[id, 5] order by 1;
+-- Columns with the names of the translation's own variables.
+create table features (v1 int, "V2" int, a int[], check (v1 < any(a)));
+insert into features values (1, 3, '{1,2,3}') returning array_remove(array_remove(a, v1), "V2");
+insert into features values (3, 3, '{1,2}');

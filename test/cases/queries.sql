@@ -107,3 +107,6 @@ create function add1(a int, b int default 1) returns int language sql strict as 
 create function names(min_id int) returns setof text language sql as 'select name from customers where id >= min_id order by id';
 select add1(1), add1(b => 5, a => id), add1(null), names(2) from customers where id = 1;
 select * from customers c, names(c.id) n where c.id = 2;
+select x::text from (values (1.0), (2.50)) a (x) full join (values (1.000), (3)) b (x) using (x) order by 1;
+select coalesce(nullif(id, 2), (select 1 / (c.id - 1))) from customers c order by id;
+select ('(1,a,b,ok,"{x}",,,t)'::customers).tags, (x::customers).feeling from (values ('(2,c,,sad,,,,f)')) v (x);

@@ -25,3 +25,5 @@ select '[1,2147483647]'::int4range;
 select int4range(1, 2) + int4range(3, 4);
 select int4range(1, 9) - int4range(3, 4);
 select x, x - '0/1', x > 'A/0' from unnest('{9/FF,10/0,A/1}'::pg_lsn[]) x order by x;
+select range_intersect_agg(int4range(n, n + 5)), range_intersect_agg(int4range(n, n + 1)), range_intersect_agg(null::daterange) from generate_series(1, 3) n;
+select min(x), max(x) from unnest('{9/FF,10/0,A/1}'::pg_lsn[]) x;

@@ -54,3 +54,15 @@ select convert_to(t, 'UTF8'), convert_from(convert_to(t, 'WIN1252'), 'WIN1252'),
 select convert_from(b, 'UTF8') from blobs;
 select md5(t)::uuid, md5(t)::uuid::text, ('{' || md5(t) || '}')::uuid, gen_random_uuid() <> gen_random_uuid() from words order by id;
 select t::uuid from words;
+-- char(n) keeps its padding where it meets values of another length.
+create table codes (id int, code char(4), two char(2));
+insert into codes values (1, 'US', 'x'), (2, null, 'y'), (3, 'FRAN', null);
+select coalesce(code, '-'), case when id < 3 then code else two end, greatest(code, 'E'), lag(code, 1, '?') over (order by id) from codes order by id;
+select c, c || '|', c = 'US', octet_length(c), concat(c, '|'), c like 'US', c::text, to_json(c), row(c) from (select id, coalesce(code, '-') c from codes) s order by id;
+select coalesce(code, '-'), max(coalesce(two, code)), json_agg(coalesce(code, two)) from codes group by 1 order by 1;
+select code from codes union all select two from codes order by 1;
+select array[code, two]::text, array[code, two]::text[] from codes order by id;
+create view shown_codes as select id, coalesce(code, '-') as code from codes;
+select id from shown_codes where code = 'US';
+update codes set id = id where id = 1 returning coalesce(code, '-');
+select code ~<~ 'G', two::text ~>=~ 'y' from codes order by id;

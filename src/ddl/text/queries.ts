@@ -63,6 +63,7 @@ export async function compileQuery(
 function storable(sql: string, type: ValueType): { readonly sql: string; readonly type: ValueType } {
   if (type.pg.oid === T.unknown.pg.oid) return { sql: `CAST(${sql} AS VARCHAR)`, type: T.text };
   if (!type.native || type.source) return { sql, type };
+  if (type.pg.oid === T.bpchar.pg.oid) return { sql: `rtrim(${sql}, ' ')`, type: T.bpchar };
   const usual = canonical(type);
   // A reg* value comes as its name, a zero byte and its OID.
   const value = usual.duckdb === "UINTEGER" ? `split_part(${sql}, chr(0), 2)` : sql;

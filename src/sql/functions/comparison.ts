@@ -1,4 +1,5 @@
 import { RANGE_SUBTYPES } from "../../types/range-layout.js";
+import { alike, forEach } from "./entries.js";
 import type { FunctionTable, Library } from "./table.js";
 
 export const COMPARISONS: readonly string[] = ["=", "<>", "<", "<=", ">", ">="];
@@ -12,7 +13,7 @@ const GROUPS = [
   ...[
     ...["bool", "numeric", "bpchar", "char", "bytea", "uuid", "jsonb", "bit", "varbit", "time", "timetz", "interval"],
     ...["inet", "macaddr", "oid", "xid", "tid", "oidvector", "anyenum", "anyarray", "record"],
-    ...["pg_lsn", ...Object.keys(RANGE_SUBTYPES)],
+    ...["pg_lsn", "xid8", ...Object.keys(RANGE_SUBTYPES)],
   ].map((type) => [type]),
 ];
 
@@ -26,6 +27,10 @@ function comparisons(): FunctionTable {
 export const comparison: Library = {
   functions: {
     ...comparisons(),
+    // Text is ordered by its bytes already.
+    ...forEach(["<", "<=", ">", ">="], (operator) =>
+      alike([`~${operator}~(text, text) bool`, `~${operator}~(bpchar, bpchar) bool`], `$1 ${operator} $2`),
+    ),
     "=(xid, int4) bool": "$1 = $2",
     "<>(xid, int4) bool": "$1 <> $2",
   },

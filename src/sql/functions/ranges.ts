@@ -5,11 +5,11 @@ import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { BOUNDS_OUT_OF_ORDER, DISCRETE_RANGES, RANGE_SUBTYPES, type RangeName } from "../../types/range-layout.js";
 import { type Expr, raise } from "../expr.js";
-import { isComputed } from "./compose.js";
+import { filterList, isComputed, letValue } from "./compose.js";
 import { forEach, pipeline } from "./entries.js";
 import { scaleOf } from "./numbers/scales.js";
 import { SPELLED_NUMERIC } from "./numbers/shape.js";
-import type { Call, FunctionTable, Library } from "./table.js";
+import { aggregate, type Call, type FunctionTable, type Library } from "./table.js";
 
 const member = (struct: string, name: string): string => `struct_extract(${struct}, '${name}')`;
 const filled = (range: string): string => member(range, "filled");
@@ -149,6 +149,18 @@ function combinations(type: ValueType): Readonly<Record<string, Relation>> {
   };
 }
 
+function intersectAll(call: Call): string {
+  const { type } = call.arg(0);
+  const [all, next] = [call.variable(), call.variable()];
+  const common = call.invoke("*", { sql: all, type }, { sql: next, type }).sql;
+  const present = filterList(call, call.template("@list($1)"), (range) => `${range} IS NOT NULL`);
+  return letValue(
+    call,
+    present,
+    (list) => `list_reduce(CASE WHEN len(${list}) > 0 THEN ${list} END, lambda ${all}, ${next}: ${common})`,
+  );
+}
+
 function boundValue(side: (range: string) => string, subtype: ValueType): (call: Call) => Expr {
   return ({ arg }) => {
     const [value, scale] = ["value", "scale"].map((name) => member(side(arg(0).sql), name));
@@ -181,6 +193,7 @@ function rangeFunctions(name: RangeName): FunctionTable {
     })),
     [`@>(${name}, ${element}) bool`]: binary(holds),
     [`<@(${element}, ${name}) bool`]: binary((value, whole) => holds(whole, value)),
+    [`range_intersect_agg${range} ${name}`]: aggregate(intersectAll),
     [`lower${range} ${element}`]: boundValue(lower, subtype),
     [`upper${range} ${element}`]: boundValue(upper, subtype),
     [`isempty${range} bool`]: `NOT ${filled("$1")}`,

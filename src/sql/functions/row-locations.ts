@@ -5,7 +5,7 @@
 
 import { alike } from "./entries.js";
 import { castDecimal, decimalExpr, shapeOf } from "./numbers/shape.js";
-import { aggregate, cast, type Library } from "./table.js";
+import { cast, type Library } from "./table.js";
 
 const ROWS_PER_BLOCK = 65_535;
 /** DuckDB numbers a transaction's new rows from here, which is past any block number. They move down to 2^47. */
@@ -17,7 +17,6 @@ export function rowLocation(rowid: string): string {
 }
 
 const part = (index: number): string => `CAST(split_part(trim($1, '()'), ',', ${index}) AS BIGINT)`;
-const ORDER = `${part(1)} * 65536 + ${part(2)}`;
 
 const lsnHalf = (value: string, index: number): string => `CAST('0x' || split_part(${value}, '/', ${index}) AS BIGINT)`;
 const lsnBytes = (value: string): string =>
@@ -26,9 +25,7 @@ const BYTES = shapeOf(21, 0);
 
 export const rowLocations: Library = {
   functions: {
-    "sort_key(tid) int8": ORDER,
-    "min(tid) tid": aggregate(`@arg_min($1, ${ORDER})`),
-    "max(tid) tid": aggregate(`@arg_max($1, ${ORDER})`),
+    "sort_key(tid) int8": `${part(1)} * 65536 + ${part(2)}`,
     "sort_key(pg_lsn) text": "lpad(split_part($1, '/', 1), 8, '0') || lpad(split_part($1, '/', 2), 8, '0')",
     ...alike(["-(pg_lsn, pg_lsn) numeric", "pg_wal_lsn_diff(pg_lsn, pg_lsn) numeric"], ({ template }) =>
       decimalExpr(castDecimal(template(`${lsnBytes("$1")} - ${lsnBytes("$2")}`), BYTES), BYTES),

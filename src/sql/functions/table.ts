@@ -77,6 +77,10 @@ export interface Translator {
   invoke(name: string, ...args: Expr[]): Expr;
   /** The value as its type's output function prints it: `t` for true, char(n) with its padding. */
   output(value: Expr): Expr;
+  /** A stand-in whose order in DuckDB is the value's in PostgreSQL. Most values are their own. */
+  sortable(value: Expr): Expr;
+  /** A stand-in for equality alone. */
+  equatable(value: Expr): Expr;
   /** SQL that may name the values many times, or inside a lambda; they are bound first where that is needed. */
   share(values: readonly Expr[], body: (...values: Expr[]) => string): string;
   /** A name for a lambda's variable that nothing around it uses. */

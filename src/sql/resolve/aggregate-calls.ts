@@ -8,6 +8,7 @@ import { placeAggregate, placeWindowCall } from "./aggregates.js";
 import type { Argument } from "./binder.js";
 import { equatable, sortable } from "./comparisons.js";
 import { resolveCondition } from "./conditionals.js";
+import { isRepeated } from "./evaluate-once.js";
 import { readAggregate } from "./group-stage.js";
 import { type Bound, type Modifiers, translate } from "./invoke.js";
 import { direction, printSortKeys } from "./ordering.js";
@@ -31,16 +32,27 @@ const ORDER_SENSITIVE = new Set(["list", "array_agg", "string_agg"]);
 export function resolveAggregateCall(scope: Scope, written: WrittenCall, bound: Bound): Expr {
   const { call, args, order, since } = written;
   const filter = resolveAggregateFilter(scope, call);
+  const firstFed = call.agg_within_group ? args.length - order.length : 0;
+  const mapFed = (values: readonly Expr[], convert: (value: Expr) => Expr): Expr[] =>
+    values.map((value, index) => (index < firstFed ? value : convert(value)));
   // A count of distinct values needs only what tells them apart.
   const counted = call.agg_distinct && bound.entry.name === "count" && order.length === 0;
-  const fed = bound.args.map((arg, index) => {
-    const isDirect = call.agg_within_group && index < args.length - order.length;
-    return isDirect ? arg : filtered(scope, counted ? equatable(scope, arg) : arg, filter);
-  });
-  const keys = counted ? [] : aggregateOrder(scope, written, bound);
-  const sorted = keys.map((key) => ({ ...key, value: filtered(scope, key.value, filter) }));
-  const result = translate(scope, { ...bound, args: fed }, resolveModifiers(scope, call, sorted, filter));
-  if (!call.over) return readAggregate(scope, placeAggregate(scope, since), result);
+  const build = (values: readonly Expr[]): Expr => {
+    const fed = mapFed(values, (value) => filtered(scope, counted ? equatable(scope, value) : value, filter));
+    const keys = counted ? [] : aggregateOrder(scope, written, { ...bound, args: values });
+    const sorted = keys.map((key) => ({ ...key, value: filtered(scope, key.value, filter) }));
+    return translate(scope, { ...bound, args: fed }, resolveModifiers(scope, call, sorted, filter));
+  };
+  const direct = build(bound.args);
+  const level = call.over ? scope.level : placeAggregate(scope, since);
+  const readsGroups = call.over && (level.groupKeys || level.aggregated);
+  const input = level === scope.level && !readsGroups ? level.input : undefined;
+  const differs = (value: Expr): boolean => value.volatile === true && isRepeated(value, direct.sql);
+  const result =
+    input && bound.args.some(differs)
+      ? build(mapFed(bound.args, (value) => (differs(value) ? input(filtered(scope, value, filter)) : value)))
+      : direct;
+  if (!call.over) return readAggregate(scope, level, result);
   placeWindowCall(scope);
   return result;
 }

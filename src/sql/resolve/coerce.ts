@@ -2,7 +2,7 @@
 
 import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, builtinTypeByOid, canonical, isComposite, isVector, T } from "../../types/index.js";
-import { type Field, TYPMOD_HEADER, type ValueType } from "../../types/model.js";
+import type { Field, ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { registry } from "../functions/index.js";
 import type { CastContext, CastDefinition, Translator } from "../functions/table.js";
@@ -13,7 +13,7 @@ import { enforceDomains } from "./domains.js";
 import { evaluateOnce } from "./evaluate-once.js";
 import { carriedConstant, inferParameter, typedLiteral } from "./literals.js";
 import type { Scope } from "./scope.js";
-import { hasSameScales, spell, varies } from "./spelling.js";
+import { hasSameScales, padded, spell, varies } from "./spelling.js";
 import { readText, writeText } from "./text-forms.js";
 import { conform, elementType, fieldsOf, is, isRecord, isUnknown, mapElements, recordValue, usual } from "./values.js";
 
@@ -72,8 +72,7 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
         : value.sql;
     return { ...conform({ ...value, sql: row }, target), constant: undefined };
   }
-  if ((target.element ?? target).pg.category === "S" && varies(value))
-    return coerce(scope, spell(scope, value), target, context);
+  if (varies(value) && showsSpelling(value.type, target)) return coerce(scope, spell(scope, value), target, context);
   const route = findRoute(value.type, target, context);
   if (!route) {
     throw new PgError(SqlState.cannotCoerce, `cannot cast type ${value.type.pg.sqlName} to ${target.pg.sqlName}`);
@@ -102,6 +101,12 @@ export function coerce(scope: Scope, value: Expr, target: ValueType, context: Ca
     volatile: value.volatile,
   };
   return route === "elements" ? result : applyModifier(scope, result, target, context);
+}
+
+/** A cast to text does, but one from char(n) drops the padding. */
+function showsSpelling(source: ValueType, target: ValueType): boolean {
+  const [from, to] = source.element && target.element ? [source.element, target.element] : [source, target];
+  return (to.element ?? to).pg.category === "S" && !is(from, T.bpchar);
 }
 
 function convert(
@@ -259,8 +264,7 @@ function output(scope: Scope, value: Expr): Expr {
   const { sql, type } = value;
   if (is(type, T.bool)) return { sql: `(CASE ${sql} WHEN true THEN 't' WHEN false THEN 'f' END)`, type: T.text };
   if (is(type, T.inet)) return { sql, type: T.text };
-  if (is(type, T.bpchar) && type.typmod > 0)
-    return { sql: `rpad(${sql}, ${type.typmod - TYPMOD_HEADER}, ' ')`, type: T.text };
+  if (is(type, T.bpchar)) return { sql: padded(varies(value) ? spell(scope, value) : value), type: T.text };
   return coerce(scope, value, T.text, "explicit");
 }
 
@@ -272,6 +276,8 @@ export function translator(scope: Scope): Translator {
     checked: (value) => enforceDomains(scope, value, value.type),
     invoke: scope.invoke,
     output: (value) => output(scope, value),
+    sortable: (value) => scope.resolver.sortable(scope, value),
+    equatable: (value) => scope.resolver.equatable(scope, value),
     share: (values, body) => evaluateOnce(scope, values, (bound) => ({ sql: body(...bound), type: T.unknown })).sql,
     variable: scope.variable,
     staysNarrow: () => {

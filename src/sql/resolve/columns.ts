@@ -89,6 +89,7 @@ export function readColumn(scope: Scope, { owner, source, column }: Found, locat
   }
   if (column.table?.relation.oid)
     scope.compilation.dependOn("relation", column.table.relation.oid, column.origin?.columnNumber);
+  scope.compilation.avoidVariable(column.value.sql);
   return grouped ? readKey(scope, level, column.value) : column.value;
 }
 

@@ -167,7 +167,8 @@ export function isDistinct(scope: Scope, left: Expr, right: Expr): Expr {
 /** `value IN (list)`, or with `<>`, NOT IN. */
 export function inList(scope: Scope, name: string, value: Expr, list: readonly Expr[]): Expr {
   const subject = list.every(({ type }) => is(type, T.int4)) ? (extractedAsFloat(scope, value) ?? value) : value;
-  const shared = list.length > 1 ? shareType(scope, [subject, ...list]) : undefined;
+  // DuckDB turns a short list into comparisons, each of which would evaluate the subject again.
+  const shared = list.length > 1 && !subject.volatile ? shareType(scope, [subject, ...list]) : undefined;
   const [probe, ...members] = shared ?? [];
   if (probe && members[0] && comparable(scope, name, probe, members[0])) {
     const [left, ...right] = [probe, ...members].map((each) => equatable(scope, each).sql);

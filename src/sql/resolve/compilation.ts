@@ -77,6 +77,12 @@ export class Compilation {
     return answer;
   }
 
+  /** A check or RETURNING reads its columns unqualified, where a lambda's variable of the same name would hide one. */
+  avoidVariable(column: string): void {
+    const [, number = 0] = /^"v(\d{1,9})"$/i.exec(column) ?? [];
+    this.variables = Math.max(this.variables, Number(number));
+  }
+
   require(provision: Provision): void {
     if (!this.provisions.has(provision)) throw new Unprovided(provision);
   }

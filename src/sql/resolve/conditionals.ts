@@ -78,33 +78,31 @@ function withoutSets(scope: Scope, construct: string): Scope {
 /**
  * DuckDB runs a subquery for every row, whichever arm the row takes. One that may fail on the other rows, or a
  * function in its FROM, is told of the conditions that lead to the arm, where they can be evaluated again.
+ * The arm is that of the condition at `taken`, or else the one for rows that meet none.
  */
-function guarded(scope: Scope, conditions: readonly Expr[], taken: number): Scope {
+function resolveArm(scope: Scope, node: Node, earlier: () => readonly Expr[], taken?: number): Expr {
   const { level, guard } = scope;
+  const conditions = findAll(node, "SubLink").length > 0 ? earlier() : [];
   const repeatable = conditions.every(({ sql, volatile }) => !volatile && !hasSubquery(sql));
-  if (!repeatable || level.groupKeys || level.aggregated || level.windowed) return scope;
+  if (conditions.length === 0 || !repeatable || level.groupKeys || level.aggregated || level.windowed)
+    return scope.expression(node);
   const parts = conditions.map(({ sql }, index) => (index === taken ? sql : `${sql} IS NOT TRUE`));
-  return scope.with({
-    guard: { level, sql: [...(guard?.level === level ? [guard.sql] : []), ...parts].join(" AND ") },
-  });
+  const sql = [...(guard?.level === level ? [guard.sql] : []), ...parts].join(" AND ");
+  return scope.with({ guard: { level, sql } }).expression(node);
 }
 
 export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): Expr {
   const scope = withoutSets(outer, "CASE");
   const subject = arg && settle(scope, scope.expression(arg));
   const tests: Expr[] = [];
-  const resolveArm = (node: Node, taken: number): Expr => {
-    if (findAll(node, "SubLink").length === 0) return scope.expression(node);
-    const conditions = tests.map((test) => (subject ? applyOperator(scope, "=", subject, test) : test));
-    return guarded(scope, conditions, taken).expression(node);
-  };
+  const conditions = (): Expr[] => tests.map((test) => (subject ? applyOperator(scope, "=", subject, test) : test));
   const arms = unwrapAll(args, "CaseWhen").map(({ expr, result }, index) => {
     const test = subject ? scope.expression(required(expr)) : resolveBoolean(scope, required(expr), "CASE/WHEN");
     tests.push(test);
-    return { test, result: resolveArm(required(result), index) };
+    return { test, result: resolveArm(scope, required(result), conditions, index) };
   });
   // ELSE counts first in choosing the type.
-  const fallback = defresult ? resolveArm(defresult, tests.length) : untypedLiteral(null);
+  const fallback = defresult ? resolveArm(scope, defresult, conditions) : untypedLiteral(null);
   const { type, values } = unify(scope, [fallback, ...arms.map(({ result }) => result)], "CASE");
   return choice(scope, values, type, ([otherwise, ...results]) => {
     const write = (value: Expr | undefined): Expr => {
@@ -120,7 +118,12 @@ export function resolveCase(outer: Scope, { arg, args, defresult }: CaseExpr): E
 
 export function resolveCoalesce(outer: Scope, args: readonly Node[]): Expr {
   const scope = withoutSets(outer, "COALESCE");
-  const { type, values } = unify(scope, scope.expressions(args), "COALESCE");
+  const given: Expr[] = [];
+  for (const node of args) {
+    const found = (): Expr[] => given.map((value) => ({ ...value, ...predicate(`${value.sql} IS NOT NULL`) }));
+    given.push(resolveArm(scope, node, found));
+  }
+  const { type, values } = unify(scope, given, "COALESCE");
   return choice(scope, values, type, (list) => `coalesce(${list.join(", ")})`);
 }
 
@@ -135,8 +138,10 @@ export function resolveMinMax(scope: Scope, { op, args = [] }: MinMaxExpr): Expr
       `(CASE ${sql} ${list.map((value, index) => `WHEN ${keys[index]} THEN ${value}`).join(" ")} END)`;
     return { sql, type, spelled: values.some(varies) ? choice(scope, values, type, winner).spelled : undefined };
   }
-  const pairs = values.map(
-    ({ sql }, index) => `CASE WHEN ${sql} IS NOT NULL THEN struct_pack(k := ${keys[index]}, v := ${sql}) END`,
-  );
-  return { sql: `struct_extract(${name}(${pairs.join(", ")}), 'v')`, type };
+  const keyed = (value: Expr): string =>
+    `CASE WHEN ${value.sql} IS NOT NULL THEN struct_pack(k := ${sortable(scope, value).sql}, v := ${value.sql}) END`;
+  return evaluateOnce(scope, values, (held) => ({
+    sql: `struct_extract(${name}(${held.map(keyed).join(", ")}), 'v')`,
+    type,
+  }));
 }

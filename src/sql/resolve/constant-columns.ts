@@ -7,7 +7,7 @@ import { MAX_DECIMAL_WIDTH, type TypedDatum, type ValueType } from "../../types/
 import type { Expr } from "../expr.js";
 import { integerDigits, shapeOfType } from "../functions/numbers/shape.js";
 import type { Scope } from "./scope.js";
-import { is, isUnknown, nullOf } from "./values.js";
+import { is, isUnknown } from "./values.js";
 
 const FEWEST_ROWS = 32;
 
@@ -33,7 +33,7 @@ export function constantColumn(scope: Scope, cells: readonly Expr[], target: Val
     values.push(value);
     if (value) types.set(`${value.type.pg.oid} ${value.type.duckdb}`, value.type);
   }
-  const type = types.size === 0 ? nullOf(target).type : sharedType([...types.values()], target);
+  const type = types.size === 0 ? target : sharedType([...types.values()], target);
   if (!type) return undefined;
   const texts = values.map((value) => value && formatText(value.datum, value.type, DEFAULT_FORMAT_SETTINGS));
   if (type.pg.category === "D" && texts.some((text) => text?.endsWith("BC"))) return undefined;

@@ -14,7 +14,7 @@ import { resolveType } from "./names.js";
 import type { Scope } from "./scope.js";
 import { expandStar } from "./stars.js";
 import { unify } from "./unify.js";
-import { isUnknown, outerType, recordValue } from "./values.js";
+import { isUnknown, outerType, recordValue, undeclared } from "./values.js";
 
 /** These all order by code point, as DuckDB does. */
 const BYTE_ORDER_COLLATIONS = new Set(["default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8"]);
@@ -28,14 +28,10 @@ export function resolveCast(scope: Scope, { arg, typeName }: TypeCast): Expr {
 }
 
 function castTo(scope: Scope, arg: Node, target: ValueType): Expr {
-  const base = target.element ?? target;
   const array = unwrap(arg, "A_ArrayExpr");
   if (array && target.element && !isVector(target)) return resolveArray(scope, array, target.element);
   const value = coerce(scope, scope.expression(arg), target, "explicit");
-  // A cast without a length or precision drops the declared one, which for char(n) the output still needs.
-  return target.typmod < 0 && value.type.typmod >= 0 && base.pg.name !== "bpchar"
-    ? { ...value, type: { ...value.type, typmod: -1 } }
-    : value;
+  return target.typmod < 0 ? { ...value, type: undeclared(value.type) } : value;
 }
 
 /** `element` is the type that a cast round the constructor gives its members. */

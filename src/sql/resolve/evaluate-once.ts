@@ -42,9 +42,13 @@ function mixesLevels(args: readonly Expr[], sql: string): boolean {
   return new Set(args.flatMap((arg) => arg.sql.match(LEVEL_OF_ALIAS) ?? [])).size > 1;
 }
 
+export function isRepeated(arg: Expr, sql: string): boolean {
+  return sql.indexOf(arg.sql) !== sql.lastIndexOf(arg.sql);
+}
+
 function needsBinding(arg: Expr, sql: string): boolean {
   if (arg.constant !== undefined) return false;
-  if ((arg.volatile || arg.sql.length > LONG_SQL) && sql.indexOf(arg.sql) !== sql.lastIndexOf(arg.sql)) return true;
+  if ((arg.volatile || arg.sql.length > LONG_SQL) && isRepeated(arg, sql)) return true;
   const lambda = sql.indexOf("lambda ");
   return lambda >= 0 && hasSubquery(arg.sql) && sql.includes(arg.sql, lambda);
 }

@@ -33,7 +33,8 @@ export function readKey(scope: Scope, level: Level, key: Expr): Expr {
   });
   const { spelled } = key;
   const mayAggregate = level === scope.level && scope.clause.aggregates;
-  return { ...key, call: undefined, spelled: spelled && mayAggregate ? () => first(spelled()) : undefined };
+  const members = key.type.element ? undefined : key.members;
+  return { ...key, call: undefined, members, spelled: spelled && mayAggregate ? () => first(spelled()) : undefined };
 }
 
 /** `grouped` is the query from its FROM to its GROUP BY, and `keys` the SQL of what the rest may read. */

@@ -1,13 +1,14 @@
 import type { ValueType } from "../../types/model.js";
 import { tooDeep } from "../parse/limits.js";
 import type { Environment } from "../plan.js";
+import { equatable, sortable } from "./comparisons.js";
 import { type Answers, Compilation, type Provision, Unanswered, Unprovided } from "./compilation.js";
 import { resolveExpression } from "./expressions.js";
 import { invoke } from "./invoke.js";
 import { resolveQuery } from "./queries.js";
 import { type Resolver, rootScope, type Scope } from "./scope.js";
 
-const resolver: Resolver = { expression: resolveExpression, query: resolveQuery, invoke };
+const resolver: Resolver = { expression: resolveExpression, query: resolveQuery, invoke, sortable, equatable };
 
 /** Runs `resolve` in a new scope, again and again until it has every answer of DuckDB's binder and every provision that it needs. */
 export async function resolveWithBinder<Result>(

@@ -1,7 +1,6 @@
 /** From a chosen entry of the function table and its arguments to SQL. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr, SortKey } from "../expr.js";
 import { registry } from "../functions/index.js";
@@ -17,8 +16,8 @@ import { untypedLiteral } from "./literals.js";
 import { type Candidate, type Choice, chooseOperator, chooseOverload } from "./overloads.js";
 import { bindArguments } from "./polymorphism.js";
 import type { Scope } from "./scope.js";
-import { holdsNumeric, spell, spelledType, varies } from "./spelling.js";
-import { is, isNested, isRecord, usual } from "./values.js";
+import { hasSpelling, spell, spelledType, varies } from "./spelling.js";
+import { isNested, isRecord, undeclared, usual } from "./values.js";
 
 /** An entry with its arguments in order, defaults filled in, each of its declared type. */
 export interface Bound {
@@ -75,7 +74,7 @@ export function translate(scope: Scope, bound: Bound, modifiers: Modifiers = NO_
   if (!args.some(varies) || modifiers.distinct) return translatePlainly(scope, bound, modifiers);
   const again = (others: readonly Expr[], type = returns): Expr =>
     translatePlainly(scope, { ...bound, args: others, returns: type }, modifiers);
-  if (returns.pg.category === "S" || flavorOf(returns)) {
+  if ((returns.pg.category === "S" && !hasSpelling(returns)) || flavorOf(returns)) {
     const printsAny = (index: number): boolean => {
       const { type } = required(entry.parameters[index] ?? entry.parameters.at(-1));
       return typeof type === "string" || isRecord(type);
@@ -83,7 +82,7 @@ export function translate(scope: Scope, bound: Bound, modifiers: Modifiers = NO_
     return again(args.map((arg, index) => (printsAny(index) && varies(arg) ? spell(scope, arg) : arg)));
   }
   const result = again(args);
-  const rule = entry.resolveDefault || !holdsNumeric(returns) || result.volatile ? undefined : SCALE_RULES[entry.name];
+  const rule = entry.resolveDefault || !hasSpelling(returns) || result.volatile ? undefined : SCALE_RULES[entry.name];
   if (!rule) return result;
   const spelled = (): Expr =>
     rule({
@@ -107,11 +106,7 @@ function translatePlainly(scope: Scope, bound: Bound, modifiers: Modifiers): Exp
     scope.compilation.uses.push({ need: definition.needs, name: bound.args[0]?.constant ?? undefined });
   const result = definition.kind === "scalar" ? evaluateOnce(scope, bound.args, build) : build(bound.args);
   const volatile = definition.volatile || bound.args.some((arg) => arg.volatile);
-  // A function's result has no declared length or precision, but char(n) needs its length for the padding.
-  const type =
-    result.type.typmod < 0 || is(result.type.element ?? result.type, T.bpchar)
-      ? result.type
-      : { ...result.type, typmod: -1 };
+  const type = undeclared(result.type);
   return { call: { name: bound.entry.name, args: bound.args }, ...result, type, parameter: undefined, volatile };
 }
 

@@ -6,6 +6,7 @@ import { applyOperator } from "./comparisons.js";
 import { resolveFilter } from "./conditionals.js";
 import type { Scope } from "./scope.js";
 import { allColumns, joinSources, type Source, type SourceColumn, withAlias } from "./source.js";
+import { choice } from "./spelling.js";
 import { unify } from "./unify.js";
 
 interface Joined {
@@ -86,7 +87,7 @@ function merge(
   const side = jointype === "JOIN_RIGHT" ? 1 : 0;
   const value =
     jointype === "JOIN_FULL"
-      ? { sql: `coalesce(${values.map(({ sql }) => sql).join(", ")})`, type }
+      ? choice(scope, values, type, (sides) => `coalesce(${sides.join(", ")})`)
       : required(values[side]);
   const kept = side === 0 ? a : b;
   const column =

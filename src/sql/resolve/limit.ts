@@ -16,6 +16,8 @@ export interface Limit {
 }
 
 interface RowCount extends Expr {
+  /** Fails if it is negative. DuckDB's own LIMIT does so by itself, and is fast only with a plain count. */
+  readonly checked: string;
   readonly correlated: boolean;
 }
 
@@ -23,7 +25,7 @@ export function resolveLimit(scope: Scope, { limitCount, limitOffset, limitOptio
   const offset = limitOffset && rowCount(scope, limitOffset, "OFFSET", SqlState.invalidRowCountInResultOffsetClause);
   const count = limitCount && rowCount(scope, limitCount, "LIMIT", SqlState.invalidRowCountInLimitClause);
   const skip = offset ? ` OFFSET ${offset.sql}` : "";
-  const skipped = offset ? `coalesce(${offset.sql}, 0)` : "0";
+  const skipped = offset ? `coalesce(${offset.checked}, 0)` : "0";
 
   if (count && limitOption === "LIMIT_OPTION_WITH_TIES") {
     if (count.constant === null) {
@@ -32,13 +34,14 @@ export function resolveLimit(scope: Scope, { limitCount, limitOffset, limitOptio
         "row count cannot be null in FETCH FIRST ... WITH TIES clause",
       );
     }
-    const keeps = (window: string): string => `${count.sql} <> 0 AND rank() ${window} <= ${count.sql} + ${skipped}`;
+    const keeps = (window: string): string =>
+      `(${count.checked} <> 0 AND rank() ${window} <= ${count.sql} + ${skipped}) IS NOT FALSE`;
     return { sql: skip, keeps, withTies: true };
   }
   if (!count?.correlated && !offset?.correlated) return { sql: (count ? ` LIMIT ${count.sql}` : "") + skip };
   const keeps = (window: string): string => {
     const place = `row_number() ${window} - ${skipped}`;
-    return `${place} > 0${count ? ` AND (${place} <= ${count.sql}) IS NOT FALSE` : ""}`;
+    return `${place} > 0${count ? ` AND (${place} <= ${count.checked}) IS NOT FALSE` : ""}`;
   };
   return { sql: "", keeps };
 }
@@ -60,6 +63,7 @@ function rowCount(outer: Scope, node: Node, word: string, code: SqlStateCode): R
   // A function's argument may be a column of its caller.
   const outside =
     scope.routine !== undefined || scope.uses.slice(since).some(({ level }) => level.depth < scope.level.depth);
-  if (constant !== undefined || !outside) return { sql, type, constant, correlated: false };
-  return { sql: `(CASE WHEN ${sql} < 0 THEN ${raise(code, negative)} ELSE ${sql} END)`, type, correlated: true };
+  if (constant !== undefined) return { sql, checked: sql, type, constant, correlated: false };
+  const checked = `(CASE WHEN ${sql} < 0 THEN ${raise(code, negative)} ELSE ${sql} END)`;
+  return { sql, checked, type, correlated: outside };
 }

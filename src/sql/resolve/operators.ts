@@ -2,6 +2,7 @@ import type { A_Expr, Node } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, builtinTypeByOid, T } from "../../types/index.js";
 import type { Expr } from "../expr.js";
+import { depthOf, flattened } from "../functions/arrays/shape.js";
 import { items, lastName, required, unwrap } from "../tree/nodes.js";
 import { coerce } from "./coerce.js";
 import { applyOperator, comparable, inList, isDistinct, isRowConstructor } from "./comparisons.js";
@@ -28,7 +29,8 @@ export function resolveOperator(scope: Scope, expression: A_Expr): Expr {
   switch (kind) {
     case "AEXPR_OP_ANY":
     case "AEXPR_OP_ALL":
-      return quantify(scope, name, left, right, kind === "AEXPR_OP_ANY");
+      // An array's elements are stored rows, so a row is compared with them as one value.
+      return quantify(scope, name, { ...left, wholeRow: true }, right, kind === "AEXPR_OP_ANY");
     case "AEXPR_DISTINCT":
       return isDistinct(scope, left, right);
     case "AEXPR_NOT_DISTINCT":
@@ -62,10 +64,9 @@ function quantify(scope: Scope, name: string, left: Expr, right: Expr, any: bool
   if (!array.type.element)
     throw new PgError(SqlState.wrongObjectType, "op ANY/ALL (array) requires array on right side");
   const membership = name === (any ? "=" : "<>");
-  const dimensions = array.type.dimensions ?? 1;
-  if (membership && dimensions === 1 && array.members?.length) return inList(scope, name, left, array.members);
+  if (membership && depthOf(array) === 1 && array.members?.length) return inList(scope, name, left, array.members);
 
-  const flat = { ...array, sql: `${"flatten(".repeat(dimensions - 1)}${array.sql}${")".repeat(dimensions - 1)}` };
+  const flat = { ...array, sql: flattened(array) };
   const large = right.parameter !== undefined || (right.constant?.length ?? 0) > LONG_ARRAY;
   const joined =
     membership && large && scope.clause.name === "WHERE" ? joinWithArray(scope, name, left, flat) : undefined;

@@ -91,13 +91,13 @@ export function bindArguments(
   return { args: shaped, returns: resultType(shaped, declared, returns) };
 }
 
-/** Gives the numerics of one family one width and scale, so that none is rounded to fit another. */
+/** Gives the numerics or char(n) of one family one type, so that none is rounded or padded to fit another. */
 function alignShapes(scope: Scope, args: readonly Expr[], declared: readonly Declared[]): Expr[] {
   const aligned = [...args];
   const types = args.map(({ type }) => type);
   for (const family of ["element", "compatible"] as const) {
     const found = members(family, declared, types);
-    if (found.length < 2 || !found.every(({ base }) => base?.decimal)) continue;
+    if (found.length < 2 || !found.every(({ base }) => base && (base.decimal || is(base, T.bpchar)))) continue;
     const samples = found.map(
       ({ base, index }): Expr => ({ sql: "NULL", type: required(base), constant: args[index]?.constant }),
     );

@@ -41,7 +41,7 @@ export function mapRows(rows: Rows, convert: (value: Expr) => Expr): Rows {
 }
 
 export function printRows(scope: Scope, given: Rows, limit: Limit): string {
-  const rows = arrangeSets(scope, given, limit);
+  const rows = arrange(scope, given, limit);
   if (!limit.keeps) return print(scope, rows) + limit.sql;
   // DuckDB numbers rows before it makes them distinct or expands them, and takes no window inside another.
   const numbered = rows.distinct || rows.sets.length > 0 || scope.level.windowed ? nest(scope, rows) : rows;
@@ -68,13 +68,18 @@ function expands({ sets }: Rows, { sql }: Expr): boolean {
   return sets.some((set) => sql.includes(`unnest(${set})`));
 }
 
-function arrangeSets(scope: Scope, rows: Rows, limit: Limit): Rows {
+function arrange(scope: Scope, rows: Rows, limit: Limit): Rows {
   const { values, order, distinct } = rows;
   const expanded = values.filter((value) => expands(rows, value));
   const ordered =
     (order.length > 0 || limit.keeps) && expanded.length > 0 && !expanded.some(({ volatile }) => volatile);
   const place = ordered ? { sql: `unnest(range(len(${rows.sets[0]})))`, type: T.int8 } : undefined;
-  if (!distinct) return { ...rows, place };
+  if (!distinct) {
+    const sortsAgain = order.some(
+      ({ value }) => value.volatile && isAmong(values, value) && sortable(scope, value) !== value,
+    );
+    return sortsAgain ? nest(scope, { ...rows, place }) : { ...rows, place };
+  }
   if (isPlainDistinct(scope, rows)) return rows;
   const keys = [...distinct, ...order.map(({ value }) => value)];
   // PostgreSQL puts off until after the sort, and so after DISTINCT ON, the sets that are in no key.

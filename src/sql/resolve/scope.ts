@@ -56,6 +56,8 @@ export class Level {
   windowed = false;
   /** Where its FROM has an order: SQL for a row's place in it. Asking has the rows numbered. */
   position: (() => string) | undefined;
+  /** Where it has a FROM: computes a value with each of those rows, and gives the column that holds it. */
+  input: ((value: Expr) => Expr) | undefined;
   /** By the SQL of each GROUP BY expression. */
   groupKeys: ReadonlyMap<string, GroupKey> | undefined;
   /** The SQL of its aggregates, where they are computed in a stage of their own. */
@@ -84,6 +86,8 @@ export interface Resolver {
   expression(scope: Scope, node: Node): Expr;
   query(scope: Scope, select: SelectStmt, options: QueryOptions): Query;
   invoke(scope: Scope, name: string, args: readonly Expr[]): Expr;
+  sortable(scope: Scope, value: Expr): Expr;
+  equatable(scope: Scope, value: Expr): Expr;
 }
 
 /** A WITH query: its name in DuckDB and its columns. Null columns mean a write without RETURNING. */
@@ -120,7 +124,7 @@ interface ScopeState {
   readonly recursing?: CommonTableExpr;
   /** Inside a volatile subquery: SQL that tells apart the outer rows that it must run for. */
   readonly rowKeys?: readonly string[];
-  /** Inside an arm of CASE: SQL for whether a row of that level takes the arm. */
+  /** Inside an arm of CASE or COALESCE: SQL for whether a row of that level takes the arm. */
   readonly guard?: { readonly level: Level; readonly sql: string };
 }
 

@@ -21,6 +21,7 @@ import { mapRows, printNumbered, printRows, type Rows } from "./rows.js";
 import { type Clause, forgetUses, type Scope } from "./scope.js";
 import { listTargets, outputColumn } from "./targets.js";
 import { isUnknown, nullOf } from "./values.js";
+import { offerInputs } from "./volatile-inputs.js";
 import { defineWindows } from "./windows.js";
 
 /** `from` stands in for the statement's own FROM clause. */
@@ -33,6 +34,7 @@ export function resolveSelect(
   const since = base.uses.length;
   const input = base.with({ sources: from.sources, clause: outputClause(base, new Map()) });
   const inOrder = offerOrder(input, from, readingRowKeys(input, resolveWhere(input, select.whereClause)));
+  const withInputs = offerInputs(input, from);
   defineWindows(input, select.windowClause);
   const grouping = resolveGrouping(input, select, listTargets(input, select.targetList));
   const { targets } = grouping;
@@ -59,7 +61,7 @@ export function resolveSelect(
       columns,
     };
   const late = lateDraws(values, arrangement);
-  const body = printFrom(scope, inOrder(), grouping);
+  const body = printFrom(scope, withInputs(inOrder()), grouping);
   const rows = mapRows({ ...arrangement, values, body, sets: [...scope.level.sets] }, (value) =>
     late.includes(value) ? nullOf(value.type) : withoutOpenType(value),
   );

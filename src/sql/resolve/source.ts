@@ -41,6 +41,8 @@ export interface SourceColumn {
 export interface From {
   readonly sql: string;
   readonly sources: readonly Source[];
+  /** Set where it is one subquery round the items that were written. */
+  readonly alias?: string;
   /** It is known to give no row. */
   readonly empty?: boolean;
   /** Set where it is one query whose rows have an order. */
@@ -164,6 +166,7 @@ export function withColumn(
   return [
     {
       sql: `(SELECT ${[...list, `${sql} AS ${role}`].join(", ")} FROM ${from.sql}) AS ${alias}`,
+      alias,
       sources,
       empty: from.empty,
     },

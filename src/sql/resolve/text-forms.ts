@@ -1,7 +1,7 @@
 /** The text of arrays and records, and the types that have no cast to or from text in a table. */
 
 import { SqlState } from "../../errors.js";
-import { arrayOf, isComposite, isVector, memberName, T } from "../../types/index.js";
+import { arrayOf, isVector, memberName, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
 import { ELEMENTS_SCRIPT, FIELDS_SCRIPT, inputScript, outputScript } from "../functions/conversions.js";
@@ -47,7 +47,7 @@ export function readText(translator: Translator, { sql }: Expr, type: ValueType)
     const elements = translator.cast({ sql: texts, type: arrayOf(T.text) }, arrayOf(type.element));
     return isVector(type) ? { sql: elements.sql, type } : elements;
   }
-  if (isComposite(type)) return readComposite(translator, sql, type);
+  if (type.fields) return readRecord(translator, sql, type);
   if (type.pg.labels) {
     const label = `TRY_CAST(${sql} AS ${type.duckdb})`;
     const message = `invalid input value for enum ${type.pg.sqlName}: "`;
@@ -60,7 +60,7 @@ export function readText(translator: Translator, { sql }: Expr, type: ValueType)
   throw unsupported(`a cast from text to ${type.pg.sqlName}`);
 }
 
-function readComposite(translator: Translator, text: string, type: ValueType): Expr {
+function readRecord(translator: Translator, text: string, type: ValueType): Expr {
   const { fields = [] } = type;
   const texts = { sql: `${FIELDS_SCRIPT}(${text}, ${fields.length})`, type: arrayOf(T.text), volatile: true };
   const sql = translator.share([texts], (list) => {

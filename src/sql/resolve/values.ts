@@ -1,7 +1,7 @@
 /** Small builders and tests that every part of the resolver uses. */
 
 import { PgError, SqlState } from "../../errors.js";
-import { arrayOf, canonical, isComposite, recordOf, T } from "../../types/index.js";
+import { arrayOf, canonical, isComposite, memberName, recordOf, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { SPELLED_NUMERIC } from "../functions/numbers/shape.js";
@@ -37,6 +37,14 @@ export function nullOf(type: ValueType): Expr {
   return { sql: `CAST(NULL AS ${type.duckdb})`, type, constant: null };
 }
 
+/** The type as it is held, with no claim that its values fit a declared length or precision. */
+export function undeclared(type: ValueType): ValueType {
+  const { typmod, element } = type;
+  // char(n) needs its length for the padding.
+  if (typmod < 0 || is(element ?? type, T.bpchar)) return type;
+  return { ...type, typmod: -1, element: element && undeclared(element) };
+}
+
 /** The same value in exactly that DuckDB type. */
 export function conform(value: Expr, type: ValueType): Expr {
   const sql = value.type.duckdb === type.duckdb ? value.sql : `CAST(${value.sql} AS ${type.duckdb})`;
@@ -62,10 +70,10 @@ export function recordValue(members: readonly Expr[], names: readonly string[] =
     isUnknown(member) ? { sql: `CAST(${member.sql} AS VARCHAR)`, type: T.text } : member,
   );
   return {
-    sql: `struct_pack(${held.map(({ sql }, index) => `f${index + 1} := ${sql}`).join(", ")})`,
+    sql: `struct_pack(${held.map(({ sql }, index) => `${memberName(index)} := ${sql}`).join(", ")})`,
     type: recordOf(
       held.map(({ type }, index) => ({
-        name: names[index] ?? `f${index + 1}`,
+        name: names[index] ?? memberName(index),
         type,
         ...(held[index] !== members[index] && { literal: true }),
       })),
@@ -77,7 +85,7 @@ export function recordValue(members: readonly Expr[], names: readonly string[] =
 export function fieldsOf(record: Expr): readonly Expr[] {
   if (record.members) return record.members;
   return (record.type.fields ?? []).map(({ type }, index) => ({
-    sql: `struct_extract(${record.sql}, 'f${index + 1}')`,
+    sql: `struct_extract(${record.sql}, '${memberName(index)}')`,
     type,
     volatile: record.volatile,
   }));

@@ -1,13 +1,13 @@
 import type { Node, WindowDef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { T } from "../../types/index.js";
-import type { Expr, SortKey } from "../expr.js";
+import { type Expr, raise, type SortKey } from "../expr.js";
 import { required, unwrapAll } from "../tree/nodes.js";
 import { canCoerce, coerce, coerceArgument, settle } from "./coerce.js";
 import { equatable, requireComparable } from "./comparisons.js";
 import { asKey, direction, printSortKeys, resolveSortKeys } from "./ordering.js";
 import type { Scope } from "./scope.js";
-import { isUnknown, usual } from "./values.js";
+import { isTextHeldNumber, isUnknown, unsupported, usual } from "./values.js";
 
 /** The bits of `frameOptions`, from PostgreSQL's parsenodes.h. */
 const NON_DEFAULT = 0x1;
@@ -85,7 +85,7 @@ function frame(outer: Scope, window: WindowDef, order: readonly SortKey[]): stri
   if (mode === "GROUPS" && order.length === 0) throw windowingError("GROUPS mode requires an ORDER BY clause");
   const scope = outer.with({ clause: { name: `window ${mode}` } });
   const bound = (words: string, offset: Node | undefined, end: string): string =>
-    offset ? `${frameOffset(scope, offset, mode, order, end).sql} ${words}` : words;
+    offset ? `${frameOffset(scope, offset, mode, order, end)} ${words}` : words;
   const [start, end] = [
     bound(written.start, window.startOffset, "starting"),
     bound(written.end, window.endOffset, "ending"),
@@ -93,22 +93,27 @@ function frame(outer: Scope, window: WindowDef, order: readonly SortKey[]): stri
   return `${mode} BETWEEN ${start} AND ${end}${exclusion}`;
 }
 
-function frameOffset(scope: Scope, node: Node, mode: string, order: readonly SortKey[], end: string): Expr {
+function frameOffset(scope: Scope, node: Node, mode: string, order: readonly SortKey[], end: string): string {
   const height = scope.uses.length;
   const given = scope.expression(node);
   if (scope.uses.slice(height).some(({ level }) => level === scope.level)) {
     throw new PgError(SqlState.invalidColumnReference, `argument of ${mode} must not contain variables`);
   }
   const offset = mode === "RANGE" ? rangeOffset(scope, given, order) : coerceArgument(scope, given, T.int8, mode);
-  if (given.constant === null) throw new PgError(SqlState.nullValueNotAllowed, `frame ${end} offset must not be null`);
-  if (given.constant?.trim().startsWith("-")) {
-    const message =
-      mode === "RANGE"
-        ? "invalid preceding or following size in window function"
-        : `frame ${end} offset must not be negative`;
-    throw new PgError(SqlState.invalidPrecedingOrFollowingSize, message);
-  }
-  return offset;
+  const missing = [SqlState.nullValueNotAllowed, `frame ${end} offset must not be null`] as const;
+  const negative = [
+    SqlState.invalidPrecedingOrFollowingSize,
+    mode === "RANGE"
+      ? "invalid preceding or following size in window function"
+      : `frame ${end} offset must not be negative`,
+  ] as const;
+  if (given.constant === null) throw new PgError(...missing);
+  if (given.constant?.trim().startsWith("-")) throw new PgError(...negative);
+  const { sql } = offset;
+  if (given.constant !== undefined) return sql;
+  // DuckDB itself refuses only a negative RANGE.
+  const below = mode === "RANGE" ? "" : `WHEN ${sql} < 0 THEN ${raise(...negative)} `;
+  return `(CASE WHEN ${sql} IS NULL THEN ${raise(...missing)} ${below}ELSE ${sql} END)`;
 }
 
 function rangeOffset(scope: Scope, offset: Expr, order: readonly SortKey[]): Expr {
@@ -125,8 +130,11 @@ function rangeOffset(scope: Scope, offset: Expr, order: readonly SortKey[]): Exp
         : /^float/.test(name)
           ? T.float8
           : T.numeric;
-  if ("DTN".includes(category) && canCoerce(offset.type, distance, "implicit"))
-    return usual(coerce(scope, offset, distance, "implicit"));
+  if ("DTN".includes(category) && canCoerce(offset.type, distance, "implicit")) {
+    const typed = usual(coerce(scope, offset, distance, "implicit"));
+    if (isTextHeldNumber(typed.type)) throw unsupported("a RANGE offset that is infinite, NaN or over 38 digits long");
+    return typed;
+  }
   const offsetType = isUnknown(offset) || !"DTN".includes(category) ? "" : ` and offset type ${offset.type.pg.sqlName}`;
   const message = `RANGE with offset PRECEDING/FOLLOWING is not supported for column type ${type.pg.sqlName}${offsetType}`;
   throw new PgError(SqlState.featureNotSupported, message);

@@ -8,7 +8,7 @@ export type Numeric = DuckDBDecimalValue | bigint | string;
 
 /** The binary format's sign word. */
 const POSITIVE = 0;
-const NUMERIC_NEGATIVE = 0x4000;
+const NEGATIVE = 0x4000;
 const SPECIALS = new Map([
   ["NaN", 0xc000],
   ["Infinity", 0xd000],
@@ -59,7 +59,7 @@ function toBinary(text: string): Buffer {
   const first = groups.findIndex((group) => group !== 0);
   if (first < 0) return int16Bytes([0, 0, POSITIVE, fraction.length]);
   const kept = groups.slice(first, groups.findLastIndex((group) => group !== 0) + 1);
-  const sign = text.startsWith("-") ? NUMERIC_NEGATIVE : POSITIVE;
+  const sign = text.startsWith("-") ? NEGATIVE : POSITIVE;
   return int16Bytes([kept.length, wholeGroups - 1 - first, sign, fraction.length].concat(kept));
 }
 
@@ -68,7 +68,7 @@ function fromBinary(reader: BinaryReader): string {
   const weight = reader.int16();
   const sign = reader.uint16();
   const special = [...SPECIALS].find(([, word]) => word === sign)?.[0];
-  if (!special && sign !== POSITIVE && sign !== NUMERIC_NEGATIVE)
+  if (!special && sign !== POSITIVE && sign !== NEGATIVE)
     throw invalidBinary('invalid sign in external "numeric" value');
   const scale = reader.uint16();
   if (scale > MAX_BINARY_SCALE) throw invalidBinary('invalid scale in external "numeric" value');

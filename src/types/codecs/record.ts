@@ -3,12 +3,12 @@ import { PgError, SqlState } from "../../errors.js";
 import { fit } from "../fit.js";
 import type { Datum, ValueType } from "../model.js";
 import { narrow } from "../narrow.js";
-import { builtinTypeByOid, declaredOid, isComposite, memberName } from "../registry.js";
+import { builtinTypeByOid, declaredOid, memberName } from "../registry.js";
 import { receiveMember, sendMember } from "./array.js";
 import { type Codec, int32Bytes } from "./codec.js";
 
-function requireComposite(type: ValueType): void {
-  if (isComposite(type)) return;
+function requireFields({ fields }: ValueType): void {
+  if (fields) return;
   throw new PgError(SqlState.featureNotSupported, "input of anonymous composite types is not implemented");
 }
 
@@ -61,7 +61,7 @@ export function recordCodec(fields: readonly { type: ValueType; codec: Codec }[]
   };
   return {
     parse(text, record, settings) {
-      requireComposite(record);
+      requireFields(record);
       const texts = splitRecord(text, fields.length);
       return assemble((codec, type, index) => {
         const field = texts[index] ?? null;
@@ -75,7 +75,7 @@ export function recordCodec(fields: readonly { type: ValueType; codec: Codec }[]
       return `(${texts.join(",")})`;
     },
     receive(reader, record, settings) {
-      requireComposite(record);
+      requireFields(record);
       const count = reader.int32();
       if (count !== fields.length) {
         throw new PgError(SqlState.datatypeMismatch, `wrong number of columns: ${count}, expected ${fields.length}`);
@@ -83,7 +83,8 @@ export function recordCodec(fields: readonly { type: ValueType; codec: Codec }[]
       return assemble((codec, type, index) => {
         const sent = builtinTypeByOid(reader.uint32());
         if (sent && sent.pg.oid !== type.pg.oid) {
-          const message = `binary data has type ${sent.pg.sqlName} instead of expected ${type.pg.sqlName} in record column ${index + 1}`;
+          const [given, expected] = [sent, type].map(({ pg }) => `${pg.oid} (${pg.sqlName})`);
+          const message = `binary data has type ${given} instead of expected ${expected} in record column ${index + 1}`;
           throw new PgError(SqlState.datatypeMismatch, message);
         }
         return receiveMember(reader, codec, type, settings, `record column ${index + 1}`);

@@ -4,7 +4,7 @@ import { decodeText, encodeText } from "../encodings.js";
 import { TYPMOD_HEADER, type ValueType } from "../model.js";
 import { type Codec, castLiteral } from "./codec.js";
 
-const MAX_NAME_BYTES = 63;
+export const MAX_NAME_BYTES = 63;
 
 function literal(value: string, type: ValueType): string {
   return type.duckdb === "VARCHAR" ? quoteText(value) : castLiteral(value, type);

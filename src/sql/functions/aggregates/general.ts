@@ -22,7 +22,7 @@ export const EXACT_TYPES = ["int2", "int4", "int8", "numeric"];
 
 const ORDERED_TYPES = [
   ...["int2", "int4", "int8", "float4", "float8", "oid", "text", "bpchar", "anyarray", "anyenum"],
-  ...["date", "time", "timetz", "timestamp", "timestamptz", "interval"],
+  ...["date", "time", "timetz", "timestamp", "timestamptz", "interval", "inet", "tid", "pg_lsn"],
 ];
 
 /** Aggregates in a script, for numerics that no DECIMAL holds. */
@@ -57,12 +57,8 @@ function extreme(name: "min" | "max"): (call: Call) => Expr {
   return (call) => {
     const { sql, type } = call.arg(0);
     if (type.pg.oid === T.numeric.pg.oid && !asDecimal(call.arg(0))) return reduceAsText(call, name);
-    // DuckDB ranks '1 day -1 hour' above '23:30'.
-    if (type.pg.oid === T.interval.pg.oid) {
-      return { sql: call.aggregate(`arg_${name}`, sql, call.invoke("sort_key", call.arg(0)).sql), type: T.interval };
-    }
-    // char(n) is padded to its typmod when it is sent.
-    return { sql: call.aggregate(name, sql), type: type.pg.oid === T.bpchar.pg.oid ? type : { ...type, typmod: -1 } };
+    const key = call.sortable(call.arg(0)).sql;
+    return { sql: key === sql ? call.aggregate(name, sql) : call.aggregate(`arg_${name}`, sql, key), type };
   };
 }
 

@@ -1,6 +1,6 @@
 /** The aggregates that are called WITHIN GROUP. */
 import { PgError, SqlState } from "../../../errors.js";
-import { arrayOf, T } from "../../../types/index.js";
+import { arrayOf, memberName, recordOf, T } from "../../../types/index.js";
 import { type Expr, raise, type SortKey } from "../../expr.js";
 import { mapList } from "../compose.js";
 import { forEach, pipeline } from "../entries.js";
@@ -46,9 +46,17 @@ function percentile(pick: Percentile): (call: Call) => Expr {
       [{ items, wanted: call.arg(0).sql }],
       `CASE WHEN len(v.items) > 0 THEN ${nested("v.wanted", depth)} END`,
     );
-    const type = { ...call.arg(1).type, typmod: -1 };
+    const { type } = call.arg(1);
     return { sql, type: depth === 0 ? type : arrayOf(type, depth) };
   };
+}
+
+/** Of equally frequent values, DuckDB takes the first that it meets. */
+function mode(call: Call): Expr {
+  const value = call.arg(0);
+  const key = call.equatable(value);
+  const template = key === value ? "@mode($1)" : "@list($1)[list_position(@list($2), @mode($2))]";
+  return { sql: call.template(template, [value, key]), type: value.type };
 }
 
 /** SQL that is true if `value` sorts ahead of `given`. Where they tie, it is `tied`. */
@@ -75,15 +83,18 @@ function hypothetical(result: string, withPeers = false): (call: Call) => string
       return arg.type.pg.oid === T.unknown.pg.oid ? call.cast(arg, value.type) : arg;
     });
     const test = order.reduceRight((tied, key, index) => {
-      const value = { sql: `struct_extract(peer, 'k${index}')`, type: key.value.type };
+      const value = { sql: `struct_extract(peer, '${memberName(index)}')`, type: key.value.type };
       return sortsAhead(call, { ...key, value }, { sql: `v.k${index}`, type: (given[index] ?? value).type }, tied);
     }, String(withPeers));
-    const rows = call.aggregate("list", `{${order.map(({ value }, index) => `k${index}: ${value.sql}`).join(", ")}}`);
+    const members = order.map(({ value }, index) => `${memberName(index)}: ${value.sql}`);
+    const rows = call.aggregate("list", `{${members.join(", ")}}`);
     const values = {
       rows: `coalesce(${rows}, [])`,
       ...Object.fromEntries(given.map(({ sql }, index) => [`k${index}`, sql])),
     };
-    return pipeline([values, { ahead: `list_filter(v.rows, lambda peer: ${test})`, total: "len(v.rows)" }], result);
+    const type = arrayOf(recordOf(order.map(({ value }) => ({ name: "", type: value.type }))));
+    const ahead = call.equatable({ sql: `list_filter(v.rows, lambda peer: ${test})`, type }).sql;
+    return pipeline([values, { ahead, total: "len(v.rows)" }], result);
   };
 }
 
@@ -101,8 +112,7 @@ export const orderedAggregates: FunctionTable = {
   })),
   "percentile_disc(float8, anyelement) anyelement": orderedSet(percentile(discrete)),
   "percentile_disc(float8[], anyelement) anyarray": orderedSet(percentile(discrete)),
-  // Of equally frequent values, DuckDB takes the first that it meets.
-  "mode(anyelement) anyelement": orderedSet((call) => ({ sql: call.template("@mode($1)"), type: call.arg(0).type })),
+  "mode(anyelement) anyelement": orderedSet(mode),
   ...forEach(Object.entries(HYPOTHETICAL), ([signature, translate]) => ({
     [signature]: { ...orderedSet(translate), acceptsUnknown: true },
   })),

@@ -1,13 +1,12 @@
 /** Functions that make an array out of elements or other arrays. */
 
 import { PgError, SqlState } from "../../../errors.js";
+import { MAX_DIMENSIONS, tooManyDimensions } from "../../../types/codecs/array-literal.js";
 import { arrayOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { filterList, letValue } from "../compose.js";
 import { aggregate, type Call, type FunctionTable } from "../table.js";
 import { depthOf, extents, flattened, isRagged } from "./shape.js";
-
-const MAX_DIMENSIONS = 6;
 
 /** PostgreSQL's MaxArraySize. */
 const MAX_ELEMENTS = 134_217_727;
@@ -46,8 +45,7 @@ function concatenate(call: Call): Expr {
 function fillDepth(lengths: Expr): number {
   const depth = lengths.members?.length ?? lengths.constant?.split(",").length ?? 1;
   if (depth <= MAX_DIMENSIONS) return Math.max(depth, 1);
-  const message = `number of array dimensions (${depth}) exceeds the maximum allowed (${MAX_DIMENSIONS})`;
-  throw new PgError(SqlState.programLimitExceeded, message);
+  throw tooManyDimensions(depth);
 }
 
 function fill(call: Call): Expr {

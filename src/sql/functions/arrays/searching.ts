@@ -1,30 +1,25 @@
 /** Functions and operators that look for elements. */
 
 import { PgError, SqlState } from "../../../errors.js";
-import { T } from "../../../types/index.js";
+import { arrayOf, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { filterList, mapList } from "../compose.js";
 import type { Call, FunctionTable } from "../table.js";
 import { depthOf, flattened, lowerBound } from "./shape.js";
 
-/** The types whose values DuckDB can take for different where PostgreSQL finds them equal. */
-const KEYED = [T.jsonb.pg.oid, T.interval.pg.oid];
-
-function keyOf(call: Call, value: Expr): string {
-  return KEYED.includes(value.type.pg.oid) ? call.invoke("sort_key", value).sql : value.sql;
+/** What a value is compared by, as an element of the first argument. */
+function keyOf(call: Call, sql: string): string {
+  return call.equatable({ sql, type: call.arg(0).type.element ?? T.text }).sql;
 }
 
 /** What the elements are compared by, in one list. */
 function keysOf(call: Call, array: Expr): string {
-  const type = array.type.element ?? T.text;
-  return KEYED.includes(type.pg.oid)
-    ? mapList(call, flattened(array), (sql) => keyOf(call, { sql, type }))
-    : flattened(array);
+  return call.equatable({ sql: flattened(array), type: arrayOf(array.type.element ?? T.text) }).sql;
 }
 
 /** Whether an element is the second argument. A NULL matches a NULL. */
 function isWanted(call: Call, element: string): string {
-  return `(${keyOf(call, { sql: element, type: call.arg(1).type })} IS NOT DISTINCT FROM ${keyOf(call, call.arg(1))})`;
+  return `(${keyOf(call, element)} IS NOT DISTINCT FROM ${keyOf(call, call.arg(1).sql)})`;
 }
 
 function oneDimensional(array: Expr, action = "searching for elements in"): Expr {
@@ -42,7 +37,7 @@ function contains(call: Call, whole: Expr, part: Expr): string {
 function position(call: Call): string {
   const [array, from] = [oneDimensional(call.arg(0)), call.args[2]?.sql];
   const find = (keys: string): string =>
-    `list_position(${keys}, ${keyOf(call, call.arg(1))}) + ${lowerBound(array) - 1}`;
+    `list_position(${keys}, ${keyOf(call, call.arg(1).sql)}) + ${lowerBound(array) - 1}`;
   if (!from) return find(keysOf(call, array));
   const skipped = `greatest(CAST(${from} AS BIGINT) - ${lowerBound(array)}, 0)`;
   const missing = raise(SqlState.nullValueNotAllowed, "initial position must not be null");
@@ -75,7 +70,9 @@ function bucket(call: Call): string {
   if (depthOf(call.arg(1)) > 1) {
     throw new PgError(SqlState.arraySubscriptError, "thresholds must be one-dimensional array");
   }
-  const passed = filterList(call, thresholds, (threshold) => `${threshold} <= ${value}`);
+  const type = call.arg(1).type.element ?? T.text;
+  const key = (sql: string): string => call.sortable({ sql, type }).sql;
+  const passed = filterList(call, thresholds, (threshold) => `${key(threshold)} <= ${key(value)}`);
   return `CASE WHEN ${value} IS NULL THEN NULL WHEN list_count(${thresholds}) < len(${thresholds})
     THEN ${raise(SqlState.nullValueNotAllowed, "thresholds array must not contain NULLs")}
     ELSE CAST(len(${passed}) AS INTEGER) END`;

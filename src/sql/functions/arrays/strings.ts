@@ -16,7 +16,7 @@ export function joinTexts(list: string, separator: string, source?: string): str
 }
 
 /** The elements as their type prints them, in one list. */
-function elementTexts(translator: Translator, array: Expr): string {
+export function elementTexts(translator: Translator, array: Expr): string {
   const type = array.type.element ?? T.text;
   if (type.pg.oid === T.text.pg.oid) return flattened(array);
   return mapList(translator, flattened(array), (sql) => translator.output({ sql, type }).sql);

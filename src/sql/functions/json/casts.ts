@@ -4,6 +4,7 @@ import type { ValueType } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import { inputScript } from "../conversions.js";
+import { forEach } from "../entries.js";
 import { SPELLED_NUMERIC } from "../numbers/shape.js";
 import { type Cast, type CastTable, cast } from "../table.js";
 import { kindOf, readDocument } from "./syntax.js";
@@ -66,12 +67,9 @@ function toNumeric(conversion: Cast): Expr {
 }
 
 function numberCasts(types: readonly ValueType[], rounds: boolean): CastTable {
-  return Object.fromEntries(
-    types.map((type) => [
-      `jsonb as ${type.pg.name}`,
-      cast("explicit", (conversion) => toNumber(conversion, type, rounds)),
-    ]),
-  );
+  return forEach(types, (type) => ({
+    [`jsonb as ${type.pg.name}`]: cast("explicit", (conversion) => toNumber(conversion, type, rounds)),
+  }));
 }
 
 export const jsonCasts: CastTable = {

@@ -7,6 +7,7 @@ import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
 import { joinTexts } from "../arrays/strings.js";
 import { filterList, letValue, mapList, once } from "../compose.js";
+import { textLiteral } from "../entries.js";
 import { type Call, type FunctionTable, scalar, type Translator } from "../table.js";
 import { CAST_TO_JSONB, normalized } from "./casts.js";
 import { descendScript, descendToTextScript, indexIn } from "./slices.js";
@@ -178,7 +179,7 @@ function knownSteps(call: Call, path: Expr): readonly Expr[] | undefined {
   if (typeof path.constant !== "string") return path.members;
   const { items } = parseText(path.constant, path.type, call.environment.settings).datum as DuckDBListValue;
   if (items.includes(null)) return undefined;
-  return items.map(String).map((constant) => ({ sql: quoteText(constant), type: T.text, constant }));
+  return items.map(String).map(textLiteral);
 }
 
 function byPath(call: Call, result: Result): string {

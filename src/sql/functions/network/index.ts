@@ -5,7 +5,7 @@ import { T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
 import { pureScript } from "../compose.js";
 import { forEach } from "../entries.js";
-import { aggregate, cast, type Definition, type FunctionTable, type Library, script } from "../table.js";
+import { cast, type Definition, type FunctionTable, type Library, script } from "../table.js";
 import {
   type Address,
   abbreviate,
@@ -70,8 +70,6 @@ function bitwise(word: string, combine: (a: bigint, b: bigint) => bigint): Defin
 
 const addressFunctions: FunctionTable = {
   ...forEach(["inet", "cidr"], (type) => ({ [`sort_key(${type}) text`]: ORDER })),
-  "min(inet) inet": aggregate(`@arg_min($1, ${ORDER})`),
-  "max(inet) inet": aggregate(`@arg_max($1, ${ORDER})`),
   "<<(inet, inet) bool": holdsStrictly("$2", "$1"),
   ">>(inet, inet) bool": holdsStrictly("$1", "$2"),
   "<<=(inet, inet) bool": holds("$2", "$1"),

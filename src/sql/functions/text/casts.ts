@@ -1,11 +1,10 @@
 /** Casts among the string types. All are VARCHAR in DuckDB, and char(n) is held without its trailing blanks. */
 import { SqlState } from "../../../errors.js";
+import { MAX_NAME_BYTES } from "../../../types/codecs/strings.js";
 import { formatType, modifiersOf } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { forEach } from "../entries.js";
 import { type Cast, type CastTable, cast } from "../table.js";
-
-const MAX_NAME_BYTES = 63;
 
 /** No work in DuckDB, so a constant stays one. A declared length is applied afterwards. */
 function relabel({ value, target }: Cast): Expr {

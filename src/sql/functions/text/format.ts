@@ -5,6 +5,7 @@ import { quoteText } from "../../../quote.js";
 import { arrayOf, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
+import { elementTexts } from "../arrays/strings.js";
 import { mapList, pureScript, textsOf } from "../compose.js";
 import { alike } from "../entries.js";
 import { type Call, type Definition, type FunctionTable, scalar, script, type Translation } from "../table.js";
@@ -89,9 +90,7 @@ function textList(call: Call, from: number): string {
       .map((arg) => call.output(arg).sql)
       .join(", ")}] AS VARCHAR[])`;
   }
-  const { sql, type } = call.arg(from);
-  const flat = `${"flatten(".repeat((type.dimensions ?? 1) - 1)}${sql}${")".repeat((type.dimensions ?? 1) - 1)}`;
-  return mapList(call, flat, (item) => call.output({ sql: item, type: type.element ?? T.text }).sql);
+  return elementTexts(call, call.arg(from));
 }
 
 function specifierSql(call: Call, { type, argument }: Specifier): string {

@@ -1,6 +1,6 @@
 /** The plain functions of text. */
 import { PgError, SqlState } from "../../../errors.js";
-import { modifiersOf, T } from "../../../types/index.js";
+import { T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
 import { alike, forEach, guarded, numberConstant } from "../entries.js";
 import { type Call, type FunctionTable, script } from "../table.js";
@@ -73,10 +73,9 @@ const CHR = guarded(
 
 const joinList = (list: string) => `array_to_string(${list}, '')`;
 
-/** With a declared length, char(n) counts its padding. */
+/** char(n) counts its padding. */
 function paddedBytes(call: Call): string {
-  const value = modifiersOf(call.arg(0).type).length > 0 ? call.output(call.arg(0)) : call.arg(0);
-  return `CAST(strlen(${value.sql}) AS INTEGER)`;
+  return `CAST(strlen(${call.output(call.arg(0)).sql}) AS INTEGER)`;
 }
 
 const NORMAL_FORMS = ["NFC", "NFD", "NFKC", "NFKD"];

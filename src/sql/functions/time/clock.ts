@@ -1,8 +1,7 @@
 /** The current time. DuckDB's `now()` is the start of the transaction, as PostgreSQL's is. */
 
 import { timestampTZValue } from "@duckdb/node-api";
-import { quoteText } from "../../../quote.js";
-import { T } from "../../../types/index.js";
+import { textLiteral } from "../entries.js";
 import type { Call, FunctionTable, Translation } from "../table.js";
 import { scalar, script } from "../table.js";
 
@@ -14,8 +13,7 @@ function clockMicros(): bigint {
 }
 
 function timeOfDay(call: Call): string {
-  const pattern = "Dy Mon DD HH24:MI:SS.US YYYY TZ";
-  return call.invoke("to_char", call.invoke("clock_timestamp"), { sql: quoteText(pattern), type: T.text }).sql;
+  return call.invoke("to_char", call.invoke("clock_timestamp"), textLiteral("Dy Mon DD HH24:MI:SS.US YYYY TZ")).sql;
 }
 
 export const ofNow = (translate: Translation) => scalar(translate, { needs: "clock" });

@@ -3,6 +3,7 @@
 import { SqlState } from "../../../errors.js";
 import { decimalOf, heldAsText, T } from "../../../types/index.js";
 import { type Expr, raise } from "../../expr.js";
+import { forEach } from "../entries.js";
 import { numericText, SPELLED_NUMERIC } from "../numbers/shape.js";
 import type { Call, FunctionTable, Translator } from "../table.js";
 import { FIELDS, type Field } from "./fields.js";
@@ -51,11 +52,9 @@ function reader(fields: ByUnit<Field>, read: (call: Call, field: Field) => Expr)
 }
 
 export const extractFunctions: FunctionTable = {
-  ...Object.fromEntries(
-    Object.entries(FIELDS).flatMap(([type, fields]) => [
-      [`extract(text, ${type}) numeric`, reader(fields, exact)],
-      [`date_part(text, ${type}) float8`, reader(fields, approximate)],
-    ]),
-  ),
+  ...forEach(Object.entries(FIELDS), ([type, fields]) => ({
+    [`extract(text, ${type}) numeric`]: reader(fields, exact),
+    [`date_part(text, ${type}) float8`]: reader(fields, approximate),
+  })),
   "date_part(text, date) float8": (call) => call.invoke("date_part", call.arg(0), call.cast(call.arg(1), T.timestamp)),
 };

@@ -1,11 +1,10 @@
 /** Arithmetic on intervals. */
 
 import { HUGEINT } from "@duckdb/node-api";
-import { SqlState } from "../../../errors.js";
 import { SECONDS_PER_DAY } from "../../../types/datetime/calendar.js";
 import { fromDuckDb, T } from "../../../types/index.js";
-import { raise } from "../../expr.js";
 import { letValue, mapList, overSql } from "../compose.js";
+import { DIVISION_BY_ZERO } from "../numbers/errors.js";
 import { aggregate, type Call, type FunctionTable } from "../table.js";
 import { DAY, daysOf, makeInterval, microsOf, monthsOf, SECOND } from "./clock-parts.js";
 
@@ -41,8 +40,7 @@ function divide(call: Call): string {
         }),
     ),
   );
-  const byZero = raise(SqlState.divisionByZero, "division by zero");
-  return `CASE WHEN ${divisor} = 0 AND ${interval} IS NOT NULL THEN ${byZero} ELSE ${quotient} END`;
+  return `CASE WHEN ${divisor} = 0 AND ${interval} IS NOT NULL THEN ${DIVISION_BY_ZERO} ELSE ${quotient} END`;
 }
 
 function justifyHours(interval: string): string {

@@ -1,4 +1,5 @@
 import type { Expr } from "../../expr.js";
+import { alike } from "../entries.js";
 import type { Call, FunctionTable } from "../table.js";
 
 /** The ends may come in either order. With one of them NULL the other is the start. */
@@ -23,6 +24,7 @@ function overlapSignatures(type: string): string[] {
   return periods.flatMap((one) => periods.map((two) => `overlaps(${one}, ${two}) bool`));
 }
 
-export const overlapFunctions: FunctionTable = Object.fromEntries(
-  ["time", "timetz", "timestamp", "timestamptz"].flatMap(overlapSignatures).map((signature) => [signature, overlaps]),
+export const overlapFunctions: FunctionTable = alike(
+  ["time", "timetz", "timestamp", "timestamptz"].flatMap(overlapSignatures),
+  overlaps,
 );
