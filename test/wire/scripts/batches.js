@@ -82,7 +82,7 @@ export const batches = {
     "SELECT count(*) FROM listed",
   ],
   "many rows of parameters fail as one statement": [
-    "CREATE TABLE strict (n int PRIMARY KEY, s varchar(2))",
+    "CREATE TABLE strict (n int PRIMARY KEY, s text CHECK (length(s) < 3))",
     manyRows("INSERT INTO strict", "(?)", [["1"], ["2"], ["1"], ["3"]]),
     manyRows("INSERT INTO strict", "(?)", [["1"], ["2"], ["x"], ["3"]]),
     manyRows(
