@@ -39,12 +39,6 @@ const changesWithSchemaOnly = derived((relation: SystemRelation): boolean => {
   );
 });
 
-/** A regrole is read and printed by the configuration's users. */
-function usesRoleNames(node: Node, { parameters }: QueryPlan): boolean {
-  const cast = findAll(node, "TypeCast").map(({ typeName }) => lastName(typeName?.names));
-  return [...cast, ...parameters.map(({ pg }) => pg.name)].some((name) => name === "regrole" || name === "_regrole");
-}
-
 function isFixedFunction(name: string): boolean {
   const overloads = procRowsByName(name);
   return STABLE_FUNCTIONS.has(name) || (overloads.length > 0 && overloads.every((proc) => proc.provolatile === "i"));
@@ -56,9 +50,9 @@ export function readsOnlyCatalog({ command, dependencies, verbatim }: QueryPlan)
   return dependencies.length > 0 && dependencies.every(({ oid }) => systemRelationByOid(oid));
 }
 
-/** The plan reads the catalog and nothing else, so with the same parameters it gives the same rows every time. */
+/** The plan reads the catalog and nothing else, and calls no function whose result can change without DDL. */
 export function hasFixedAnswer(node: Node, plan: QueryPlan, { schema, searchPath }: Environment): boolean {
-  if (!readsOnlyCatalog(plan) || plan.volatile || plan.momentary || usesRoleNames(node, plan)) return false;
+  if (!readsOnlyCatalog(plan) || plan.volatile || plan.momentary) return false;
   const commonTables = findAll(node, "CommonTableExpr").map(({ ctename }) => ctename);
   const isFixedRelation = ({ catalogname, schemaname, relname = "" }: RangeVar) => {
     const found = schema.relation({ database: catalogname, schema: schemaname, name: relname }, searchPath);

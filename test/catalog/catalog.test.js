@@ -125,6 +125,8 @@ test("a repeated catalog query follows everything that can change without DDL", 
     ["SELECT current_setting('application_name') FROM pg_am", "SET application_name = 'b'"],
     ["SELECT oid::regclass FROM pg_class WHERE relname = 'orders'", "SET search_path = sales"],
     ["SELECT random() FROM pg_am", "SELECT"],
+    ["SELECT 'now'::text::timestamptz", "SELECT pg_sleep(0.002)"],
+    ["SELECT ('n' || 'ow')::time FROM pg_am", "SELECT pg_sleep(0.002)"],
   ];
   for (const [query, change] of changes) {
     await client.rows(query);

@@ -1,5 +1,5 @@
 import type { Groups } from "../groups.js";
-import { remembered } from "../lazy.js";
+import { gathered, remembered } from "../lazy.js";
 import type { Value } from "./values.js";
 
 const NO_ROWS: readonly never[] = [];
@@ -25,7 +25,7 @@ export class Table<Row> {
   find(column: number, values: readonly Value[]): readonly Row[] {
     const index = this.#index(column);
     if (values.length === 1) return index.get(values[0] ?? null) ?? NO_ROWS;
-    return [...new Set(values)].flatMap((value) => index.get(value) ?? NO_ROWS);
+    return gathered(new Set(values), (value) => index.get(value) ?? NO_ROWS);
   }
 
   rowsPerValue(column: number): number {

@@ -3,14 +3,21 @@
  * keeps the small answers that only DDL can change.
  */
 
-import type { Node } from "@pgsql/types";
+import type { Node, TypeCast } from "@pgsql/types";
 import { LRUCache } from "lru-cache";
 import { hasFixedAnswer } from "../../catalog/index.js";
 import { derived } from "../../catalog/lazy.js";
 import type { Database } from "../../engine/index.js";
 import { tokenize } from "../../engine/tokens.js";
 import { findAll, type QueryPlan } from "../../sql/index.js";
-import { DEFAULT_FORMAT_SETTINGS, literalSql, type TypedDatum } from "../../types/index.js";
+import { lastName, unwrap } from "../../sql/tree/nodes.js";
+import {
+  builtinType,
+  DEFAULT_FORMAT_SETTINGS,
+  literalSql,
+  type TypedDatum,
+  type ValueType,
+} from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { listedRows, type RowSource, type Slice } from "../rows/batch.js";
 import { NO_FOOTPRINT } from "../transaction/footprint.js";
@@ -38,11 +45,27 @@ function answersOf(database: Database): LRUCache<string, readonly Slice[]> {
   return kept;
 }
 
+/** PostgreSQL's categories of dates and times, and of ranges. */
+const READS_NOW = ["D", "R"];
+
+/** A regrole follows the configuration's users, and a computed text can be `now`. A literal `now` is `momentary`. */
+function castsChangingValue(node: Node, { parameters }: QueryPlan): boolean {
+  const changes = ({ arg, typeName }: TypeCast) => {
+    const type = builtinType(lastName(typeName?.names));
+    return isRole(type) || (!unwrap(arg, "A_Const") && READS_NOW.includes(type?.pg.category ?? ""));
+  };
+  return findAll(node, "TypeCast").some(changes) || parameters.some(isRole);
+}
+
+function isRole(type: ValueType | undefined): boolean {
+  return (type?.element ?? type)?.pg.name === "regrole";
+}
+
 export function isKeepable({ environment }: Backend, node: Node, plan: QueryPlan): boolean {
   const { command, bounded, volatile, parameters, dependencies } = plan;
-  if (dependencies.length > 0) return hasFixedAnswer(node, plan, environment);
+  if (dependencies.length > 0) return hasFixedAnswer(node, plan, environment) && !castsChangingValue(node, plan);
   if (command !== "SELECT" || !bounded || volatile || parameters.length > 0) return false;
-  return CAN_CHANGE.every((tag) => findAll(node, tag).length === 0);
+  return CAN_CHANGE.every((tag) => findAll(node, tag).length === 0) && !castsChangingValue(node, plan);
 }
 
 /** For a plan that `isKeepable`. `read` runs it, if its answer is not known. */
