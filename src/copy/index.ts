@@ -1,4 +1,4 @@
 export { copyRows, type Feed, type FillColumn, fedType, withFeed } from "./input/feed.js";
 export type { CopyWriter } from "./output.js";
 export { type CopyIn, type CopyOut, INPUT_NAME, planCopy, withInput } from "./plan.js";
-export { isCopy } from "./statement.js";
+export { isCopy, queryRange } from "./statement.js";

@@ -27,8 +27,10 @@ export interface CopyIn {
   readonly columnCount: number;
   /** The INSERT that stores each batch of rows. Only `run` can run it. */
   readonly plan: QueryPlan;
-  /** It needs an open transaction, which must not commit if it fails. */
-  /** `recorded` has the random values of defaults kept, for a replay of the transaction. */
+  /**
+   * It needs an open transaction, which must not commit if it fails. `recorded` has the random values of defaults kept,
+   * for a replay of the transaction.
+   */
   run(
     connection: Connection,
     data: AsyncIterable<Buffer> | Iterable<Buffer>,

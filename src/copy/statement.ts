@@ -1,31 +1,26 @@
 import type { CopyStmt } from "@pgsql/types";
-import { keywordOf, type Token, tokensOf } from "../engine/tokens.js";
+import { copyParts } from "../engine/statement-shape.js";
+import { afterBrackets, firstKeyword, isSymbol, keywordOf, tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
-import { parse, type Statement } from "../sql/index.js";
+import { characterCount, parse, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 
-/** The tokens of a COPY that stand outside parentheses, with the parentheses. Its query may be in DuckDB's syntax. */
-function outline(text: string): Token[] {
-  const stream = tokensOf(text);
-  if (keywordOf(stream.next().value) !== "copy") return [];
-  let depth = 0;
-  return [...stream].filter((token) => {
-    depth += Number(token.written === "(");
-    const outside = depth === 0 || (depth === 1 && (token.written === "(" || token.written === ")"));
-    depth -= Number(token.written === ")");
-    return outside;
-  });
-}
+/** None for any other statement. */
+const tokensOfCopy = (text: string) => (firstKeyword(text) === "copy" ? tokenize(text) : []);
 
-function queryRange(text: string): { start: number; end: number } | undefined {
-  const [open, close] = outline(text);
-  return open?.written === "(" && close ? { start: open.start + 1, end: close.start } : undefined;
+/** Where the query of a `COPY (query) TO` is. It may be in DuckDB's syntax. */
+export function queryRange(text: string): { start: number; end: number } | undefined {
+  const tokens = tokensOfCopy(text);
+  const [open, close] = [tokens[1], tokens[afterBrackets(tokens, 1) - 1]];
+  return open && close && isSymbol(open, "(") && isSymbol(close, ")")
+    ? { start: open.end, end: close.start }
+    : undefined;
 }
 
 /** DuckDB would take these words for the server's own standard streams. */
 function namesClient(text: string): boolean {
-  const words = outline(text).map(keywordOf);
-  const target = words[words.findIndex((word) => word === "to" || word === "from") + 1];
+  const tokens = tokensOfCopy(text);
+  const target = keywordOf(tokens[copyParts(tokens).pathAt]);
   return target === "stdin" || target === "stdout";
 }
 
@@ -60,6 +55,6 @@ export async function splitCopy(statement: Statement): Promise<{ copy: CopyStmt;
   if (!range || !query) return { copy };
   return {
     copy,
-    query: { ...query, offset: statement.offset + [...text.slice(0, range.start)].length + query.offset },
+    query: { ...query, offset: statement.offset + characterCount(text.slice(0, range.start)) + query.offset },
   };
 }

@@ -17,7 +17,7 @@ import { checkFormat } from "./format.js";
 import { Inspector } from "./inspector.js";
 import { lockDown } from "./lockdown.js";
 import { collectAll } from "./native-memory.js";
-import { ScriptHost } from "./script-host.js";
+import type { ScriptHost } from "./script-host.js";
 
 /** Not the user's name, which DuckDB would find ambiguous beside a schema of the same name. */
 export const DATABASE_CATALOG = "duckgres_db";
@@ -80,8 +80,7 @@ export class Instance<Context> implements Database {
   ) {
     this.config = options.config;
     this.inspector = new Inspector(this, options.scripts.scripts);
-    // DuckLake makes connections of its own all the time, whose ids could be those of another database's sessions.
-    this.#scripts = target.lake ? new ScriptHost(options.scripts.scripts) : options.scripts;
+    this.#scripts = options.scripts;
     this.kind = target.lake ? "lake" : "duckdb";
     this.catalog = target.lake ? LAKE_CATALOG : DATABASE_CATALOG;
   }
@@ -178,7 +177,6 @@ export class Instance<Context> implements Database {
 
   async #start(): Promise<void> {
     await this.#scripts.register(this.native);
-    if (this.#scripts !== this.options.scripts) this.#scripts.release();
 
     const { file, name, lake } = this.target;
     const connection = await this.connect();

@@ -37,13 +37,14 @@ interface Entry<Context> {
 export class DatabasePool<Context> {
   readonly #entries = new Map<string, Entry<Context>>();
   readonly #closing = new Map<string, Promise<void>>();
-  #scripts: ScriptHost<Context> | undefined;
+  readonly #scripts: ScriptHost<Context>;
   #memoryBudget: number;
   #sharing: NodeJS.Timeout | undefined;
   #ended = false;
 
   constructor(private readonly options: PoolOptions<Context>) {
     this.#memoryBudget = options.config.memoryBudget;
+    this.#scripts = new ScriptHost(options, "many");
   }
 
   get openIds(): string[] {
@@ -116,8 +117,8 @@ export class DatabasePool<Context> {
     };
     const warn = (error: Error, message: string) =>
       this.options.log?.warn({ database: target.id, error: error.message }, message);
-    this.#scripts ??= new ScriptHost(this.options);
-    const scripts = this.#scripts;
+    // DuckLake makes connections of its own all the time, whose ids could be those of another database's sessions.
+    const scripts = target.lake ? new ScriptHost(this.options, "one") : this.#scripts;
     // Two instances must never have one file open, and the operating system's lock does not tell them apart.
     const opening: Promise<Instance<Context>> = Promise.resolve(this.#closing.get(target.id)).then(() =>
       Instance.open(target, {

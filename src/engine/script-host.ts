@@ -13,17 +13,22 @@ const FIRST_ID = 32;
  */
 export class ScriptHost<Context> {
   readonly #callers = new Map<number, Caller<Context> | undefined>();
-  readonly #definitions: ReturnType<typeof defineScripts>;
+  #definitions: ReturnType<typeof defineScripts> | undefined;
 
-  constructor(readonly scripts: Scripts<Context>) {
-    this.#definitions = defineScripts(scripts, (id) => this.#callers.get(id));
-  }
+  /** With `serves` "one", the definitions end with the one instance that gets them. */
+  constructor(
+    readonly scripts: Scripts<Context>,
+    private readonly serves: "one" | "many",
+  ) {}
 
   async register(instance: DuckDBInstance): Promise<void> {
     const registrar = await instance.connect();
-    for (const definition of this.#definitions.scalars) registrar.registerScalarFunction(definition);
-    for (const definition of this.#definitions.tables) registrar.registerTableFunction(definition);
+    this.#definitions ??= defineScripts(this.scripts, (id) => this.#callers.get(id));
+    const { scalars, tables } = this.#definitions;
+    for (const definition of scalars) registrar.registerScalarFunction(definition);
+    for (const definition of tables) registrar.registerTableFunction(definition);
     registrar.disconnectSync();
+    if (this.serves === "one") for (const definition of [...scalars, ...tables]) definition.destroySync();
   }
 
   /** Its statements can call scripts once it has a caller. It must end by `disconnect`. */
@@ -47,11 +52,6 @@ export class ScriptHost<Context> {
     const id = idOf(connection);
     connection.disconnectSync();
     this.#callers.delete(id);
-  }
-
-  /** The instances that have the scripts keep them until they close. */
-  release(): void {
-    for (const definition of [...this.#definitions.scalars, ...this.#definitions.tables]) definition.destroySync();
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Node } from "@pgsql/types";
+import { queryRange } from "../../copy/index.js";
 import { afterBrackets, keywordOf, tokensOf } from "../../engine/tokens.js";
-import { type DuckDbStatement, parse, type Statement } from "../../sql/index.js";
+import { characterCount, type DuckDbStatement, parse, type Statement } from "../../sql/index.js";
 
 /** DECLARE, PREPARE, EXPLAIN and COPY wrap a query, which may be in DuckDB's syntax though they are not. */
 
@@ -11,9 +12,11 @@ const QUERY_WORDS = new Set(["select", "from", "with", "values", "table"]);
 
 /** Where the wrapped query is. Undefined for any other statement. */
 function innerSpan(text: string): Span | undefined {
+  const copied = queryRange(text);
+  if (copied) return [copied.start, copied.end];
   const stream = tokensOf(text);
   const verb = keywordOf(stream.next().value);
-  if (verb !== "declare" && verb !== "prepare" && verb !== "explain" && verb !== "copy") return undefined;
+  if (verb !== "declare" && verb !== "prepare" && verb !== "explain") return undefined;
   const rest = [...stream];
   const from = (index: number): Span | undefined => rest[index] && [rest[index].start, text.length];
   if (verb === "declare" || verb === "prepare") {
@@ -22,8 +25,6 @@ function innerSpan(text: string): Span | undefined {
   }
   const [open, first] = rest;
   const close = afterBrackets(rest, 0) - 1;
-  if (verb === "copy")
-    return open?.written === "(" && rest[close]?.written === ")" ? [open.start + 1, rest[close].start] : undefined;
   const hasOptions = open?.written === "(" && first?.written !== "(" && !QUERY_WORDS.has(keywordOf(first));
   return from(hasOptions ? close + 1 : rest.findIndex((token) => !EXPLAIN_WORDS.has(keywordOf(token))));
 }
@@ -40,7 +41,7 @@ export async function withoutInnerQuery({ text }: Statement): Promise<Node | und
 export function innerText(statement: Statement): DuckDbStatement {
   const { text, offset } = statement;
   const [start, end] = innerSpan(text) ?? [0, text.length];
-  return { tier: "duckdb", text: text.slice(start, end), offset: offset + [...text.slice(0, start)].length };
+  return { tier: "duckdb", text: text.slice(start, end), offset: offset + characterCount(text.slice(0, start)) };
 }
 
 /** The wrapped query, in the wrapper's tier. */
