@@ -99,7 +99,7 @@ function quotingOf({ format, delimiter, quote, escape: mark }: CopyOptions): Quo
 const PLAIN_CHARACTERS = /[\w +\-.:/]/;
 
 function isPlain(type: ValueType, { delimiter, quote, nullText }: CopyOptions): boolean {
-  const plainType = "BDN".includes(type.pg.category) && !type.pg.name.startsWith("reg");
+  const plainType = "BDN".includes(type.pg.category) && !/^(reg|money$)/.test(type.pg.name);
   return plainType && !PLAIN_CHARACTERS.test(delimiter + quote + nullText.charAt(0));
 }
 

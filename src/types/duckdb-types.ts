@@ -1,6 +1,7 @@
 import * as duckdb from "@duckdb/node-api";
 import { type DuckDBType, DuckDBTypeId as Id } from "@duckdb/node-api";
 import { quoteName, quoteText } from "../quote.js";
+import { MONEY } from "./codecs/money.js";
 import { MAX_DECIMAL_WIDTH, type ValueType } from "./model.js";
 import { arrayOf, builtinTypeByOid, decimalOf, memberName, subtypeOf, T } from "./registry.js";
 import { withTypmod } from "./typmod.js";
@@ -48,6 +49,7 @@ const sharedById = new Map(SHARED.map(([source, type]) => [source.typeId, type])
 const nativeById = new Map(NATIVE.map(([source, type]) => [source.typeId, type]));
 const sourcesBySql = new Map<string, DuckDBType>([
   ...[...SHARED, ...NATIVE].map(([source]) => [sqlOf(source), source] as const),
+  [T.money.duckdb, duckdb.DECIMAL(MONEY.width, MONEY.scale)],
   ["JSON", duckdb.DuckDBVarCharType.create("JSON")],
 ]);
 

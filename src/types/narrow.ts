@@ -2,15 +2,20 @@ import { DuckDBDecimalValue } from "@duckdb/node-api";
 import { flatten, isList, type List, nest } from "./codecs/array.js";
 import { type Datum, MAX_DECIMAL_WIDTH, type TypedDatum, type ValueType } from "./model.js";
 import { formatScaled } from "./numeric-text.js";
-import { arrayOf, decimalOf, heldAsText, isVector } from "./registry.js";
+import { arrayOf, decimalOf, heldAsText, isVector, T } from "./registry.js";
 
 /** A value just read as `type`, with the narrowest type that holds it exactly and no declared length. */
 export function narrow(datum: Datum, type: ValueType): TypedDatum {
   if (type.element && isList(datum) && !isVector(type)) return narrowArray(datum, type.element);
-  if (datum instanceof DuckDBDecimalValue) {
+  if (datum instanceof DuckDBDecimalValue && isNumeric(type)) {
     return { datum, type: decimalOf({ width: datum.width, scale: datum.scale, floating: false }) };
   }
   return { datum, type: isMisfit(datum, type) ? heldAsText(unmodified(type)) : unmodified(type) };
+}
+
+/** money is a DECIMAL too. */
+function isNumeric({ pg }: ValueType): boolean {
+  return pg.oid === T.numeric.pg.oid;
 }
 
 function unmodified(type: ValueType): ValueType {
@@ -39,7 +44,7 @@ interface CommonForm {
 function commonForm(elements: readonly Datum[], type: ValueType): CommonForm {
   const decimals = elements.filter((datum) => datum instanceof DuckDBDecimalValue);
   if (elements.some((datum) => isMisfit(datum, type))) return asText(elements, type);
-  if (decimals.length === 0) return { elements, type };
+  if (decimals.length === 0 || !isNumeric(type)) return { elements, type };
   const scale = decimals.reduce((most, decimal) => Math.max(most, decimal.scale), 0);
   const width = decimals.reduce((most, decimal) => Math.max(most, decimal.width - decimal.scale), 0) + scale;
   const floating = decimals.some((decimal) => decimal.scale !== scale);

@@ -48,7 +48,7 @@ export function typeRecord(type: ValueType): TypeRecord | undefined {
   return recordsByOid.get(type.pg.oid);
 }
 
-/** False for a type that is only listed in the catalog, such as `point` or `money`, and for arrays of one. */
+/** False for a type that is only listed in the catalog, such as `point` or `xml`, and for arrays of one. */
 export function isSupported(type: ValueType): boolean {
   const record = typeRecord(type.element ?? type);
   return record === undefined || record.duckdb !== undefined;

@@ -68,3 +68,5 @@ with sorted as (select n from generate_series(1, 250000) n order by n desc) sele
 select k, (select md5(json_agg(t)::text) from (select n from (select * from generate_series(1, 130000) n where n % 3 <> k order by n desc) a) t) from generate_series(0, 1) k group by k order by k;
 select id, (select string_agg(x, '/') from (select v.id::text union all select 'and' union all select v.guest::text) q (x)), (select json_agg(t) from (select coalesce(bill, 0) b from visits w where w.id >= v.id order by stay desc, id limit 3) t) from visits v order by id;
 select v.id, l.* from visits v, lateral (select array_agg(guest) guests, count(*) from (select distinct guest from visits w where w.id > v.id order by 1 desc) q) l order by 1;
+create view descending as select n from generate_series(1, 130000) n order by n desc;
+select md5(string_agg(n::text, ',')), (array_agg(n))[1] from descending where n % 7 > 0;

@@ -56,3 +56,11 @@ select bump(), bump_all();
 select nextval('counter');
 select count(*) from customers for update;
 with recursive r (n) as (select 1 union all select n + 1 from r for update) select * from r;
+-- A volatile output is evaluated although nothing reads it, and once.
+create sequence unread;
+select count(*) from (select setval('unread', 100 + id) from customers order by id) s;
+select count(*) from (select nextval('unread') union all values (nextval('unread')), (0)) s;
+select count(*) from customers c, lateral (select nextval('unread') + c.id) s;
+select row(nextval('unread'), 1) < row(1000, 2);
+with unused as (select nextval('unread')), used as (select set_config('my.mark', 'set', false)) select 1 from used;
+select nextval('unread'), current_setting('my.mark');

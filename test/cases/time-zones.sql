@@ -27,3 +27,4 @@ select * from generate_series(timestamptz '2024-11-02 01:30', '2024-11-05', '1 d
 select * from generate_series(timestamptz '2024-03-09 02:30', '2024-03-12', '1 day');
 set datestyle = 'German';
 select tz::text, tz::date::text, tz::timestamp::text, to_json(tz::date) from instants;
+select max(x), min(x), greatest(min(x), '07:00+00'), count(distinct x), percentile_disc(0.5) within group (order by x) from unnest('{10:00+05,08:00+00,09:00+01,03:00-02}'::timetz[]) x;

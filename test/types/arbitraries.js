@@ -106,6 +106,7 @@ const INPUTS = {
   inet: fc.oneof(fc.ipV4(), fc.ipV6()),
   cidr: fc.ipV4().map((address) => address.replace(/\d+$/, "0/24")),
   macaddr: hex(6),
+  money: decimal(16, 3),
   tid: joined((block, row) => `(${block},${row})`, oid, between(0, 65_535)),
   pg_lsn: joined((high, low) => `${high}/${low}`, hex(4), hex(4)),
   int4range: range(signed(30)),

@@ -13,7 +13,7 @@ const GROUPS = [
   ...[
     ...["bool", "numeric", "bpchar", "char", "bytea", "uuid", "jsonb", "bit", "varbit", "time", "timetz", "interval"],
     ...["inet", "macaddr", "oid", "xid", "tid", "oidvector", "anyenum", "anyarray", "record"],
-    ...["pg_lsn", "xid8", ...Object.keys(RANGE_SUBTYPES)],
+    ...["pg_lsn", "xid8", "money", ...Object.keys(RANGE_SUBTYPES)],
   ].map((type) => [type]),
 ];
 

@@ -9,7 +9,7 @@ import type { HelperScript, Library } from "./table.js";
 
 const CONVERTED: readonly ValueType[] = [
   ...[T.bool, T.int2, T.int4, T.int8, T.float4, T.float8, T.numeric, T.oid, T.xid, T.bytea, T.uuid, T.bit, T.varbit],
-  ...[T.date, T.time, T.timetz, T.timestamp, T.timestamptz, T.interval, T.json, T.jsonb, T.tid],
+  ...[T.date, T.time, T.timetz, T.timestamp, T.timestamptz, T.interval, T.json, T.jsonb, T.tid, T.money],
   ...[T.inet, T.cidr, T.macaddr, T.pg_lsn, T.int4range, T.int8range, T.numrange, T.daterange, T.tsrange, T.tstzrange],
 ];
 

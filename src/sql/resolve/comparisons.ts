@@ -140,9 +140,14 @@ function compareRows(scope: Scope, name: string, left: Expr, right: Expr): Expr 
   if (name === "=" || name === "<>")
     return predicate(all.map((pair) => test(name, pair)).join(name === "=" ? " AND " : " OR "));
   const strict = name.charAt(0);
-  const decided = all.slice(0, -1).map((pair) => `WHEN ${test("=", pair)} IS NOT TRUE THEN ${test(strict, pair)}`);
-  const last = test(name, required(all.at(-1)));
-  return predicate(decided.length > 0 ? `CASE ${decided.join(" ")} ELSE ${last} END` : last);
+  return all.slice(0, -1).reduceRight(
+    (later, pair) =>
+      evaluateOnce(scope, [...pair, later], ([a, b, rest]) => {
+        const held = [required(a), required(b)] as const;
+        return predicate(`CASE WHEN ${test("=", held)} THEN ${rest?.sql} ELSE ${test(strict, held)} END`);
+      }),
+    predicate(test(name, required(all.at(-1)))),
+  );
 }
 
 export function isDistinct(scope: Scope, left: Expr, right: Expr): Expr {

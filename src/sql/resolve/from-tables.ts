@@ -7,6 +7,7 @@ import { DuckDbSyntax } from "../duckdb-syntax.js";
 import { raise } from "../expr.js";
 import { filteredListing } from "../listings.js";
 import { at } from "../located.js";
+import { parseStored } from "../parse/statements.js";
 import type { QualifiedName, Relation } from "../schema.js";
 import { lastName, required, unwrap } from "../tree/nodes.js";
 import { askRelation } from "./binder.js";
@@ -27,6 +28,7 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
       sql: `${relation.sql} AS ${alias}`,
       sources: [withAlias(storedSource(relation, alias), range.alias)],
       empty: relation.empty,
+      ordered: isSorted(relation) ? { alias, ordered: "sorted" } : undefined,
     };
   }
   common.onUse?.(scope);
@@ -39,6 +41,17 @@ export function resolveTable(scope: Scope, range: RangeVar): From {
     sources: [withAlias(querySource(common.columns, alias, range.relname), range.alias)],
     ordered: orderOf(common, alias),
   };
+}
+
+const sortedViews = new WeakMap<Relation, boolean>();
+
+function isSorted(relation: Relation): boolean {
+  if (relation.kind !== "view") return false;
+  const sorts = (query?: string): boolean =>
+    query !== undefined && unwrap(parseStored(query), "SelectStmt")?.sortClause !== undefined;
+  const sorted = sortedViews.get(relation) ?? sorts(relation.query);
+  sortedViews.set(relation, sorted);
+  return sorted;
 }
 
 export function findRelation(scope: Scope, range: RangeVar): Relation {

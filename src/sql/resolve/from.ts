@@ -8,6 +8,7 @@ import { type FunctionRows, resolveFunctionRows } from "./from-functions.js";
 import { resolveSample, resolveTable } from "./from-tables.js";
 import { joinCondition } from "./joins.js";
 import { joinInParts, lateralJoin, markRows, type Rejoined } from "./outer-joins.js";
+import { keepingEffects } from "./query.js";
 import { forEachRow, withRowKeys } from "./row-keys.js";
 import type { Clause, Scope } from "./scope.js";
 import {
@@ -102,7 +103,7 @@ function resolveSubquery(scope: Scope, visible: readonly Source[], { lateral, su
   const name = scope.level.newName("t");
   const sources = [withAlias(querySource(query.columns, name), alias)];
   return {
-    sql: `(${query.sql}) AS ${name}`,
+    sql: `(${keepingEffects(query)}) AS ${name}`,
     sources,
     ordered: orderOf(query, name),
   };

@@ -147,6 +147,10 @@ function resolveValues(scope: Scope, lists: readonly Node[]): Query {
   return {
     sql: packed.length === columns.length && packed.length > 0 ? `SELECT ${selectList(packed)}` : print([]),
     extras: extrasOf(scope, unified, print),
-    columns: columns.map(({ type }, index) => ({ name: `column${index + 1}`, type })),
+    columns: columns.map(({ type }, index) => ({
+      name: `column${index + 1}`,
+      type,
+      volatile: cells[index]?.some(({ volatile }) => volatile),
+    })),
   };
 }

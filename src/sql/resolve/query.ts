@@ -38,6 +38,8 @@ export interface QueryColumn extends Field {
   readonly hidden?: boolean;
   /** As `Expr.constant`. */
   readonly constant?: string | null;
+  /** As `Expr.volatile`. */
+  readonly volatile?: boolean;
   /** Reads its spelling from the query of that alias. */
   readonly spelled?: (alias: string) => Expr;
   /** The literal or parameter, where `keepUnknown` left its type open. */
@@ -73,6 +75,14 @@ export function outputs(query: Query, alias = "q"): Expr[] {
 
 export function columnValue({ type, spelled }: QueryColumn, index: number, alias: string): Expr {
   return { sql: `${alias}.${columnName(index)}`, type, spelled: spelled && (() => spelled(alias)) };
+}
+
+/** DuckDB drops a subquery's column that nothing reads, and with it the effect of a `setval` or a lock. */
+export function keepingEffects(query: Query): string {
+  const columns = query.columns.flatMap(({ volatile }, index) => (volatile ? `q.${columnName(index)}` : []));
+  return columns.length === 0
+    ? query.sql
+    : `SELECT * FROM (${query.sql}) AS q WHERE hash(${columns.join(", ")}) IS NOT NULL`;
 }
 
 /** The same rows, with each column replaced by an expression over `outputs(query)`. */

@@ -37,7 +37,7 @@ export function combine(scope: Scope, operation: Operation, given: readonly Quer
       operationWords({ op: operation.op }),
     );
     if (!appends) requireComparable(unified, "=");
-    return { name, caseless, ...unified };
+    return { name, caseless, volatile: arms.some((arm) => arm.columns[index]?.volatile), ...unified };
   });
   const printArms = (more: Cells): string[] => {
     const all = [...columns.map(({ values }) => values), ...more];
@@ -55,7 +55,7 @@ export function combine(scope: Scope, operation: Operation, given: readonly Quer
       .join(` ${operationWords(operation)} `);
   const result: Query = {
     sql: print([]),
-    columns: columns.map(({ name, caseless, type }) => ({ name, caseless, type })),
+    columns: columns.map(({ values: _values, ...column }) => column),
   };
   if (appends) {
     const numbers = arms.map((_, index) => integerLiteral(index));

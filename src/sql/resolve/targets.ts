@@ -23,7 +23,8 @@ export function listTargets(scope: Scope, nodes: readonly Node[] | undefined): T
 
 export function outputColumn({ name, column }: Target, value: Expr): QueryColumn {
   const caseless = column?.caseless && column.name.toLowerCase() === name.toLowerCase();
-  return { name, type: value.type, origin: column?.origin, caseless, untyped: isUnknown(value) ? value : undefined };
+  const { type, volatile } = value;
+  return { name, type, volatile, origin: column?.origin, caseless, untyped: isUnknown(value) ? value : undefined };
 }
 
 function plainColumn(scope: Scope, node: Node): SourceColumn | undefined {

@@ -5,7 +5,7 @@ import { PgError, SqlState } from "../../errors.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { define, mentions } from "./common-table.js";
 import { widen } from "./extras.js";
-import type { Query } from "./query.js";
+import { keepingEffects, type Query } from "./query.js";
 import { forbidRecursion, resolveRecursion } from "./recursion.js";
 import type { Scope } from "./scope.js";
 import { unsupported } from "./values.js";
@@ -28,7 +28,7 @@ export function resolveWith(outer: Scope, clause: WithClause | undefined): With 
     const { name, query: plain } = resolveCommonQuery(scope, table, clause?.recursive);
     const query = widen(scope, plain);
     scope = define(scope, table, { ...query, sql: name });
-    return `${name} AS ${MATERIALIZATIONS[table.ctematerialized ?? ""] ?? ""}(${query.sql})`;
+    return `${name} AS ${MATERIALIZATIONS[table.ctematerialized ?? ""] ?? ""}(${keepingEffects(query)})`;
   });
   return { scope, prefix: clause ? `WITH ${clause.recursive ? "RECURSIVE " : ""}${definitions.join(", ")} ` : "" };
 }

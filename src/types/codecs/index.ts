@@ -7,6 +7,7 @@ export { int2, int4, int8, oid, reg, xid, xid8 } from "./integers.js";
 export { interval } from "./interval.js";
 export { json, jsonb, jsonpath } from "./json.js";
 export { lsn, tid } from "./locations.js";
+export { MONEY, money } from "./money.js";
 export { cidr, inet, macaddr } from "./network.js";
 export { numeric } from "./numeric.js";
 export { bpchar, char, name, nothing, text } from "./strings.js";

@@ -21,7 +21,7 @@ import { aggregate, type Call, type FunctionTable } from "../table.js";
 export const EXACT_TYPES = ["int2", "int4", "int8", "numeric"];
 
 const ORDERED_TYPES = [
-  ...["int2", "int4", "int8", "float4", "float8", "oid", "text", "bpchar", "anyarray", "anyenum"],
+  ...["int2", "int4", "int8", "float4", "float8", "money", "oid", "text", "bpchar", "anyarray", "anyenum"],
   ...["date", "time", "timetz", "timestamp", "timestamptz", "interval", "inet", "tid", "pg_lsn"],
 ];
 

@@ -5,6 +5,7 @@ import { scalarCasts } from "./casts.js";
 import { degreeFunctions } from "./degrees.js";
 import { floatFunctions } from "./floats.js";
 import { integerFunctions } from "./integers.js";
+import { moneyCasts, moneyFunctions } from "./money.js";
 import { numericFunctions } from "./numeric.js";
 import { numericCasts, numericInput } from "./numeric-casts.js";
 import { operationScripts } from "./operations.js";
@@ -19,11 +20,12 @@ export const numbers: Library = {
     ...degreeFunctions,
     ...numericFunctions,
     ...orderingFunctions,
+    ...moneyFunctions,
     ...bitFunctions,
     ...aliasFunctions,
     ...seriesFunctions,
     ...pictureFunctions,
   },
-  casts: { ...scalarCasts, ...numericCasts, ...bitCasts },
+  casts: { ...scalarCasts, ...numericCasts, ...moneyCasts, ...bitCasts },
   scripts: [...operationScripts, numericInput, sortKeyScript, ...pictureScripts],
 };

@@ -13,6 +13,7 @@ import {
   makeInterval,
   microsOf,
   monthsOf,
+  offsetOfTime,
   POSTGRES_EPOCH,
   timeAt,
   timeWithOffset,
@@ -94,8 +95,6 @@ export const timeCasts: CastTable = {
   "timestamp as timestamp": timestampPrecision("TIMESTAMP"),
   "timestamptz as timestamptz": timestampPrecision("TIMESTAMPTZ"),
   "time as time": precision(roundTime),
-  "timetz as timetz": precision((time, digits) =>
-    timeWithOffset(roundTime(time, digits), `date_part('timezone', ${time})`),
-  ),
+  "timetz as timetz": precision((time, digits) => timeWithOffset(roundTime(time, digits), offsetOfTime(time))),
   "interval as interval": cast("implicit", intervalFields),
 };

@@ -44,6 +44,9 @@ export function offsetText(seconds: string): string {
   return `(CASE WHEN ${seconds} < 0 THEN '-' ELSE '+' END || ${clock})`;
 }
 
+/** Of a timetz, in seconds east of Greenwich. */
+export const offsetOfTime = (time: string): string => `date_part('timezone', ${time})`;
+
 export function timeWithOffset(time: string, seconds: string): string {
   return `CAST(CAST(${time} AS VARCHAR) || ${offsetText(seconds)} AS TIMETZ)`;
 }

@@ -1,7 +1,7 @@
 /** The fields that `extract` finds in each type, as SQL for whole numbers. */
 
 import { UNIX_EPOCH_JULIAN_DAY } from "../../../types/datetime/calendar.js";
-import { DAY, floorMod, microsOf, SECOND } from "./clock-parts.js";
+import { DAY, floorMod, microsOf, offsetOfTime, SECOND } from "./clock-parts.js";
 import { inSessionZone, SESSION_ZONE } from "./sql-zones.js";
 import type { ByUnit } from "./units.js";
 
@@ -98,8 +98,6 @@ const TIMESTAMPTZ: ByUnit<Field> = {
   ...zoneFields(SESSION_ZONE.offset),
   epoch: unbounded(epoch(19)),
 };
-
-const offsetOfTime = (time: string): string => `date_part('timezone', ${time})`;
 
 const TIMETZ: ByUnit<Field> = {
   ...CLOCK,

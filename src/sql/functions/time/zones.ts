@@ -10,10 +10,12 @@ import type { Datum } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { pureScript } from "../compose.js";
 import type { Call, FunctionTable } from "../table.js";
-import { daysOf, keepInfinity, microsOf, monthsOf, SECOND, timeWithOffset } from "./clock-parts.js";
+import { daysOf, keepInfinity, microsOf, monthsOf, offsetOfTime, SECOND, timeWithOffset } from "./clock-parts.js";
 import { fixedZone, namedZone, offsetZone, type SqlZone } from "./sql-zones.js";
 
 const MAX_OFFSET_HOURS = 15;
+/** In seconds. */
+const OFFSET_LIMIT = (MAX_OFFSET_HOURS + 1) * 3600;
 
 function secondsIn(timestamp: Datum | undefined): number | undefined {
   const { micros, isFinite: finite } = timestamp as DuckDBTimestampValue;
@@ -109,12 +111,14 @@ function conversions(zoneType: string, zoneIn: (call: Call) => SqlZone): Functio
       keepInfinity(zoneIn(call).instant(call.arg(1).sql), unlessNull(call), "TIMESTAMPTZ"),
     [`timezone(${zoneType}, timetz) timetz`]: (call) => {
       const [time, offset] = [call.arg(1).sql, zoneIn(call).offset(call.invoke("now").sql)];
-      return timeWithOffset(`CAST(${time} AS TIME) + to_seconds(${offset} - date_part('timezone', ${time}))`, offset);
+      return timeWithOffset(`CAST(${time} AS TIME) + to_seconds(${offset} - ${offsetOfTime(time)})`, offset);
     },
   };
 }
 
 export const zoneFunctions: FunctionTable = {
+  // DuckDB's min and max go by the clock alone. Of two times at one instant, the one further east comes first.
+  "sort_key(timetz) int8": `(epoch_us($1) - ${offsetOfTime("$1")} * ${SECOND}) * ${2 * OFFSET_LIMIT} - ${offsetOfTime("$1")}`,
   ...conversions("text", ({ arg }) => zoneOf(arg(0))),
   ...conversions("interval", zoneOfInterval),
 };
