@@ -1,4 +1,5 @@
 import type { ScriptContext } from "../sql/functions/table.js";
+import type { Environment } from "../sql/plan.js";
 
 /** One value of a catalog row. A number serves any integer type, and a `Date` a timestamptz. */
 export type Cell = string | number | bigint | boolean | Date | null | undefined | readonly Cell[];
@@ -36,5 +37,7 @@ export interface LiveState {
 
 /** The context of a connection that reads the catalog. */
 export interface CatalogContext extends ScriptContext {
+  /** As of the running statement. */
+  readonly environment: Environment;
   readonly live: LiveState;
 }

@@ -176,7 +176,7 @@ export class Instance<Context> implements Database {
   }
 
   async #start(): Promise<void> {
-    await this.#scripts.register(this.native);
+    await this.#scripts.register(this.native, this.kind === "lake");
 
     const { file, name, lake } = this.target;
     const connection = await this.connect();

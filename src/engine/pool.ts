@@ -44,7 +44,7 @@ export class DatabasePool<Context> {
 
   constructor(private readonly options: PoolOptions<Context>) {
     this.#memoryBudget = options.config.memoryBudget;
-    this.#scripts = new ScriptHost(options, "many");
+    this.#scripts = new ScriptHost(options);
   }
 
   get openIds(): string[] {
@@ -117,13 +117,11 @@ export class DatabasePool<Context> {
     };
     const warn = (error: Error, message: string) =>
       this.options.log?.warn({ database: target.id, error: error.message }, message);
-    // DuckLake makes connections of its own all the time, whose ids could be those of another database's sessions.
-    const scripts = target.lake ? new ScriptHost(this.options, "one") : this.#scripts;
     // Two instances must never have one file open, and the operating system's lock does not tell them apart.
     const opening: Promise<Instance<Context>> = Promise.resolve(this.#closing.get(target.id)).then(() =>
       Instance.open(target, {
         config: this.options.config,
-        scripts,
+        scripts: this.#scripts,
         memoryLimit: this.#memoryShare(),
         onInvalidated,
         warn,

@@ -14,6 +14,8 @@ export interface ScriptFunction<Context> {
   readonly volatile: boolean;
   /** `run` sees NULL arguments. Otherwise one NULL argument gives NULL. */
   readonly acceptsNull: boolean;
+  /** It has no effect, and reads nothing of its context but the formats of dates and numbers. */
+  readonly impersonal?: boolean;
   run(args: readonly Datum[], context: Context): Datum;
 }
 

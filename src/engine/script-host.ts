@@ -1,8 +1,13 @@
 import type { DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
-import { type Caller, defineScripts, type Scripts } from "./scripts.js";
+import { type Caller, type Definitions, defineScripts, type Scripts } from "./scripts.js";
 
 /** DuckDB's own connections while it opens a file, such as the one that replays the log, get ids below this. */
 const FIRST_ID = 32;
+
+interface Known<Context> {
+  readonly instance: DuckDBInstance;
+  caller?: Caller<Context>;
+}
 
 /**
  * The scripts of any number of instances. Each definition holds two handles that libuv visits whenever any call into
@@ -12,23 +17,35 @@ const FIRST_ID = 32;
  * here, where no two get the same id.
  */
 export class ScriptHost<Context> {
-  readonly #callers = new Map<number, Caller<Context> | undefined>();
-  #definitions: ReturnType<typeof defineScripts> | undefined;
+  readonly #known = new Map<number, Known<Context>>();
+  readonly #personalScripts: Scripts<Context>;
+  #impersonal: Definitions | undefined;
+  #personal: Definitions | undefined;
 
-  /** With `serves` "one", the definitions end with the one instance that gets them. */
-  constructor(
-    readonly scripts: Scripts<Context>,
-    private readonly serves: "one" | "many",
-  ) {}
+  constructor(readonly scripts: Scripts<Context>) {
+    this.#personalScripts = { scripts: scripts.scripts.filter((script) => !script.impersonal), tables: scripts.tables };
+  }
 
-  async register(instance: DuckDBInstance): Promise<void> {
+  /**
+   * `makesConnections` is for an instance with connections that are not made here, as DuckLake's. Their ids can be those
+   * of another database's sessions, so it gets definitions of its own for all that could tell or do anything of theirs.
+   */
+  async register(instance: DuckDBInstance, makesConnections: boolean): Promise<void> {
     const registrar = await instance.connect();
-    this.#definitions ??= defineScripts(this.scripts, (id) => this.#callers.get(id));
-    const { scalars, tables } = this.#definitions;
-    for (const definition of scalars) registrar.registerScalarFunction(definition);
-    for (const definition of tables) registrar.registerTableFunction(definition);
+    const anyCaller = (id: number) => this.#known.get(id)?.caller;
+    const ownCaller = (id: number) => (this.#known.get(id)?.instance === instance ? anyCaller(id) : undefined);
+    const scripts = this.scripts.scripts.filter((script) => script.impersonal);
+    this.#impersonal ??= defineScripts({ scripts, tables: [] }, anyCaller);
+    this.#impersonal.register(registrar);
+    if (makesConnections) {
+      const own = defineScripts(this.#personalScripts, ownCaller);
+      own.register(registrar);
+      own.release();
+    } else {
+      this.#personal ??= defineScripts(this.#personalScripts, anyCaller);
+      this.#personal.register(registrar);
+    }
     registrar.disconnectSync();
-    if (this.serves === "one") for (const definition of [...scalars, ...tables]) definition.destroySync();
   }
 
   /** Its statements can call scripts once it has a caller. It must end by `disconnect`. */
@@ -36,8 +53,8 @@ export class ScriptHost<Context> {
     for (;;) {
       const connection = await instance.connect();
       const id = idOf(connection);
-      if (id >= FIRST_ID && !this.#callers.has(id)) {
-        this.#callers.set(id, undefined);
+      if (id >= FIRST_ID && !this.#known.has(id)) {
+        this.#known.set(id, { instance });
         return connection;
       }
       connection.disconnectSync();
@@ -45,13 +62,14 @@ export class ScriptHost<Context> {
   }
 
   setCaller(connection: DuckDBConnection, caller: Caller<Context>): void {
-    this.#callers.set(idOf(connection), caller);
+    const known = this.#known.get(idOf(connection));
+    if (known) known.caller = caller;
   }
 
   disconnect(connection: DuckDBConnection): void {
     const id = idOf(connection);
     connection.disconnectSync();
-    this.#callers.delete(id);
+    this.#known.delete(id);
   }
 }
 

@@ -1,4 +1,9 @@
-import { type DuckDBDataChunk, DuckDBScalarFunction, DuckDBTableFunction } from "@duckdb/node-api";
+import {
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  DuckDBScalarFunction,
+  DuckDBTableFunction,
+} from "@duckdb/node-api";
 import { PgError, SqlState } from "../errors.js";
 import { type Datum, toDuckDb } from "../types/index.js";
 import { encodeRaised } from "./engine-error.js";
@@ -16,14 +21,27 @@ export interface Scripts<Context> {
   readonly tables: readonly TableScript<Context>[];
 }
 
+export interface Definitions {
+  register(connection: DuckDBConnection): void;
+  /** The instances that have them keep them until they close. */
+  release(): void;
+}
+
 /** `callerOf` finds a connection by DuckDB's id for it. */
 export function defineScripts<Context>(
   { scripts, tables }: Scripts<Context>,
   callerOf: (connectionId: number) => Caller<Context> | undefined,
-): { scalars: DuckDBScalarFunction[]; tables: DuckDBTableFunction[] } {
+): Definitions {
+  const scalarFunctions = scripts.map((script) => scalarFunction(script, callerOf));
+  const tableFunctions = tables.map((table) => tableFunction(table, callerOf));
   return {
-    scalars: scripts.map((script) => scalarFunction(script, callerOf)),
-    tables: tables.map((table) => tableFunction(table, callerOf)),
+    register(connection) {
+      for (const definition of scalarFunctions) connection.registerScalarFunction(definition);
+      for (const definition of tableFunctions) connection.registerTableFunction(definition);
+    },
+    release() {
+      for (const definition of [...scalarFunctions, ...tableFunctions]) definition.destroySync();
+    },
   };
 }
 

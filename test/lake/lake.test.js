@@ -34,6 +34,16 @@ test("local gives each user a lake, which holds unqualified tables", async () =>
   assert.equal(await codeOf(await server.connect("bob"), "SELECT * FROM numbers"), "42P01");
 });
 
+test("functions in JavaScript see their own session, whichever lakes are open", async () => {
+  const clients = [await server.connect("ann"), await server.connect("bob")];
+  await clients[0].rows("SET DateStyle = 'German'");
+  const sql = "SELECT current_user, (date '2024-03-01' + n)::text FROM generate_series(1, 1) AS n";
+  assert.deepEqual(await Promise.all(clients.map((client) => client.rows(sql))), [
+    [["ann", "02.03.2024"]],
+    [["bob", "2024-03-02"]],
+  ]);
+});
+
 test("a table's name never becomes a path outside the lake", async () => {
   await ann.rows(
     `CREATE TABLE "../../../escaped" AS SELECT n, '../../../../escaped' AS part FROM generate_series(1, 20) AS n`,

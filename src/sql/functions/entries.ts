@@ -83,7 +83,7 @@ export function byScript({ name, run }: HelperScript): (call: Call) => Expr {
     if (!constants.every((constant) => typeof constant === "string")) {
       return { sql: `${name}(${args.map(({ sql }) => sql).join(", ")})`, type: T.text };
     }
-    const result = run(constants, { environment, settings: environment.settings });
+    const result = run(constants, { settings: environment.settings });
     return result === null
       ? { sql: "CAST(NULL AS VARCHAR)", type: T.text, constant: null }
       : textLiteral(String(result));

@@ -15,6 +15,9 @@ import { text } from "./text/index.js";
 import { time } from "./time/index.js";
 import { typeOf } from "./typeof.js";
 
+/** Their scripts reach into the calling session. */
+const PERSONAL = [sequenceLibrary, sessionLibrary];
+
 export const registry = new Registry([
   comparison,
   conversions,
@@ -29,8 +32,12 @@ export const registry = new Registry([
   network,
   ranges,
   catalog,
-  sequenceLibrary,
-  sessionLibrary,
+  ...PERSONAL,
 ]);
 
-export const scriptFunctions = registry.scripts;
+const personalNames = new Set(new Registry(PERSONAL).scripts.map(({ name }) => name));
+
+export const scriptFunctions = registry.scripts.map((script) => ({
+  ...script,
+  impersonal: !script.volatile && !personalNames.has(script.name),
+}));

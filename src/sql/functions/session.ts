@@ -2,7 +2,7 @@ import { listValue, timestampTZValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
 import { type Datum, T, type ValueType } from "../../types/index.js";
-import type { Need } from "../plan.js";
+import type { Environment, Need } from "../plan.js";
 import {
   type Definition,
   type FunctionTable,
@@ -46,6 +46,8 @@ export interface CallingSession {
 
 export interface SessionScriptContext extends ScriptContext {
   readonly session: CallingSession;
+  /** As of the running statement. */
+  readonly environment: Environment;
 }
 
 const VOID = "";
@@ -53,6 +55,11 @@ const VOID = "";
 function inSession(run: (session: CallingSession, args: readonly Datum[]) => Datum, acceptsNull = false): Definition {
   const call = (args: readonly Datum[], context: ScriptContext) => run((context as SessionScriptContext).session, args);
   return script(call, { volatile: true, acceptsNull });
+}
+
+/** For what stays the same for the whole session. */
+function ofSession(read: (context: SessionScriptContext) => Datum): Definition {
+  return script((_, context) => read(context as SessionScriptContext));
 }
 
 function needing(needs: Need, run: Parameters<typeof inSession>[0]): Definition {
@@ -107,10 +114,10 @@ export const sessionLibrary: Library = {
   functions: {
     "version() text": `${quoteText(banner)} || ltrim(system.main.version(), 'v') || ', 64-bit'`,
     // Scripts rather than literals, because a view or a default must show whoever uses it.
-    "current_user() name": script((_, { environment }) => environment.user),
-    "session_user() name": script((_, { environment }) => environment.user),
-    "getpgusername() name": script((_, { environment }) => environment.user),
-    "current_database() name": script((_, { environment }) => environment.database),
+    "current_user() name": ofSession(({ environment }) => environment.user),
+    "session_user() name": ofSession(({ environment }) => environment.user),
+    "getpgusername() name": ofSession(({ environment }) => environment.user),
+    "current_database() name": ofSession(({ environment }) => environment.database),
     "current_query() text": inSession((session) => session.query),
     "getdatabaseencoding() name": "'UTF8'",
     "pg_client_encoding() name": script((_, { settings }) => settings.clientEncoding),
@@ -121,7 +128,7 @@ export const sessionLibrary: Library = {
     }),
     "set_config(text, text, bool) text": inSession(setConfig, true),
 
-    "pg_backend_pid() int4": script((_, context) => (context as SessionScriptContext).session.processId),
+    "pg_backend_pid() int4": ofSession(({ session }) => session.processId),
     "pg_cancel_backend(int4) bool": needing("sessions", (session, [id]) => session.signal(Number(id), "cancel")),
     "pg_terminate_backend(pid int4, timeout int8 = 0) bool": needing("sessions", (session, [id]) => {
       return session.signal(Number(id), "terminate");

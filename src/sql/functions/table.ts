@@ -89,10 +89,8 @@ export interface Translator {
   staysNarrow(): boolean;
 }
 
-/** What a JavaScript function knows of the session that calls it. */
+/** What any JavaScript function knows of the session that calls it. Only those of `PERSONAL` libraries may know more. */
 export interface ScriptContext {
-  /** As of the running statement. */
-  readonly environment: Environment;
   readonly settings: FormatSettings;
 }
 
