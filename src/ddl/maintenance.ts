@@ -6,6 +6,7 @@ import { PgError, SqlState } from "../errors.js";
 import { names, unwrapAll } from "../sql/tree/nodes.js";
 import type { DdlContext, Handlers } from "./context.js";
 import { isDeferred } from "./integrity/foreign-keys.js";
+import { announceReplacement } from "./integrity/row-conflicts.js";
 import { checkPostponed, lockForWriting } from "./integrity/writes.js";
 import { LOCK_MODES } from "./locks.js";
 import { getColumn, getTarget, nameOfRange, notA, search, wordFor } from "./lookup.js";
@@ -17,6 +18,7 @@ export async function emptyTable(context: DdlContext, table: TableDef): Promise<
   await lockForWriting(context.transaction, table);
   context.transaction.requireCurrentRows(table);
   context.transaction.modified.add(table.oid);
+  announceReplacement(context.transaction, table);
   await context.run(`DELETE FROM ${context.snapshot.sqlName(table)}`);
 }
 

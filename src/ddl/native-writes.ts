@@ -7,7 +7,7 @@ import type { TypedDatum } from "../types/index.js";
 import type { DdlContext } from "./context.js";
 import { explainError } from "./integrity/explain.js";
 import { withComputed } from "./integrity/repairs.js";
-import { BY_DELETING, changeRows, type RowChange, rewriteSql } from "./integrity/row-conflicts.js";
+import { changeRows, type RowChange } from "./integrity/row-conflicts.js";
 import { lockForWriting, requireCurrentRules, type TableWrite, Writing } from "./integrity/writes.js";
 import { type NativeStatement, tablesNamed } from "./native-statement.js";
 
@@ -91,19 +91,14 @@ function rowChanges(statement: NativeStatement, writes: readonly TableWrite[], v
 }
 
 export async function writeRows<Result>(context: DdlContext, statement: NativeStatement, run: () => Promise<Result>) {
-  const { transaction, connection, parameters } = context;
+  const { transaction, parameters } = context;
   for (const { table } of writesOf(context, statement)) await lockForWriting(transaction, table);
   await transaction.refresh();
   const writes = writesOf(context, statement);
   for (const { table } of writes) requireCurrentRules(transaction, table);
   const writing = await Writing.begin(transaction, writes);
   try {
-    const result = await changeRows(transaction, rowChanges(statement, writes, parameters), async (byDeleting) => {
-      for (const change of byDeleting) {
-        await connection.run(rewriteSql(transaction, change, change.columns) + BY_DELETING, parameters);
-      }
-      return run();
-    });
+    const result = await changeRows(transaction, rowChanges(statement, writes, parameters), run);
     await writing.after();
     return result;
   } catch (error) {

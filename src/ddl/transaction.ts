@@ -11,6 +11,7 @@ import {
 import type { Connection } from "../engine/index.js";
 import { type Notice, PgError, SqlState } from "../errors.js";
 import type { Environment } from "../sql/plan.js";
+import type { TypedDatum } from "../types/index.js";
 import { History, WriteSet } from "./integrity/history.js";
 import { type LockMode, Locks, unlessAborted } from "./locks.js";
 
@@ -145,9 +146,9 @@ export class Transaction {
   }
 
   /** A temporary table with the query's rows, until `dropScratchTables`. */
-  async scratchTable(query: string): Promise<string> {
+  async scratchTable(query: string, values: readonly TypedDatum[] = []): Promise<string> {
     const name = `temp.main.${SCRATCH_PREFIX}_rows_${++this.#scratchCount}`;
-    await this.connection.run(`CREATE OR REPLACE TEMP TABLE ${name} AS ${query}`);
+    await this.connection.run(`CREATE OR REPLACE TEMP TABLE ${name} AS ${query}`, values);
     this.#scratch.add(name);
     return name;
   }

@@ -150,3 +150,8 @@ create table odd (a int);
 create schema public;
 create table customers (a int);
 select relname from pg_class where relnamespace = 'public'::regnamespace;
+
+-- An index keeps the collation of its key.
+create table collated (word text);
+create index collated_word on collated (word collate "C");
+select pg_get_indexdef('collated_word'::regclass);

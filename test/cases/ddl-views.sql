@@ -84,3 +84,10 @@ create view parcel_ids as select id from parcels;
 create view parcel_documents as select to_jsonb(p) as document from parcel_ids p;
 create or replace view parcel_ids as select id, note from parcels;
 select * from parcel_documents;
+
+-- Operands that keep their parentheses when the query is stored.
+create table operands (id int, vip boolean, tags text[], profile jsonb, joined timestamp);
+insert into operands values (1, null, null, '{"zone": "Asia/Tokyo"}', '2024-01-01'), (2, false, '{a}', null, null);
+create view bracketed as select (not vip) is null as unset, (coalesce(tags, '{none}'))[1] as tag,
+  joined at time zone (profile ->> 'zone') as moment, (id < 2) in (vip) as agrees from operands;
+select * from bracketed order by tag;

@@ -125,6 +125,7 @@ select now() = statement_timestamp(), txid_current() = txid_current(), txid_curr
 
 -- Random values that DDL and COPY stored stay, and the locks taken after a savepoint go.
 create table tagged (id int primary key);
+create table bystander (id int);
 insert into tagged values (1);
 begin;
 alter table tagged add tag uuid default gen_random_uuid();
@@ -133,9 +134,9 @@ copy tagged (id) from stdin;
 \.
 create table tags as select tag, random() as r from tagged;
 savepoint s;
-lock table customers;
+lock table bystander;
 insert into tagged values (1);
 rollback to s;
-select count(*) from pg_locks where relation = 'customers'::regclass;
+select count(*) from pg_locks where relation = 'bystander'::regclass;
 commit;
 select count(*) from tagged join tags using (tag);

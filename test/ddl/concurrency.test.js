@@ -52,6 +52,43 @@ test("two transactions cannot commit one name, nor a view and the drop of its ta
   assert.equal(await codeOf(one, "COMMIT"), "40001");
 });
 
+test("a transaction older than a TRUNCATE or a conversion cannot write on the strength of the old rows", async () => {
+  await one.rows(`CREATE TABLE lot (id int PRIMARY KEY, n int); CREATE TABLE bid (lot int REFERENCES lot)`);
+  for (const [ddl, write] of [
+    ["TRUNCATE lot CASCADE", "INSERT INTO bid VALUES (1)"],
+    ["TRUNCATE lot CASCADE", "UPDATE lot SET n = 1"],
+    ["ALTER TABLE lot ALTER id TYPE int USING id + 1", "INSERT INTO bid VALUES (1)"],
+  ]) {
+    await one.rows("INSERT INTO lot VALUES (1)");
+    await one.rows("BEGIN ISOLATION LEVEL REPEATABLE READ; TABLE lot");
+    await two.rows(ddl);
+    assert.equal(await codeOf(one, `${write}; COMMIT`), "40001", `${ddl}; ${write}`);
+    await one.query("ROLLBACK");
+  }
+});
+
+test("of a new object and a change to what it was compiled from, only the first commits", async () => {
+  await one.rows(`CREATE DOMAIN amount AS int; CREATE TABLE base (a int, b int);
+    CREATE FUNCTION rate() RETURNS int LANGUAGE sql RETURN 1`);
+  for (const [define, change] of [
+    ["CREATE TABLE priced (n amount)", "ALTER DOMAIN amount ADD CHECK (VALUE > 0)"],
+    ["CREATE VIEW rated AS SELECT rate()", "CREATE OR REPLACE FUNCTION rate() RETURNS int LANGUAGE sql RETURN 2"],
+    ["CREATE VIEW halved AS SELECT b / 2 FROM base", "ALTER TABLE base ALTER b TYPE float8"],
+  ]) {
+    for (const [open, done] of [
+      [define, change],
+      [change.replace("RETURN 2", "RETURN 3").replace("float8", "int"), define],
+    ]) {
+      await one.rows(`BEGIN; ${open}`);
+      await two.rows(done);
+      assert.equal(await codeOf(one, "COMMIT"), "40001", `${open}; ${done}`);
+    }
+  }
+  await one.rows("BEGIN; CREATE VIEW unmoved AS SELECT a FROM base");
+  await two.rows("ALTER TABLE base ADD c int");
+  await one.rows("COMMIT");
+});
+
 test("two transactions swap different tables under one view, which goes on reading the old ones", async () => {
   await one.rows(`CREATE TABLE a AS SELECT 'old' AS x; CREATE TABLE b AS SELECT 'old' AS y;
     CREATE VIEW over_both AS SELECT x, y FROM a, b`);

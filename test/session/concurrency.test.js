@@ -89,6 +89,31 @@ test("any two writes to one row conflict, and none to different rows", async () 
   }
 });
 
+test("an update conflicts with a delete of its row, whichever indexes DuckDB has built", async () => {
+  const [first, second] = await connect(2);
+  await first.rows(`CREATE TABLE bare (id int, a int, b int); INSERT INTO bare VALUES (1, 0, 0), (2, 0, 0);
+    CREATE TABLE unbuilt AS TABLE bare; CREATE INDEX ON unbuilt (a, b);
+    CREATE TABLE covered AS TABLE bare; CREATE UNIQUE INDEX ON covered (id) INCLUDE (a)`);
+  for (const table of ["bare", "unbuilt", "covered"]) {
+    const remove = `DELETE FROM ${table} WHERE id = $1`;
+    for (const ending of ["", "RETURNING a"]) {
+      const update = `UPDATE ${table} SET a = a + 1 WHERE id = $1 ${ending}`;
+      for (const [earlier, later] of [
+        [remove, update],
+        [update, remove],
+      ]) {
+        await Promise.all([first.rows("BEGIN"), second.rows("BEGIN")]);
+        await first.rows(earlier, [1]);
+        await second.rows(later, [2]);
+        const rows = await second.rows(`SELECT id, a FROM ${table} ORDER BY id`);
+        assert.deepEqual(rows.slice(1), later === update ? [["2", "1"]] : []);
+        assert.equal(await codeOf(second.execute(later, [1])), "40001", `${earlier}; ${later}`);
+        await Promise.all([first.rows("ROLLBACK"), second.rows("ROLLBACK")]);
+      }
+    }
+  }
+});
+
 test("a write in DuckDB's syntax whose rows are not known conflicts with a delete from its table", async () => {
   const [first, second] = await connect(2);
   await counter(first, "merged");

@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from "node:util";
 import { PgError, SqlState } from "../../errors.js";
-import { type SchemaObject, TEMP_SCHEMA } from "../model.js";
+import { type SchemaObject, type TableDef, TEMP_SCHEMA, type ViewDef } from "../model.js";
 import { needs } from "./dependencies.js";
 import { sameDefinition } from "./records.js";
 import type { Changes, SchemaSnapshot } from "./snapshot.js";
@@ -23,6 +24,34 @@ export function checkConflicts(base: SchemaSnapshot, changes: Changes, committed
       throw concurrentChange(name);
     }
   }
+  const others = base.changesTo(committed);
+  checkCompiledFrom(base, changes, others);
+  checkCompiledFrom(base, others, changes);
+}
+
+/** An object holds a copy of its types and functions, and its query the names and types of the columns that it reads. */
+function checkCompiledFrom(base: SchemaSnapshot, defined: Changes, altered: Changes): void {
+  for (const user of defined.values()) {
+    for (const oid of user ? needs(user) : []) {
+      const [old, next] = [base.objects.get(oid), altered.get(oid)];
+      if (user && old && next && !sameTo(user, old, next)) throw concurrentChange(old.name);
+    }
+  }
+}
+
+function sameTo(user: SchemaObject, old: SchemaObject, next: SchemaObject): boolean {
+  if (old.kind === "sequence") return true;
+  if (!("typeOid" in old && "typeOid" in next)) return sameDefinition(old, next);
+  const read = "query" in user ? user.query?.dependencies.find(({ oid }) => oid === old.oid) : undefined;
+  const shape = (relation: TableDef | ViewDef) => [
+    read?.onPrimaryKey &&
+      relation.kind === "table" &&
+      relation.constraints.find(({ kind }) => kind === "primaryKey")?.oid,
+    relation.columns.flatMap(({ number, name, type }) =>
+      read?.columns.includes(number) ? [name, type.pg.oid, type.duckdb] : [],
+    ),
+  ];
+  return isDeepStrictEqual(shape(old), shape(next));
 }
 
 function clashes(object: SchemaObject, merged: SchemaSnapshot): boolean {

@@ -6,7 +6,7 @@ import { unsupported } from "../context.js";
 import { columnName } from "../table/storage-sql.js";
 import type { Transaction } from "../transaction.js";
 import { equalities, hashesOf, isDeferred, keyHashesSql, type Link, linkOf, stillReferenced } from "./foreign-keys.js";
-import { BY_DELETING, changeRows } from "./row-conflicts.js";
+import { changeRows } from "./row-conflicts.js";
 import { columnsAt, qualified } from "./rows.js";
 
 /** The rows that a statement took from a parent, or changed in it. */
@@ -151,9 +151,7 @@ async function changeChildren(
     ? `UPDATE ${target} SET ${assignments} FROM ${joined}`
     : `DELETE FROM ${target} USING ${joined}`;
   const change = { table: child, columns, rows: { sql: `SELECT c.rowid FROM ${target}, ${joined}` } };
-  await changeRows(transaction, [change], (byDeleting) =>
-    connection.run(byDeleting.length > 0 ? sql + BY_DELETING : sql),
-  );
+  await changeRows(transaction, [change], () => connection.run(sql));
 }
 
 /** What the children's columns become, or nothing if the children go. */

@@ -27,11 +27,11 @@ export class WriteSet {
   readonly names = new Map<number, string>();
 
   /** Child rows now point at these keys, or parent rows with these keys are gone. */
-  add(side: Side, constraint: ForeignKeyDef, hashes: readonly bigint[]): void {
+  add(side: Side, constraint: ForeignKeyDef, hashes: readonly bigint[] | "all"): void {
     const keys = this.keys[side].get(constraint.oid) ?? new Set();
     if (keys === "all" || hashes.length === 0) return;
-    for (const hash of hashes) keys.add(hash);
-    this.keys[side].set(constraint.oid, keys.size > MAX_KEYS ? "all" : keys);
+    if (hashes !== "all") for (const hash of hashes) keys.add(hash);
+    this.keys[side].set(constraint.oid, hashes === "all" || keys.size > MAX_KEYS ? "all" : keys);
     this.names.set(constraint.oid, constraint.name);
   }
 }

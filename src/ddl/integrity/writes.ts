@@ -13,7 +13,7 @@ import { checkInsertedDomains, requireDomains } from "./domains.js";
 import { explainError } from "./explain.js";
 import { linkOf, requireParents } from "./foreign-keys.js";
 import { computeGenerated, requireDeclaredLengths, requireNotNull, withComputed } from "./repairs.js";
-import { BY_DELETING, changeRows, type RowChange } from "./row-conflicts.js";
+import { changeRows, type RowChange } from "./row-conflicts.js";
 import { uncheckedRows } from "./rows.js";
 
 export interface TableWrite {
@@ -55,7 +55,7 @@ export async function applyStaged(transaction: Transaction, plan: QueryPlan, run
       plan.writes.filter(({ staged }) => staged?.sql === sql),
       false,
     );
-    await changeRows(transaction, changes, (byDeleting) => run(byDeleting.length > 0 ? sql + BY_DELETING : sql));
+    await changeRows(transaction, changes, () => run(sql));
   }
 }
 

@@ -10,6 +10,7 @@ import { type DdlContext, type Handlers, unsupported } from "../context.js";
 import { explainError } from "../integrity/explain.js";
 import { applyStaged, lockForWriting, tableWrites, Writing } from "../integrity/writes.js";
 import { getTarget, nameOfRange, notA } from "../lookup.js";
+import { emptyTable } from "../maintenance.js";
 import { withoutLocation } from "../text/expressions.js";
 import {
   type CompiledQuery,
@@ -96,10 +97,7 @@ export const createTableAsHandlers: Handlers = {
     }
     if (concurrent) checkConcurrent(view, skipData);
     await context.lock(view, "Exclusive");
-    context.transaction.requireCurrentRows(view);
-    await lockForWriting(context.transaction, view);
-    context.transaction.modified.add(view.oid);
-    await context.run(`DELETE FROM ${context.snapshot.sqlName(view)}`);
+    await emptyTable(context, view);
     if (!skipData) {
       const { node, text } = parseQuery(context, view.query);
       const query = await compileQuery(context, node, text, { toRun: true, stored: view.query }).catch((error) =>

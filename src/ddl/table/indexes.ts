@@ -98,10 +98,10 @@ async function defineIndex(context: DdlContext, table: TableDef, statement: Inde
   const keys: IndexKey[] = [];
   for (const element of unwrapAll(statement.indexParams, "IndexElem")) {
     const key = await defineKey(context, table, element);
-    collationOf(context, element.collation, key.type);
+    const collation = collationOf(context, element.collation, key.type);
     let name = key.name;
     for (let count = 1; keys.some((other) => other.name === name); count++) name = `${key.name}${count}`;
-    keys.push({ ...key, name });
+    keys.push({ ...key, name, collation });
   }
   const included = unwrapAll(statement.indexIncludingParams, "IndexElem").map(({ name }) => {
     if (name !== undefined) return indexedColumn(table, name);

@@ -4,6 +4,7 @@ import type { ColumnDef, IndexDef, TableDef } from "../../catalog/model.js";
 import { engineDefault, fullName, indexColumns, storedName } from "../../catalog/store/index.js";
 import { quoteName } from "../../quote.js";
 import type { DdlContext } from "../context.js";
+import { announceReplacement } from "../integrity/row-conflicts.js";
 import { markRowsChecked } from "../integrity/rows.js";
 import type { Transaction } from "../transaction.js";
 import { copyRowsSql, replaceByCopy } from "./copy.js";
@@ -184,6 +185,7 @@ async function copyStorage(context: DdlContext, before: TableDef, after: TableDe
     await createIndexes(context, table);
   }
   transaction.writeSet.written.add(table.oid);
+  if (before.columns.some(({ number }) => fill.has(number))) announceReplacement(transaction, table);
   await markRowsChecked(transaction, table);
   return table;
 }

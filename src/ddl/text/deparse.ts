@@ -1,13 +1,42 @@
-import type { A_Indirection, Node, SelectStmt } from "@pgsql/types";
+import type { Node, SelectStmt } from "@pgsql/types";
 import { Deparser } from "pgsql-deparser";
 import { parseStored } from "../../sql/index.js";
-import { required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { required, type Tag, tagOf, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { unsupported } from "../context.js";
 
 type Context = Parameters<Deparser["SelectStmt"]>[1];
 
-/** The library drops WITH TIES and GROUP BY DISTINCT, and the parentheses round a subscripted ARRAY[…]. */
+const OPERATIONS: readonly Tag[] = ["A_Expr", "BoolExpr", "NullTest", "BooleanTest", "CollateClause"];
+
+/** It is written with an operator or with keywords between its parts, so precedence applies to it. */
+function isOperation(node: Node): boolean {
+  return (
+    OPERATIONS.includes(tagOf(node)) ||
+    unwrap(node, "SubLink")?.testexpr !== undefined ||
+    unwrap(node, "FuncCall")?.funcformat === "COERCE_SQL_SYNTAX"
+  );
+}
+
+/** The library minds precedence only between AND, OR and operators of two operands. */
+function needsParentheses(node: Node, parent: Node): boolean {
+  if (node === unwrap(parent, "A_Indirection")?.arg) return !("ColumnRef" in node);
+  const { kind, lexpr } = unwrap(parent, "A_Expr") ?? {};
+  const minded = "BoolExpr" in parent || (kind === "AEXPR_OP" && lexpr !== undefined && !("FuncCall" in node));
+  return !minded && isOperation(parent) && isOperation(node);
+}
+
+/** The library drops WITH TIES, GROUP BY DISTINCT and some parentheses. */
 class Printer extends Deparser {
+  #parent: Node | undefined;
+
+  override visit(node: Node, context: Context): string {
+    const parent = this.#parent;
+    if (!("List" in node)) this.#parent = node;
+    const text = super.visit(node, context);
+    this.#parent = parent;
+    return parent && needsParentheses(node, parent) ? `(${text})` : text;
+  }
+
   override SelectStmt(select: SelectStmt, context: Context): string {
     const { limitCount, limitOption, groupDistinct, groupClause: [first, ...others] = [] } = select;
     if (groupDistinct && first) {
@@ -17,11 +46,6 @@ class Printer extends Deparser {
     if (limitOption !== "LIMIT_OPTION_WITH_TIES" || !limitCount) return super.SelectStmt(select, context);
     const unlimited = super.SelectStmt({ ...select, limitCount: undefined }, context);
     return `${unlimited} FETCH FIRST (${this.visit(limitCount, context)}) ROWS WITH TIES`;
-  }
-
-  override A_Indirection(node: A_Indirection, context: Context): string {
-    const arg = node.arg && "A_ArrayExpr" in node.arg ? verbatim(`(${this.visit(node.arg, context)})`) : node.arg;
-    return super.A_Indirection({ ...node, arg }, context);
   }
 
   Verbatim({ text }: { readonly text: string }): string {
