@@ -45,3 +45,8 @@ test("one of DuckDB's aggregates works in a query that is grouped in two steps",
     as v (span, name, n) group by span`;
   assert.deepEqual(await client.rows(sql), [["t", "b", "2"]]);
 });
+
+test("a set as the argument of a function whose body is a query is refused, not cut to one row", async () => {
+  await client.rows("create function successor(n int) returns int language sql stable as 'select n + 1 where true'");
+  assert.equal((await client.query("select successor(generate_series(1, 2))")).error.code, "0A000");
+});

@@ -143,9 +143,10 @@ function resolveBody(caller: Scope, routine: Routine, args: readonly Expr[]): Ex
   if (expression && !(expression.volatile && hasSubquery(expression.sql)))
     return asResult(scope, [expression], routine.returns);
   // The arguments go inside a subquery, where DuckDB would compute them over that query's rows.
-  if (args.some(({ sql }) => sql.includes(" OVER (")))
+  const computedLate = [" OVER (", ...[...level.sets].map((set) => `unnest(${set})`)];
+  if (args.some(({ sql }) => computedLate.some((part) => sql.includes(part))))
     throw unsupported(
-      "a window function as the argument of a function whose body is a query",
+      "a window or set-returning function as the argument of a function whose body is a query",
       "Compute it in a subquery.",
     );
   if (clause.aggregates && level.aggregated) compilation.require("groupStage");
