@@ -1,35 +1,15 @@
 // Real psql and pgjdbc, each kept running, describe one table after another among 1,000, plain and in lakes.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createInterface } from "node:readline";
 import { DEBIAN_DRIVER, javaCommand } from "../clients/pgjdbc/driver.js";
 import { extensionDirectory, startServer } from "../support/index.js";
+import { converse, DONE } from "./converse.js";
 
 const BATCH = 1000;
 const CALLS = 50;
 const TARGET = "0.25x";
-const DONE = "done";
 
 const definition = (number) => `CREATE TABLE bench_${number} (
   id bigint PRIMARY KEY, customer integer NOT NULL, email varchar(120), description text, amount numeric(12,2) DEFAULT 0,
   weight double precision, created_at timestamptz DEFAULT now(), shipped_on date, is_active boolean, details jsonb)`;
-
-/** Starts a client that reads commands from its input. `ask` sends some, and waits for a line that says `done`. */
-function converse([command, ...args], endpoint) {
-  const { host, port, user, password, database } = endpoint.clientOptions();
-  const env = { ...process.env, PGHOST: host, PGPORT: port, PGUSER: user, PGPASSWORD: password, PGDATABASE: database };
-  const child = spawn(command, args, { env, stdio: ["pipe", "pipe", "inherit"] });
-  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  return {
-    async ask(text) {
-      child.stdin.write(text);
-      for (let line = await lines.next(); line.value !== DONE; line = await lines.next()) {
-        if (line.done) throw new Error(`${command} ended early`);
-      }
-    },
-    end: () => once(child.stdin.end() && child, "exit"),
-  };
-}
 
 /** A server for each kind of lake. The shared one keeps its metadata in the benchmark's PostgreSQL. */
 async function startLakes({ postgres }) {

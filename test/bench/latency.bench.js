@@ -1,5 +1,4 @@
 import { setTimeout } from "node:timers/promises";
-import { bind, execute, parse, query, sync } from "../wire/messages.js";
 import { IN_PROCESS } from "./bench.js";
 import { drain, extendedQuery } from "./drain.js";
 import { prepareRepeated } from "./small-queries.js";
@@ -32,29 +31,7 @@ export default async function latency(bench) {
     const works = await bench.onEach((client) => prepareRepeated(client, text, QUERIES));
     await bench.compare(title, { count: QUERIES, unit: "queries" }, [...works, [IN_PROCESS, inProcess]]);
   }
-  await batch(bench);
   await fairness(bench);
-}
-
-async function batch(bench) {
-  const count = Math.round(10_000 * bench.scale);
-  for (const [title, rowsEach] of [
-    ["Pipelined INSERTs in one transaction", 1],
-    ["The same, 100 rows to a statement", 100],
-  ]) {
-    const rows = Array.from({ length: rowsEach }, (_, row) => `($${2 * row + 1}, $${2 * row + 2})`);
-    const executions = Array.from({ length: count / rowsEach }, (_, number) => {
-      const ids = rows.map((_, row) => number * rowsEach + row);
-      return [bind(ids.flatMap((id) => [String(id), `row ${id}`])), execute()];
-    });
-    const insert = parse(`INSERT INTO bench_batch VALUES ${rows.join(", ")}`);
-    const messages = [Buffer.concat([query("BEGIN"), insert, ...executions.flat(), sync, query("COMMIT")])];
-    const works = await bench.onEach((client) => ({
-      before: () => client.rows("DROP TABLE IF EXISTS bench_batch; CREATE TABLE bench_batch (id int, label text)"),
-      run: () => drain(client, messages, "COMMIT"),
-    }));
-    await bench.compare(title, { count, unit: "rows", target: "0.33x" }, works);
-  }
 }
 
 async function fairness({ server, scale }) {

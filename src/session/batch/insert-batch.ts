@@ -1,7 +1,7 @@
 import type { InsertStmt, Node } from "@pgsql/types";
 import { LRUCache } from "lru-cache";
 import { INPUT_NAME } from "../../copy/index.js";
-import { findAll, isLongQuery, type PostgresStatement, type QueryPlan } from "../../sql/index.js";
+import { findAll, isLongQuery, type PostgresStatement, type QueryPlan, type Schema } from "../../sql/index.js";
 import { unwrap } from "../../sql/tree/nodes.js";
 import type { Backend } from "../backend.js";
 import { callsIn } from "../calls.js";
@@ -17,8 +17,8 @@ import { cellsOf, selecting } from "./selecting.js";
  */
 export interface InsertBatch {
   readonly statement: PostgresStatement;
-  /** Copies of `statement`, one for each combination of parameter types. */
-  readonly byTypes: LRUCache<string, PostgresStatement>;
+  /** Plans are cached by schema. These have the input as a table, one for each combination of parameter types. */
+  readonly schemas: LRUCache<string, Schema>;
   readonly footprint: Footprint;
   /** The parameters that go nowhere but straight into a number column, so that their width and scale show nowhere. */
   readonly widenable: ReadonlySet<number>;
@@ -77,7 +77,7 @@ function batchOf({ schema }: Backend, statement: PostgresStatement, plan: QueryP
   const input = { RangeVar: { schemaname: INPUT_NAME, relname: INPUT_NAME, inh: true } };
   return {
     statement: { ...statement, node: selecting(insert, targets, input) },
-    byTypes: new LRUCache({ max: 16 }),
+    schemas: new LRUCache({ max: 16 }),
     footprint: queryFootprint(statement.node, plan, schema.snapshot()),
     widenable: new Set(widenable),
   };

@@ -1,8 +1,9 @@
 import { listValue } from "@duckdb/node-api";
+import { remembered } from "../../catalog/lazy.js";
 import { type FillColumn, withFeed, withInput } from "../../copy/index.js";
 import { PgError } from "../../errors.js";
-import { compile, type PostgresStatement } from "../../sql/index.js";
-import type { TypedDatum } from "../../types/index.js";
+import { compile, type Schema } from "../../sql/index.js";
+import type { TypedDatum, ValueType } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import type { Result } from "../commands/command.js";
 import { write } from "../commands/execution.js";
@@ -38,10 +39,9 @@ export async function insertTogether(
 /** The values reach DuckDB as those of COPY do, which is several times faster than binding them as lists. */
 async function insert(backend: Backend, batch: InsertBatch, columns: readonly BatchColumn[], rowCount: number) {
   const types = columns.map(({ type }) => type);
-  const statement = statementFor(batch, types.map(({ pg, duckdb }) => `${pg.oid} ${duckdb}`).join());
-  const fields = types.map((type, index) => ({ name: parameterColumn(index + 1), type }));
+  const { statement } = batch;
   const { environment, connection } = backend;
-  const plan = await compile(statement, [], { ...environment, schema: withInput(environment.schema, fields) });
+  const plan = await compile(statement, [], { ...environment, schema: schemaFor(batch, environment.schema, types) });
   if (plan.kind !== "query" || plan.before.length > 0) return undefined;
   const feed = () => ({ types, chunks: [{ lines: new Int32Array(rowCount), columns: columns.map(filler) }] });
   return write(backend, {
@@ -54,11 +54,10 @@ async function insert(backend: Backend, batch: InsertBatch, columns: readonly Ba
   });
 }
 
-/** Plans are cached by tree, and the tree does not say what types its input has. */
-function statementFor({ statement, byTypes }: InsertBatch, types: string): PostgresStatement {
-  const known = byTypes.get(types) ?? { ...statement, node: structuredClone(statement.node) };
-  byTypes.set(types, known);
-  return known;
+function schemaFor({ schemas }: InsertBatch, base: Schema, types: readonly ValueType[]): Schema {
+  const key = [base.version, ...types.map(({ pg, duckdb }) => `${pg.oid} ${duckdb}`)].join();
+  const fields = types.map((type, index) => ({ name: parameterColumn(index + 1), type }));
+  return remembered<string, Schema>(schemas, key, () => withInput(base, fields));
 }
 
 function filler({ values }: BatchColumn): FillColumn {

@@ -14,6 +14,9 @@ import { parameterValues, resultFormats } from "./parameters.js";
 /** Fewer rows are no faster together. More would keep other sessions waiting while their values are read. */
 const MIN_ROWS = 4;
 const MAX_ROWS = 2048;
+/** A client that has not asked for its answers is still sending. A batch waits so long for all, and for the next message. */
+const GATHERING_MS = 10;
+const PAUSE_MS = 2;
 
 const INSERTED = wire.commandComplete("INSERT 0 1");
 
@@ -48,7 +51,7 @@ export class Batching {
     if (this.#singly > 0 && this.#singly-- > 0) return false;
     if (portal.definition.name !== "" || !portal.fresh || !channel.peek(MIN_ROWS)) return false;
     const batch = insertBatchOf(backend, portal);
-    const { rows, answers } = batch ? this.#lookAhead(portal) : { rows: [], answers: [] };
+    const { rows, answers } = batch ? await this.#lookAhead(portal) : { rows: [], answers: [] };
     if (!batch || rows.length < MIN_ROWS) return false;
     backend.transaction.lastStatement = false;
     const result = await insertTogether(backend, batch, rows);
@@ -65,13 +68,17 @@ export class Batching {
   }
 
   /** The executions that have arrived, up to the first message that could give any other answer than the usual. */
-  #lookAhead(portal: Portal): Run {
+  async #lookAhead(portal: Portal): Promise<Run> {
     const { charset } = this.backend.settings.effective;
     const run: Run = { rows: [portal.definition.values], answers: [] };
     let next: Pending = { answers: [] };
+    const deadline = performance.now() + GATHERING_MS;
     try {
       while (run.rows.length < MAX_ROWS) {
-        const frame = this.channel.peek(run.answers.length + next.answers.length);
+        const ahead = run.answers.length + next.answers.length;
+        const isAwaited = next.answers.includes(wire.readyForQuery.T);
+        if (!this.channel.peek(ahead) && !isAwaited && performance.now() < deadline) await this.#arrival();
+        const frame = this.channel.peek(ahead);
         const answer = frame && this.#answer(wire.decodeFrontend(frame, charset), next, portal);
         if (!answer) break;
         next.answers.push(answer);
@@ -84,6 +91,12 @@ export class Batching {
       if (!(error instanceof PgError)) throw error;
     }
     return run;
+  }
+
+  async #arrival(): Promise<void> {
+    const timer = setTimeout(() => this.channel.wake(), PAUSE_MS);
+    await this.channel.changed();
+    clearTimeout(timer);
   }
 
   /** Undefined for a message that is no part of the batch. */
@@ -101,7 +114,8 @@ export class Batching {
         // psycopg prepares the same text again for each combination of its values' types.
         const prepared = statements.find(message.statement);
         if (next.values || message.portal !== "" || prepared?.source !== source || prepared.fromSql) return undefined;
-        if (!isDeepStrictEqual(resultFormats(message, portal.columns), portal.formats)) return undefined;
+        if (resultFormats(message, portal.columns).some((code, index) => code !== portal.formats[index]))
+          return undefined;
         next.values = parameterValues(message, prepared.parameters, settings.effective.format);
         return wire.bindComplete;
       }

@@ -24,9 +24,13 @@ const QUOTIENT_DIGITS = 16;
 /** The narrowest DECIMAL for a numeric in output form, or the text itself. */
 function numericDatum(text: string): DuckDBDecimalValue | string {
   if (SPECIALS.has(text)) return text;
-  const [whole = "", fraction = ""] = text.split(".");
-  const width = Math.max(whole.replace(/^-?0?/, "").length + fraction.length, 1);
-  return width > MAX_DECIMAL_WIDTH ? text : new DuckDBDecimalValue(BigInt(whole + fraction), width, fraction.length);
+  const point = text.indexOf(".");
+  const digits = point < 0 ? text : text.slice(0, point) + text.slice(point + 1);
+  const sign = Number(text.startsWith("-"));
+  const width = Math.max(digits.length - sign - Number(text[sign] === "0"), 1);
+  return width > MAX_DECIMAL_WIDTH
+    ? text
+    : new DuckDBDecimalValue(BigInt(digits), width, point < 0 ? 0 : digits.length - point);
 }
 
 function format(value: Numeric, type: ValueType): string {
@@ -67,9 +71,9 @@ function fromBinary(reader: BinaryReader): string {
   const count = reader.uint16();
   const weight = reader.int16();
   const sign = reader.uint16();
-  const special = [...SPECIALS].find(([, word]) => word === sign)?.[0];
-  if (!special && sign !== POSITIVE && sign !== NEGATIVE)
-    throw invalidBinary('invalid sign in external "numeric" value');
+  const isNumber = sign === POSITIVE || sign === NEGATIVE;
+  const special = isNumber ? undefined : [...SPECIALS].find(([, word]) => word === sign)?.[0];
+  if (!special && !isNumber) throw invalidBinary('invalid sign in external "numeric" value');
   const scale = reader.uint16();
   if (scale > MAX_BINARY_SCALE) throw invalidBinary('invalid scale in external "numeric" value');
   let digits = "";
@@ -81,7 +85,8 @@ function fromBinary(reader: BinaryReader): string {
   if (special) return special;
   // Digits past the scale are cut off, as in PostgreSQL.
   const length = Math.max((weight + 1) * GROUP + scale, 0);
-  return normalizeNumeric(`${sign === POSITIVE ? "" : "-"}0${digits.slice(0, length).padEnd(length, "0")}e-${scale}`);
+  const scaled = BigInt(digits.slice(0, length).padEnd(length, "0"));
+  return formatScaled(sign === POSITIVE ? scaled : -scaled, scale);
 }
 
 export const numeric: Codec<Numeric> = {

@@ -1,6 +1,7 @@
 import type { FormatSettings } from "../model.js";
 import { type DayTime, MICROS_PER_DAY, secondsOf, splitMicros } from "./calendar.js";
 import { DateFields, Part } from "./date-fields.js";
+import { readIso } from "./read-iso.js";
 import { findTimeZone, type TimeZone, timeZone } from "./time-zone.js";
 import {
   fail,
@@ -25,7 +26,10 @@ export interface WrittenTime extends DayTime {
 
 /** Every spelling of a date or timestamp that PostgreSQL reads (appendix B of its manual). */
 export function parseDateTime(text: string, typeName: string, settings: FormatSettings): WrittenTime | Special {
-  return reportingFaults(typeName, text, () => new DateTimeReader(tokenize(text), settings, false).dateTime());
+  return (
+    readIso(text, settings) ??
+    reportingFaults(typeName, text, () => new DateTimeReader(tokenize(text), settings, false).dateTime())
+  );
 }
 
 /** A time of day. A date may come with it, to decide a zone's offset. */
