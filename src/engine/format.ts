@@ -5,11 +5,11 @@ import type { Connection } from "./connection.js";
 export const HIDDEN_SCHEMA = "__duckgres";
 
 /**
- * Covers the hidden schema and the names of the scripts that stored SQL calls. Format 2 adds domains and composite
- * types. A database has format 1 until it holds one, so that the releases before them can still open it.
+ * Covers the hidden schema and the names of the scripts that stored SQL calls. A database has the lowest format that
+ * holds its objects, so that earlier releases can still open it.
  */
-export const FORMAT_VERSION = 2;
-const FIRST_FORMAT = 1;
+export const FORMATS = { first: 1, userTypes: 2, money: 3 } as const;
+export const FORMAT_VERSION = Math.max(...Object.values(FORMATS));
 
 /** Refuses the connection's current catalog if a later release has written it. Stamps a new one, and says so. */
 export async function checkFormat(connection: Connection, databaseName: string): Promise<boolean> {
@@ -19,7 +19,7 @@ export async function checkFormat(connection: Connection, databaseName: string):
       BEGIN;
       CREATE SCHEMA IF NOT EXISTS ${HIDDEN_SCHEMA};
       CREATE TABLE ${HIDDEN_SCHEMA}.format (version INTEGER);
-      INSERT INTO ${HIDDEN_SCHEMA}.format VALUES (${FIRST_FORMAT});
+      INSERT INTO ${HIDDEN_SCHEMA}.format VALUES (${FORMATS.first});
       COMMIT`);
   } else if (version > FORMAT_VERSION) {
     throw new PgError(

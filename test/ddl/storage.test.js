@@ -105,7 +105,7 @@ test("what plain DuckDB does to the file shows, and the rest is as it was", asyn
   assert.deepEqual(await describeSchema(client), before);
 });
 
-test("a database has format 2 only once it holds a domain or a composite type, which survive a crash", async () => {
+test("a database gets a later format only with the types that need it, which survive a crash", async () => {
   const format = async () => {
     const copy = join(temporaryFolder(), "copy.duckdb");
     await client.rows("CHECKPOINT");
@@ -116,6 +116,8 @@ test("a database has format 2 only once it holds a domain or a composite type, w
   await client.rows(`CREATE DOMAIN code AS varchar(2) DEFAULT 'no' CHECK (VALUE <> ''); CREATE TYPE tag AS (code code, n int);
     CREATE TABLE tagged (code code, tags tag[]); INSERT INTO tagged (tags) VALUES ('{"(a,1)"}')`);
   assert.deepEqual(await format(), [[2]]);
+  await client.rows("CREATE TABLE priced (prices money[])");
+  assert.deepEqual(await format(), [[3]]);
   await server.restart("SIGKILL");
   client = await server.connect();
   await client.rows("INSERT INTO tagged BY NAME SELECT NULL AS tags");

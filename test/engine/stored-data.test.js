@@ -39,9 +39,11 @@ const ANSWERS = {
   "insert into sales.orders (customer_id, total) values (1, 2) returning id > 12, doubled": ["t|4.00"],
 };
 
-const SINCE_FORMAT_2 = {
-  "select reviews.*, rated.*, pg_typeof(share) from reviews, rated": ["50.00|(1.00,ok)|(50.00,sad)|percent"],
-};
+/** What formats 2 and later each add. */
+const LATER_ANSWERS = [
+  ["select reviews.*, rated.*, pg_typeof(share) from reviews, rated", ["50.00|(1.00,ok)|(50.00,sad)|percent"]],
+  ["select fees.*, pg_typeof(fee) from fees", ["$1,234.50|money"]],
+];
 
 const ERRORS = {
   "insert into customers (email) values (repeat('x', 21))": "22001",
@@ -64,7 +66,7 @@ for (let format = 1; format <= FORMAT_VERSION; format++) {
     for (const user of Object.keys(server.config.users)) {
       await t.test(user, async () => {
         const client = await server.connect(user);
-        for (const [sql, expected] of Object.entries({ ...ANSWERS, ...(format >= 2 && SINCE_FORMAT_2) })) {
+        for (const [sql, expected] of [...Object.entries(ANSWERS), ...LATER_ANSWERS.slice(0, format - 1)]) {
           assert.deepEqual(
             (await client.rows(sql)).map((row) => row.join("|")),
             expected,

@@ -1,9 +1,9 @@
-import { FORMAT_VERSION } from "../../engine/format.js";
+import { FORMATS } from "../../engine/format.js";
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
 import { quoteText } from "../../quote.js";
 import type { SchemaObject } from "../model.js";
 import { fullName } from "./names.js";
-import { decodeAll, encode } from "./records.js";
+import { decodeAll, encode, formatOf } from "./records.js";
 import type { Changes, Location } from "./snapshot.js";
 
 /**
@@ -72,9 +72,12 @@ export async function writeRecords(connection: Connection, location: Location, c
     ([oid, object]) => `(${oid}, ${revision}, ${object ? quoteText(encode(object)) : "NULL"})`,
   );
   await connection.run(`INSERT INTO ${objectsTable(location)} VALUES ${rows.join(", ")}`);
-  if (![...changes.values()].some((object) => object?.kind === "domain" || object?.kind === "composite")) return;
+  const needed = Math.max(
+    ...new Set([...changes.values()].map((object) => (object ? formatOf(object) : FORMATS.first))),
+  );
+  if (needed <= FORMATS.first) return;
   const format = fullName(location.catalog, HIDDEN_SCHEMA, "format");
-  await connection.run(`INSERT INTO ${format} SELECT ${FORMAT_VERSION} EXCEPT FROM ${format}`);
+  await connection.run(`INSERT INTO ${format} SELECT ${needed} EXCEPT FROM ${format}`);
 }
 
 /** Deletes the rows that no longer count, but for those that hold the highest revision. */

@@ -1,3 +1,4 @@
+import { FORMATS } from "../../engine/format.js";
 import type { Connection } from "../../engine/index.js";
 import { quoteText } from "../../quote.js";
 import {
@@ -50,6 +51,12 @@ export function encode(object: SchemaObject): string {
     if (typeof value === "bigint") return { $: "bigint", digits: String(value) };
     return typeof value === "object" && value !== null && "pg" in value ? typeRecord(value as ValueType) : value;
   });
+}
+
+/** The lowest storage format that holds the object. */
+export function formatOf(object: SchemaObject): number {
+  if (encode(object).includes(JSON.stringify(typeRecord(T.money)))) return FORMATS.money;
+  return object.kind === "domain" || object.kind === "composite" ? FORMATS.userTypes : FORMATS.first;
 }
 
 export function sameDefinition(a: SchemaObject | null | undefined, b: SchemaObject | null | undefined): boolean {

@@ -34,3 +34,7 @@ create type rating as (score percent, feeling mood);
 create table reviews (share percent, rating rating);
 insert into reviews (rating) values ('(1,ok)');
 create view rated as select ('(' || share || ',sad)')::rating as rating from reviews;
+
+-- Since format 3.
+create table fees (fee money default 1234.5);
+insert into fees default values;
