@@ -27,7 +27,7 @@ export function directMetadata(connection: string, query: string): DirectMetadat
   const ask = async (): Promise<string> => {
     if (!client) {
       const { default: postgres } = await import("postgres");
-      client = postgres({ ...options, max: 1, idle_timeout: IDLE_SECONDS, fetch_types: false, onnotice() {} });
+      client ??= postgres({ ...options, max: 1, idle_timeout: IDLE_SECONDS, fetch_types: false, onnotice() {} });
     }
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {

@@ -15,6 +15,7 @@ test("parameters are bound, whether or not DuckDB infers their types", async () 
   assert.deepEqual(await client.rows("FROM birds SELECT name WHERE id = $1", [2]), [["eider"]]);
   assert.deepEqual(await client.rows("FROM birds SELECT $1, id + $2 WHERE id = 1", ["it's", 4]), [["it's", "5"]]);
   assert.deepEqual(await client.rows("FROM birds SELECT id WHERE name = ? LIMIT ?", ["auk", 1]), [["1"]]);
+  assert.equal((await client.query("FROM read_csv($1)", ["birds.csv"])).error.code, "0A000");
 });
 
 test("statements get PostgreSQL's tags", async () => {

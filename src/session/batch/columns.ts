@@ -45,9 +45,13 @@ function widened(values: readonly TypedDatum[], present: readonly TypedDatum[]):
   const scale = decimals.reduce((most, each) => Math.max(most, each.scale), 0);
   const width = scale + decimals.reduce((most, each) => Math.max(most, each.width - each.scale), 0);
   if (decimals.length < present.length || width > MAX_DECIMAL_WIDTH) return undefined;
-  const rescaled = ({ datum }: TypedDatum) =>
-    datum instanceof DuckDBDecimalValue
-      ? decimalValue(datum.value * 10n ** BigInt(scale - datum.scale), width, scale)
-      : null;
+  const rescaled = ({ datum }: TypedDatum) => {
+    if (!(datum instanceof DuckDBDecimalValue)) return null;
+    return decimalValue(
+      datum.scale === scale ? datum.value : datum.value * 10n ** BigInt(scale - datum.scale),
+      width,
+      scale,
+    );
+  };
   return { type: decimalOf({ width, scale, floating: false }), values: values.map(rescaled) };
 }

@@ -1,5 +1,6 @@
 import type { Connection, Description } from "../../engine/index.js";
 import { tokensOf } from "../../engine/tokens.js";
+import { PgError, SqlState } from "../../errors.js";
 import { arrayOf, type Field, T, type ValueType } from "../../types/index.js";
 
 type Types = readonly (ValueType | undefined)[];
@@ -22,8 +23,17 @@ export async function nativeTypes(
     types[index] = await guess((candidate) => describe(types.with(index, candidate)).then(columnOids, () => undefined));
   }
   const settled = declared.every((type, index) => !type || type.duckdb === description.parameters[index]?.duckdb);
-  const fields = (settled && description.columns) || (await describe(types));
+  const fields = (settled && description.columns) || (await describe(types).catch(explainPath));
   return { parameters: types.map((type) => type ?? T.text), fields };
+}
+
+/** The statement has been bound with its parameters in place, so a file that is missing now is a stand-in. */
+function explainPath(error: unknown): never {
+  if (!(error instanceof PgError && error.code === SqlState.undefinedFile)) throw error;
+  throw new PgError(SqlState.featureNotSupported, "the path of a file to read cannot be a parameter", {
+    detail: "A statement's columns are fixed when it is prepared, before its parameters have values.",
+    hint: "Write the path as a constant.",
+  });
 }
 
 const columnOids = (fields: readonly Field[]) => fields.map(({ type }) => type.pg.oid).join();

@@ -1,9 +1,16 @@
 import { StatementType } from "@duckdb/node-api";
 import { identifier } from "../../catalog/names/identifiers.js";
 import { EngineError, type ResultStream } from "../../engine/index.js";
-import { keywordOf, nesting, tokensOf } from "../../engine/tokens.js";
+import { copyParts } from "../../engine/statement-shape.js";
+import { keywordOf, tokenize, tokensOf } from "../../engine/tokens.js";
 import { PgError, SqlState } from "../../errors.js";
-import { type DuckDbStatement, duckDbText, type ResultColumn, type Statement } from "../../sql/index.js";
+import {
+  characterCount,
+  type DuckDbStatement,
+  duckDbText,
+  type ResultColumn,
+  type Statement,
+} from "../../sql/index.js";
 import { fromDuckDb, type TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
@@ -61,7 +68,7 @@ function inClientText(error: unknown, statement: Statement, sql: string): unknow
   if (!(error instanceof EngineError) || error.duckdb.position === undefined) return error;
   if (sql.length !== statement.text.length) return error;
   const before = Buffer.from(sql).toString("utf8", 0, error.duckdb.position);
-  return error.with({ position: statement.offset + [...before].length + 1 });
+  return error.with({ position: statement.offset + characterCount(before) + 1 });
 }
 
 export async function nativeCommand({ backend, statement, types }: Request): Promise<Command> {
@@ -165,17 +172,7 @@ async function change(native: Native, { values }: Invocation): Promise<Result> {
 
 function onlyReads(type: StatementType, sql: string): boolean {
   if (type === StatementType.EXPLAIN) return !hasKeyword(sql, "analyze", "analyse");
-  return type === StatementType.COPY && copiesOut(sql);
-}
-
-function copiesOut(sql: string): boolean {
-  let depth = 0;
-  for (const token of tokensOf(sql)) {
-    depth += nesting(token);
-    const word = depth === 0 ? keywordOf(token) : undefined;
-    if (word === "to" || word === "from") return word === "to";
-  }
-  return false;
+  return type === StatementType.COPY && copyParts(tokenize(sql)).direction === "to";
 }
 
 async function changeSetting(backend: Backend, tag: string, run: () => Promise<unknown>): Promise<Result> {

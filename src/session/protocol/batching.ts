@@ -62,8 +62,10 @@ export class Batching {
     portal.finish();
     for (const _ of answers) channel.take();
     const returned = await eachRow(result, { formats: portal.formats, settings: backend.settings.effective.format });
-    const withRow = (answer: Buffer) => (answer === INSERTED ? [...(returned.next().value ?? []), answer] : answer);
-    channel.send(Buffer.concat([INSERTED, ...answers].flatMap(withRow)));
+    for (const answer of [INSERTED, ...answers]) {
+      if (answer === INSERTED) for (const piece of returned.next().value ?? []) channel.send(piece);
+      channel.send(answer);
+    }
     return true;
   }
 
