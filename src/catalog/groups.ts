@@ -1,5 +1,7 @@
 /** What is worked out from a long list. DDL changes a few neighbouring items, so each result is made from the last. */
 
+import { joined } from "./lazy.js";
+
 export interface Groups<Key, Item> {
   readonly size: number;
   get(key: Key): readonly Item[] | undefined;
@@ -108,8 +110,8 @@ export function regathering<Item, Value>() {
       counts.push(values.length);
       for (const value of values) middle.push(value);
     }
-    const values = last.values.slice(0, before).concat(middle, last.values.slice(after));
-    last = { items, facts, counts: counts.concat(ending), values };
+    const values = joined(last.values.slice(0, before), middle, last.values.slice(after));
+    last = { items, facts, counts: joined(counts, ending), values };
     return values as readonly Value[];
   };
 }

@@ -34,6 +34,14 @@ export function gathered<Item, V>(items: Iterable<Item>, valuesOf: (item: Item) 
   return all;
 }
 
+/** `concat`, which V8 makes many times slower for the whole process once Arrow's library is loaded. */
+export function joined<V>(...lists: readonly (readonly V[])[]): V[] {
+  const all = new Array<V>(lists.reduce((length, list) => length + list.length, 0));
+  let at = 0;
+  for (const list of lists) for (const value of list) all[at++] = value;
+  return all;
+}
+
 export function remembered<K, V>(
   values: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,

@@ -1,6 +1,6 @@
 import { arrayOf, T, type ValueType } from "../types/index.js";
 import { regathering, regrouping } from "./groups.js";
-import { derived } from "./lazy.js";
+import { derived, joined } from "./lazy.js";
 import type { Row } from "./live.js";
 import type {
   CheckDef,
@@ -113,7 +113,7 @@ const byKind = objectIndex(({ kind }) => [kind]);
 
 /** Kind after kind. */
 export function objectsOf<K extends SchemaObject["kind"]>(snapshot: Snapshot, ...kinds: readonly K[]): EntryOf<K>[] {
-  return ([] as Entry[]).concat(...kinds.map((kind) => byKind(snapshot, kind))) as EntryOf<K>[];
+  return joined<Entry>(...kinds.map((kind) => byKind(snapshot, kind))) as EntryOf<K>[];
 }
 
 export function isOfKind<K extends Entry["kind"]>(found: Entry, kinds: readonly K[]): found is EntryOf<K> {

@@ -1,4 +1,5 @@
 import { setTimeout } from "node:timers/promises";
+import { sync } from "../wire/messages.js";
 import { IN_PROCESS } from "./bench.js";
 import { drain, extendedQuery } from "./drain.js";
 import { prepareRepeated } from "./small-queries.js";
@@ -16,6 +17,13 @@ const KEYED = `CREATE TABLE bench_keyed (id int PRIMARY KEY, label text);
 export default async function latency(bench) {
   await bench.onEach((client) => client.rows(KEYED));
   await bench.duckdb.run(KEYED);
+  const roundTrips = await bench.onEach((client) => async () => {
+    for (let n = 0; n < QUERIES; n++) {
+      client.send(sync);
+      await client.until();
+    }
+  });
+  await bench.compare("A round trip that does nothing", { count: QUERIES, unit: "trips" }, roundTrips);
   for (const [title, text] of [
     ["A prepared trivial query", TRIVIAL],
     ["A prepared trivial query that needs DuckDB", IN_DUCKDB],

@@ -1,6 +1,6 @@
 import { declaredOid, isVector, T } from "../../types/index.js";
 import { nodeTree } from "../definitions/sql-text.js";
-import { derived, once } from "../lazy.js";
+import { derived, joined, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnAt, columnsOf, entryOf, rowsByObject } from "../members.js";
 import type { ColumnDef, CompositeDef, IndexDef, RelationDef, Snapshot, TableDef } from "../model.js";
@@ -13,7 +13,7 @@ const attributeRows = rowsByObject("table", "view", "sequence", "composite");
 const defaultRows = rowsByObject("table", "view");
 
 export const attributeSources: RowSources = {
-  pg_attribute: fromSchema((snapshot) => attributeRows(snapshot, attributesOf).concat(systemAttributes()), {
+  pg_attribute: fromSchema((snapshot) => joined(attributeRows(snapshot, attributesOf), systemAttributes()), {
     attcacheoff: -1,
     attcompression: "",
     atthasmissing: false,

@@ -1,5 +1,5 @@
 import { aclItem } from "../acl.js";
-import { derivedWith, once } from "../lazy.js";
+import { derivedWith, joined, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { columnsOf, objectsOf, objectsWhere, rowsByObject, schemasOf } from "../members.js";
 import {
@@ -110,7 +110,8 @@ const referencing = objectsWhere(
 function classRows(snapshot: Snapshot, owner: number): Row[] {
   const rowsOf = (relation: RelationDef) =>
     classRowsOf(relation, owner, schemaOid(snapshot, relation.schema), snapshot.references(relation.oid).length > 0);
-  return relationRows(snapshot, rowsOf, owner, schemasOf(snapshot), referencing(snapshot)).concat(
+  return joined(
+    relationRows(snapshot, rowsOf, owner, schemasOf(snapshot), referencing(snapshot)),
     objectsOf(snapshot, "composite").map((type) => compositeRow(type, owner, schemaOid(snapshot, type.schema))),
     systemClassRows(),
   );

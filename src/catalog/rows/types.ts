@@ -1,6 +1,6 @@
 import { declaredOid, type ValueType } from "../../types/index.js";
 import { nodeTree, printSql } from "../definitions/sql-text.js";
-import { derivedWith, once } from "../lazy.js";
+import { derivedWith, joined, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { arrayTypeName, isOfKind, objectsOf, objectsWhere, rowsByObject, schemasOf } from "../members.js";
 import type { ColumnDef, DomainDef, SchemaObject, Snapshot, TableDef, TypeDef, ViewDef } from "../model.js";
@@ -109,7 +109,7 @@ function typeRows(snapshot: Snapshot, owner: number): Row[] {
     const text = value && printSql({ snapshot, database: "", searchPath: ["public"] }, value.text);
     return typesOf(object, owner, schemaOid(snapshot, object.schema), arrayTypeName(snapshot, object), text);
   };
-  return ([] as Row[]).concat(
+  return joined(
     builtinTypeRows(),
     systemRowTypes(),
     dependent(snapshot).flatMap((object) => (isOfKind(object, TYPED_KINDS) ? rowsOf(object) : [])),
