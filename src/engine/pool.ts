@@ -40,6 +40,8 @@ export class DatabasePool<Context> {
   readonly #scripts: ScriptHost<Context>;
   #memoryBudget: number;
   #sharing: NodeJS.Timeout | undefined;
+  /** The last round of setting the limits. One that overtook another would leave the older share in force. */
+  #shared = Promise.resolve();
   #ended = false;
 
   constructor(private readonly options: PoolOptions<Context>) {
@@ -158,9 +160,9 @@ export class DatabasePool<Context> {
     this.#sharing ??= setTimeout(() => {
       this.#sharing = undefined;
       // A database whose running queries hold more than its new share keeps its limit until the next attempt.
-      this.#inEach(`SET GLOBAL memory_limit = '${this.#memoryShare()}B'`).catch(() =>
-        this.#shareMemory(SHARE_RETRY_MS),
-      );
+      this.#shared = this.#shared
+        .then(() => this.#inEach(`SET GLOBAL memory_limit = '${this.#memoryShare()}B'`))
+        .catch(() => this.#shareMemory(SHARE_RETRY_MS));
     }, delayMs).unref();
   }
 
