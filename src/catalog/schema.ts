@@ -9,6 +9,7 @@ import { derived } from "./lazy.js";
 import { columnAt, columnsOf, userType } from "./members.js";
 import {
   type ColumnDef,
+  type Expression,
   type IndexDef,
   type IndexKey,
   type RelationDef,
@@ -109,7 +110,7 @@ function describeRelation(snapshot: Snapshot, relation: RelationDef): Relation {
     },
     columns: columnsOf(relation).map(describeColumn),
     keys: relation.kind === "table" ? keysOf(relation) : [],
-    computedKeys: relation.kind === "table" ? computedKeysOf(relation) : [],
+    computedKeys: relation.kind === "table" ? computedKeysOf(snapshot, relation) : [],
     checks: relation.kind === "table" && !inLake ? checksOf(relation) : [],
     referencedColumns: relation.kind === "table" ? watchedColumns(snapshot, relation).map(({ name }) => name) : [],
     get query() {
@@ -162,13 +163,18 @@ function keysOf(table: TableDef): Key[] {
     }));
 }
 
-function computedKeysOf(table: TableDef): Relation["computedKeys"] {
-  const keySql = (key: IndexKey) => key.expression?.sql ?? quoteName(storedName(columnAt(table, key.column) ?? key));
+function computedKeysOf(snapshot: Snapshot, table: TableDef): Relation["computedKeys"] {
+  const described = ({ sql, source }: Expression) => ({
+    sql,
+    source: source && printSql({ snapshot, database: "", searchPath: [] }, source, table),
+  });
+  const part = (key: IndexKey) =>
+    key.expression ? described(key.expression) : { sql: quoteName(storedName(columnAt(table, key.column) ?? key)) };
   return table.indexes
     .filter((index) => index.unique && !isPlain(index))
     .map((index) => ({
-      expressions: index.keys.map(keySql),
-      predicate: index.predicate?.sql,
+      expressions: index.keys.map(part),
+      predicate: index.predicate && described(index.predicate),
       nullsNotDistinct: index.nullsNotDistinct,
     }));
 }

@@ -77,9 +77,16 @@ export interface Key {
 }
 
 /** Both parts are DuckDB SQL over the table's unqualified columns, as `compileExpression` gives it. */
+export interface KeyExpression {
+  /** DuckDB SQL over unqualified columns, from the release that made the index. */
+  readonly sql: string;
+  /** PostgreSQL's text, unless it is a plain column or was written in DuckDB's syntax. */
+  readonly source?: string;
+}
+
 export interface ComputedKey {
-  readonly expressions: readonly string[];
-  readonly predicate?: string;
+  readonly expressions: readonly KeyExpression[];
+  readonly predicate?: KeyExpression;
   readonly nullsNotDistinct?: boolean;
 }
 

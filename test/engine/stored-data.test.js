@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { FORMAT_VERSION } from "../../dist/engine/format.js";
-import { temporaryFolder, useServer } from "../support/index.js";
+import { plainDuckDb, temporaryFolder, useServer } from "../support/index.js";
 import { storedConfig } from "./stored/config.js";
 
 function unpacked(name) {
@@ -80,3 +80,19 @@ for (let format = 1; format <= FORMAT_VERSION; format++) {
     }
   });
 }
+
+test("ON CONFLICT finds an index that another release compiled to other SQL", async (t) => {
+  const setup = "CREATE TABLE t (n int, tag text); CREATE UNIQUE INDEX ON t (lower(tag)) WHERE n > 0";
+  const { server } = await useServer({ setup }, t);
+  await server.stop();
+  const duckdb = await plainDuckDb();
+  await duckdb.rows(`ATTACH '${join(server.dataDir, "postgres.duckdb")}' AS d`);
+  const respelled = String.raw`regexp_replace(definition, '"sql":"((\\.|[^"\\])*)"', '"sql":"(\1)"', 'g')`;
+  const change = `UPDATE d.__duckgres.objects SET definition = ${respelled} WHERE definition <> ${respelled}`;
+  assert.deepEqual(await duckdb.rows(change), [["1"]]);
+  duckdb.close();
+
+  await server.start();
+  const insert = "INSERT INTO t VALUES (1, 'a'), (2, 'A') ON CONFLICT (lower(tag)) WHERE n > 0 DO NOTHING";
+  assert.equal((await (await server.connect()).query(insert)).tag, "INSERT 0 1");
+});

@@ -2,9 +2,8 @@
 
 import { PgError, SqlState } from "../../errors.js";
 import { polymorphicName } from "../../sql/functions/signature.js";
-import { parseStored } from "../../sql/parse/statements.js";
+import { parseExpression } from "../../sql/parse/statements.js";
 import type { Environment } from "../../sql/plan.js";
-import { required, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
 import { entryOf } from "../members.js";
 import type { NameRef, RoutineParameterDef } from "../model.js";
 import { identifier } from "../names/identifiers.js";
@@ -28,10 +27,9 @@ interface Argument {
 /** As PostgreSQL prints it, or else as it was written. */
 function defaultText(environment: Environment, { default: written, type }: RoutineParameterDef): string | undefined {
   if (written === undefined || polymorphicName(type)) return written;
-  const [target] = unwrapAll(unwrap(parseStored(`SELECT ${written}`), "SelectStmt")?.targetList, "ResTarget");
   const spell = (name: NameRef) => printSql(scopeOf(environment), [name]);
   return (
-    expressionText({ environment, spell }, required(target?.val), { table: "", columns: [], target: type })?.plain ??
+    expressionText({ environment, spell }, parseExpression(written), { table: "", columns: [], target: type })?.plain ??
     written
   );
 }

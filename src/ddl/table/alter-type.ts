@@ -5,7 +5,7 @@ import type { ColumnDef, Expression, TableDef } from "../../catalog/model.js";
 import { identifier } from "../../catalog/names/identifiers.js";
 import { indexColumns } from "../../catalog/store/index.js";
 import { PgError, SqlState } from "../../errors.js";
-import { compileExpression, type Dependency } from "../../sql/index.js";
+import { compileExpression, type Dependency, parseExpression } from "../../sql/index.js";
 import { canCoerce } from "../../sql/resolve/coerce.js";
 import { hasDomainRules } from "../../sql/resolve/domains.js";
 import { required, unwrap } from "../../sql/tree/nodes.js";
@@ -15,7 +15,6 @@ import { containsNulls, hasRow, requireDistinctKeys, validateConstraint } from "
 import { getColumn, wordFor } from "../lookup.js";
 import { readersOf, recompiledTable } from "../recompile.js";
 import { alterSequence } from "../sequences.js";
-import { parseExpression } from "../text/deparse.js";
 import { render, stringNode } from "../text/sql-text.js";
 import { collationOf, columnType, requireIdentityType, typed, withColumn } from "./columns.js";
 import { requireComparable } from "./constraints.js";

@@ -1,7 +1,7 @@
 import type { Node, SelectStmt } from "@pgsql/types";
 import { Deparser } from "pgsql-deparser";
-import { parseStored } from "../../sql/index.js";
-import { required, type Tag, tagOf, unwrap, unwrapAll } from "../../sql/tree/nodes.js";
+import { parseExpression, parseStored } from "../../sql/index.js";
+import { type Tag, tagOf, unwrap } from "../../sql/tree/nodes.js";
 import { unsupported } from "../context.js";
 
 type Context = Parameters<Deparser["SelectStmt"]>[1];
@@ -59,11 +59,6 @@ function verbatim(text: string): Node {
 
 export function deparse(node: Node, pretty = false): string {
   return new Printer(node, { pretty }).deparseQuery();
-}
-
-export function parseExpression(text: string): Node {
-  const [target] = unwrapAll(unwrap(parseStored(`SELECT ${text}`), "SelectStmt")?.targetList, "ResTarget");
-  return required(target?.val);
 }
 
 /** The tree without what only records how it was spelled. */

@@ -2,12 +2,19 @@ import type { Node } from "@pgsql/types";
 import { expressionText } from "../../catalog/definitions/deparse/index.js";
 import type { ColumnDef, Expression, NameRef } from "../../catalog/model.js";
 import { PgError, SqlState } from "../../errors.js";
-import { type CompiledExpression, compileExpression, findAll, type Rule, rewrite } from "../../sql/index.js";
+import {
+  type CompiledExpression,
+  compileExpression,
+  findAll,
+  parseExpression,
+  type Rule,
+  rewrite,
+} from "../../sql/index.js";
 import { lastName } from "../../sql/tree/nodes.js";
 import { T, type ValueType } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
 import { type Columned, findColumn } from "../lookup.js";
-import { deparse, parseExpression, requirePrintable } from "./deparse.js";
+import { deparse, requirePrintable } from "./deparse.js";
 import { changesOverTime } from "./immutability.js";
 import { Names, render, stringNode } from "./sql-text.js";
 

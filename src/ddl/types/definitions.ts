@@ -2,10 +2,10 @@
 
 import type { Node } from "@pgsql/types";
 import type { ColumnDef, CompositeDef, DomainDef, Expression, SqlText } from "../../catalog/model.js";
+import { parseExpression } from "../../sql/index.js";
 import { compositeOf, type Domain } from "../../types/index.js";
 import type { DdlContext } from "../context.js";
 import { type Relabeling, relabeled } from "../recompile.js";
-import { parseExpression } from "../text/deparse.js";
 import { defineExpression } from "../text/expressions.js";
 import { render } from "../text/sql-text.js";
 

@@ -6,7 +6,8 @@ import { settle } from "../resolve/coerce.js";
 import { resolveBoolean } from "../resolve/conditionals.js";
 import type { Scope } from "../resolve/scope.js";
 import { storedName, tableSource } from "../resolve/source.js";
-import type { ComputedKey, Key, Relation } from "../schema.js";
+import { storedExpression } from "../rules/index.js";
+import type { ComputedKey, Key, KeyExpression, Relation } from "../schema.js";
 import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findTargetColumn } from "./assignments.js";
 import type { WriteTarget } from "./change.js";
@@ -19,15 +20,16 @@ export interface Arbiter {
 }
 
 function columnKey(relation: Relation, { columns, nullsNotDistinct }: Key): ComputedKey {
-  return { expressions: columns.map((name) => storedName(findTargetColumn(relation, { name }))), nullsNotDistinct };
+  const expressions = columns.map((name) => ({ sql: storedName(findTargetColumn(relation, { name })) }));
+  return { expressions, nullsNotDistinct };
 }
 
 function toArbiter(key: ComputedKey, { computedKeys = [] }: Relation): Arbiter {
   const { predicate, nullsNotDistinct } = key;
   // In a struct, NULL equals NULL.
-  const expressions = key.expressions.map((part) => (nullsNotDistinct ? `struct_pack(v := ${part})` : part));
+  const expressions = key.expressions.map(({ sql }) => (nullsNotDistinct ? `struct_pack(v := ${sql})` : sql));
   // A row outside a partial index gets a NULL key.
-  const parts = predicate ? expressions.map((part) => `(CASE WHEN ${predicate} THEN ${part} END)`) : expressions;
+  const parts = predicate ? expressions.map((part) => `(CASE WHEN ${predicate.sql} THEN ${part} END)`) : expressions;
   return { parts, plain: !nullsNotDistinct && !computedKeys.includes(key) };
 }
 
@@ -55,17 +57,24 @@ export function arbiters(
       : storedName(column({ name, location: infer.location })),
   );
   const given = conjuncts(infer.whereClause).map((node) => resolveBoolean(scope, node, "WHERE").sql);
-  const matching = all.filter(
-    ({ expressions, predicate }) =>
-      expressions.every((part) => wanted.includes(part)) &&
-      wanted.every((part) => expressions.includes(part)) &&
-      (predicate === undefined || given.includes(predicate)),
-  );
-  if (matching.length > 0) return matching.map((key) => toArbiter(key, relation));
+  const table = scope.with({ sources: [tableSource(relation, undefined)] });
+  // Another release may have compiled the index's text to other SQL than this one does.
+  for (const sqlOf of [({ sql }: KeyExpression) => sql, (part: KeyExpression) => compiledNow(table, part)]) {
+    const matching = all.filter(({ expressions, predicate }) => {
+      const parts = expressions.map(sqlOf);
+      const sameParts = parts.every((part) => wanted.includes(part)) && wanted.every((part) => parts.includes(part));
+      return sameParts && (predicate === undefined || given.includes(sqlOf(predicate)));
+    });
+    if (matching.length > 0) return matching.map((key) => toArbiter(key, relation));
+  }
   throw new PgError(
     SqlState.invalidColumnReference,
     "there is no unique or exclusion constraint matching the ON CONFLICT specification",
   );
+}
+
+function compiledNow(scope: Scope, { sql, source }: KeyExpression): string {
+  return source === undefined ? sql : settle(scope, scope.expression(storedExpression(source))).sql;
 }
 
 /** The condition, and each part of it that must hold if it does. */

@@ -2,7 +2,7 @@ import type { Node } from "@pgsql/types";
 import { hasSqlDetails, parseSync, type SqlErrorDetails } from "libpg-query";
 import { PgError, SqlState, type SqlStateCode } from "../../errors.js";
 import type { Statement } from "../plan.js";
-import { required } from "../tree/nodes.js";
+import { required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { tooDeep } from "./limits.js";
 import { parseWithLiteralRows } from "./literal-rows.js";
 import type { Piece } from "./split.js";
@@ -34,6 +34,11 @@ function syntaxError({ message, cursorPosition }: SqlErrorDetails, offset: numbe
 /** For a statement that is known to parse, such as one that the server stored. */
 export function parseStored(text: string): Node {
   return parseWithLiteralRows(text, parseWhole) ?? parseWhole(text);
+}
+
+export function parseExpression(stored: string): Node {
+  const [target] = unwrapAll(unwrap(parseStored(`SELECT ${stored}`), "SelectStmt")?.targetList, "ResTarget");
+  return required(target?.val);
 }
 
 function parseWhole(text: string): Node {

@@ -10,7 +10,7 @@ import type { Entry } from "../functions/registry.js";
 import { type Declared, polymorphicName, variadicElement } from "../functions/signature.js";
 import { scalar } from "../functions/table.js";
 import { parseStored } from "../parse/statements.js";
-import { applyRules } from "../rules/index.js";
+import { applyRules, storedExpression } from "../rules/index.js";
 import type { QualifiedName, Routine, RoutineParameter } from "../schema.js";
 import { lastName, required, unwrap, unwrapAll } from "../tree/nodes.js";
 import { findAll } from "../tree/walk.js";
@@ -72,8 +72,7 @@ function entryFor(
 
 function resolveDefault(scope: Scope, routine: Routine, index: number): Expr {
   const { type, default: text } = required(routine.parameters[index]);
-  const [target] = unwrapAll(parseSelect(`SELECT ${text}`).targetList, "ResTarget");
-  const value = enter(scope, routine, []).expression(required(target?.val));
+  const value = enter(scope, routine, []).expression(storedExpression(required(text)));
   if (polymorphicName(type)) return value;
   return usual(coerce(scope, value, type, canCoerce(value.type, type, "implicit") ? "implicit" : "assignment"));
 }

@@ -1,4 +1,5 @@
 import type { Node } from "@pgsql/types";
+import { parseExpression } from "../parse/statements.js";
 import { rewrite } from "../tree/walk.js";
 import { detectJoinKinds, detectLambdas, detectOperators, detectPseudoCalls } from "./duckdb-meanings.js";
 import { expandBetween, expandRowList, splitUnnest } from "./simplify.js";
@@ -14,4 +15,9 @@ export function applyRules(node: Node, text: string): Node {
     expandRowList,
     splitUnnest,
   ]);
+}
+
+/** An expression that the server keeps as text, ready for the resolver. */
+export function storedExpression(text: string): Node {
+  return applyRules(parseExpression(text), `SELECT ${text}`);
 }
