@@ -1,5 +1,6 @@
 /** What is worked out from a long list. DDL changes a few neighbouring items, so each result is made from the last. */
 
+import { grouped, type KeysOf } from "../grouped.js";
 import { joined } from "./lazy.js";
 
 export interface Groups<Key, Item> {
@@ -7,23 +8,8 @@ export interface Groups<Key, Item> {
   get(key: Key): readonly Item[] | undefined;
 }
 
-type KeysOf<Key, Item> = (item: Item) => Iterable<Key>;
-
 /** Past this many changed items or groups, a new start is as quick. */
 const MOST_CHANGED = 400;
-
-/** Each group keeps the order of the list. */
-export function grouped<Key, Item>(items: Iterable<Item>, keysOf: KeysOf<Key, Item>): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    for (const key of keysOf(item)) {
-      const group = groups.get(key);
-      if (!group) groups.set(key, [item]);
-      else if (group.at(-1) !== item) group.push(item);
-    }
-  }
-  return groups;
-}
 
 /** How many items two lists share at their starts, and then at their ends. */
 function commonEnds<Item>(a: readonly Item[], b: readonly Item[]): [head: number, tail: number] {

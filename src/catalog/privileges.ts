@@ -29,6 +29,13 @@ const relation = {
   isSystem: (oid: number) => systemRelationByOid(oid) !== undefined,
   isPublic: (oid: number) => systemRelationByOid(oid)?.public ?? false,
 };
+
+function sequenceExists(oid: number, snapshot: Snapshot): boolean {
+  const place = relations.locate(snapshot, oid);
+  if (!place || snapshot.objects.get(oid)?.kind === "sequence") return place !== undefined;
+  throw new PgError(SqlState.wrongObjectType, `"${place.name}" is not a sequence`);
+}
+
 const builtin = { exists: (oid: number) => oid < FIRST_USER_OID, isSystem: () => true };
 
 /** What the predefined roles have of every object, beyond what PUBLIC has. */
@@ -44,7 +51,7 @@ const SECURABLES: Readonly<Record<string, Securable>> = {
     writes: ["INSERT", "UPDATE", "DELETE", "TRUNCATE", "REFERENCES", "TRIGGER"],
   },
   column: { ...relation, reads: ["SELECT"], writes: ["INSERT", "UPDATE", "REFERENCES"] },
-  sequence: { ...relation, reads: ["SELECT"], writes: ["USAGE", "UPDATE"] },
+  sequence: { ...relation, reads: ["SELECT"], writes: ["USAGE", "UPDATE"], exists: sequenceExists },
   schema: {
     reads: ["USAGE"],
     writes: ["CREATE"],

@@ -83,7 +83,7 @@ function textFields(fields: Record<string, unknown>): ErrorFields {
 
 /** The first line is the message and the rest its detail, less DuckDB's excerpt of the SQL and its stack trace. */
 function withoutSql(text: string): { message: string; detail?: string } {
-  const [message = "", ...rest] = text.replace(/\n+(LINE \d+:|Stack Trace:).*$/s, "").split("\n");
+  const [message = "", ...rest] = text.replace(/\n(LINE \d+:|Stack Trace:).*$/s, "").split("\n");
   const detail = rest.join("\n").trim();
   return detail ? { message, detail } : { message };
 }

@@ -38,5 +38,5 @@ export function formatScaled(value: bigint, scale: number): string {
 }
 
 export function trimScale(text: string): string {
-  return text.includes(".") ? text.replace(/\.?0*$/, "") : text;
+  return text.includes(".") ? text.replace(/\.0*$|(?<!0)0+$/, "") : text;
 }

@@ -105,3 +105,4 @@ select pg_stat_get_db_numbackends(oid), pg_stat_get_db_deadlocks(oid), oid in (s
 select roleid::regrole, member::regrole, admin_option from pg_auth_members order by roleid;
 prepare listed (integer) as select $1;
 select name, parameter_types, from_sql, (select count(*) from pg_lock_status() where locktype = 'advisory') from pg_prepared_statement();
+select has_sequence_privilege('pg_class', 'usage');

@@ -64,3 +64,8 @@ select count(*) from customers c, lateral (select nextval('unread') + c.id) s;
 select row(nextval('unread'), 1) < row(1000, 2);
 with unused as (select nextval('unread')), used as (select set_config('my.mark', 'set', false)) select 1 from used;
 select nextval('unread'), current_setting('my.mark');
+create sequence limit_counter;
+select 1 limit (select -1);
+select 1 offset (select -1);
+select i from generate_series(1,5) i order by 1 limit (select nextval('limit_counter') + 1) offset (select null::int);
+select currval('limit_counter');

@@ -1,5 +1,6 @@
 import type { DuckDBType } from "@duckdb/node-api";
-import { grouped, regrouping } from "../groups.js";
+import { grouped } from "../../grouped.js";
+import { regrouping } from "../groups.js";
 import { derived, once } from "../lazy.js";
 import type { Row } from "../live.js";
 import { CATALOG_SCAN, type Contents, contentsOf, type ScanColumn } from "../scan/contents.js";

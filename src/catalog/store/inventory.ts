@@ -1,6 +1,6 @@
 import { type Connection, HIDDEN_SCHEMA } from "../../engine/index.js";
+import { grouped } from "../../grouped.js";
 import { quoteText } from "../../quote.js";
-import { grouped } from "../groups.js";
 import { TEMP_SCHEMA } from "../model.js";
 import { SCRATCH_PREFIX } from "./names.js";
 import type { Location } from "./snapshot.js";

@@ -1,7 +1,7 @@
 import type { Connection } from "../../engine/index.js";
+import { grouped } from "../../grouped.js";
 import { quoteName } from "../../quote.js";
 import { arrayOf, T, type ValueType } from "../../types/index.js";
-import { grouped } from "../groups.js";
 import { objectsOf } from "../members.js";
 import type { SchemaObject, StoredQuery, TableDef, ViewDef } from "../model.js";
 import { engineDefault, normalForms } from "./defaults.js";

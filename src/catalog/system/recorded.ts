@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { grouped } from "../groups.js";
+import { grouped } from "../../grouped.js";
 import { once } from "../lazy.js";
 import type { Cell, Row } from "../live.js";
 

@@ -28,7 +28,7 @@ const BASE_UNITS = {
 
 export const INT_MAX = 2 ** 31 - 1;
 
-const NUMBER = /^\s*([+-]?)(0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*?)\s*$/i;
+const NUMBER = /^([+-]?)(0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)/is;
 
 export function invalidValue(name: string, text: string, fields: { detail?: string; hint?: string } = {}): PgError {
   return new PgError(SqlState.invalidParameterValue, `invalid value for parameter "${name}": "${text}"`, fields);
@@ -56,7 +56,7 @@ export function parseValue(name: string, kind: ValueKind, text: string): string 
 }
 
 function parseNumber(name: string, kind: NumberKind, text: string): string {
-  const [, sign, digits, unit] = NUMBER.exec(text) ?? [];
+  const [, sign, digits, unit] = NUMBER.exec(text.trim()) ?? [];
   if (digits === undefined || (unit && !kind.unit)) throw invalidValue(name, text);
   const octal = kind.type === "integer" && /^0[0-7]+$/.test(digits);
   let value = (sign === "-" ? -1 : 1) * (octal ? Number.parseInt(digits, 8) : Number(digits));

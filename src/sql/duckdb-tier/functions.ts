@@ -5,12 +5,13 @@ import { escapeRegex, quoteText } from "../../quote.js";
 import { builtinType } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import { type Expr, raise } from "../expr.js";
+import { integerLiteral } from "../functions/entries.js";
 import { registry } from "../functions/index.js";
 import { NAMESAKES } from "../functions/namesakes.js";
 import type { Environment } from "../plan.js";
 import { coerce, isObjectName } from "../resolve/coerce.js";
 import { detachedScope } from "../resolve/index.js";
-import { integerLiteral, untypedLiteral } from "../resolve/literals.js";
+import { untypedLiteral } from "../resolve/literals.js";
 import { required } from "../tree/nodes.js";
 
 /** DuckDB has functions of these names too, but they know nothing of the session or of the server's catalog. */

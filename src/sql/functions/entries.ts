@@ -34,7 +34,7 @@ export function numberConstant({ constant }: Expr): number | undefined {
 }
 
 export function integerLiteral(value: number): Expr {
-  return { sql: `(${value})`, type: T.int4, constant: String(value) };
+  return { sql: value < 0 ? `(${value})` : String(value), type: T.int4, constant: String(value) };
 }
 
 export function textLiteral(text: string): Expr {

@@ -5,6 +5,7 @@ import { type Expr, raise } from "../expr.js";
 import { at } from "../located.js";
 import { locationOf } from "../tree/nodes.js";
 import { coerceArgument } from "./coerce.js";
+import { hasSubquery } from "./evaluate-once.js";
 import { forgetUses, type Scope } from "./scope.js";
 
 export interface Limit {
@@ -16,7 +17,7 @@ export interface Limit {
 }
 
 interface RowCount extends Expr {
-  /** Fails if it is negative. DuckDB's own LIMIT does so by itself, and is fast only with a plain count. */
+  /** Fails if it is negative. DuckDB's own LIMIT is fast only with a plain count, which it checks by itself. */
   readonly checked: string;
   readonly correlated: boolean;
 }
@@ -64,6 +65,7 @@ function rowCount(outer: Scope, node: Node, word: string, code: SqlStateCode): R
   const outside =
     scope.routine !== undefined || scope.uses.slice(since).some(({ level }) => level.depth < scope.level.depth);
   if (constant !== undefined) return { sql, checked: sql, type, constant, correlated: false };
-  const checked = `(CASE WHEN ${sql} < 0 THEN ${raise(code, negative)} ELSE ${sql} END)`;
-  return { sql, checked, type, correlated: outside };
+  const check = (count: string) => `(CASE WHEN ${count} < 0 THEN ${raise(code, negative)} ELSE ${count} END)`;
+  const limit = hasSubquery(sql) ? `(SELECT ${check("q.n")} FROM (SELECT ${sql} AS n) AS q)` : sql;
+  return { sql: limit, checked: check(sql), type, correlated: outside };
 }

@@ -1,9 +1,11 @@
 import type { A_Const, ParamRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
+import { trimBlanks } from "../../types/codecs/strings.js";
 import { formatText, isMomentary, literalSql, parseText, T } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
+import { integerLiteral } from "../functions/entries.js";
 import type { Scope } from "./scope.js";
 import { is, nullOf } from "./values.js";
 
@@ -19,10 +21,6 @@ export function resolveConstant(scope: Scope, constant: A_Const): Expr {
     return { sql: String(boolval.boolval ?? false), type: T.bool, constant: String(boolval.boolval ?? false) };
   if (bsval) return typedLiteral(scope, bsval.bsval ?? "", T.bit);
   return untypedLiteral(sval ? (sval.sval ?? "") : null, location);
-}
-
-export function integerLiteral(value: number): Expr {
-  return { sql: value < 0 ? `(${value})` : String(value), type: T.int4, constant: String(value) };
 }
 
 export function untypedLiteral(text: string | null, location?: number): Expr {
@@ -50,7 +48,7 @@ export function typedLiteral(scope: Scope, text: string | null, type: ValueType)
 export function carriedConstant({ environment: { settings } }: Scope, { constant, type }: Expr): Expr["constant"] {
   if (typeof constant !== "string") return constant;
   if (is(type, T.float4) || type.element?.pg.category === "D") return undefined;
-  if (is(type, T.bpchar)) return constant.replace(/ +$/, "");
+  if (is(type, T.bpchar)) return trimBlanks(constant);
   if (type.pg.category !== "D") return constant;
   const parsed = parseText(constant, type, settings);
   return formatText(parsed.datum, parsed.type, settings);

@@ -1,10 +1,10 @@
 import type { SelectStmt } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
+import { integerLiteral } from "../functions/entries.js";
 import { required } from "../tree/nodes.js";
 import { equatable, requireComparable } from "./comparisons.js";
 import { type Cells, extrasOf, widen } from "./extras.js";
 import { mayBeCorrelated } from "./input-order.js";
-import { integerLiteral } from "./literals.js";
 import { outputs, project, type Query } from "./query.js";
 import { numberRows } from "./rows.js";
 import type { Scope } from "./scope.js";

@@ -6,9 +6,12 @@ import { type Codec, castLiteral, int64Bytes, invalidSyntax } from "./codec.js";
 /** PostgreSQL counts cents in 64 bits. A DECIMAL holds them all, and shows DuckDB's own readers the amount. */
 export const MONEY = { width: 19, scale: 2 } as const;
 
+/** Out of range already, and `BigInt` is slow to read millions. */
+const TOO_MANY_DIGITS = 30;
 const SPACE = "[ \\t-\\r]*";
+/** It matches the start of any text, so it never goes back to try the spaces another way. */
 const AMOUNT = new RegExp(
-  String.raw`^${SPACE}\$?${SPACE}([-+(]?)${SPACE}\$?${SPACE}([\d,]*)(?:\.([\d,]*))?([-+$) \t-\r]*)$`,
+  String.raw`^${SPACE}\$?${SPACE}([-+(]?)${SPACE}\$?${SPACE}([\d,]*)(?:\.([\d,]*))?([-+$) \t-\r]*)`,
 );
 
 function fromCents(cents: bigint): DuckDBDecimalValue {
@@ -19,9 +22,10 @@ function fromCents(cents: bigint): DuckDBDecimalValue {
 export const money: Codec<DuckDBDecimalValue> = {
   parse(text) {
     const [matched, sign = "", whole = "", fraction = "", trailer = ""] = AMOUNT.exec(text) ?? [];
-    if (matched === undefined) throw invalidSyntax("money", text);
+    if (matched !== text) throw invalidSyntax("money", text);
     const mills = whole + fraction.replaceAll(",", "").padEnd(3, "0").slice(0, 3);
-    const size = (BigInt(mills.replaceAll(",", "")) + 5n) / 10n;
+    const digits = mills.replaceAll(",", "").replace(/^0+/, "").slice(0, TOO_MANY_DIGITS);
+    const size = (BigInt(digits) + 5n) / 10n;
     const cents = /[-(]/.test(sign + trailer) ? -size : size;
     if (BigInt.asIntN(64, cents) === cents) return fromCents(cents);
     throw new PgError(SqlState.numericValueOutOfRange, `value "${text}" is out of range for type money`);

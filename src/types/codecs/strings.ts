@@ -28,7 +28,7 @@ export function characterCount(text: string): number {
   return text.length - (text.match(/[\udc00-\udfff]/g)?.length ?? 0);
 }
 
-function trimBlanks(text: string): string {
+export function trimBlanks(text: string): string {
   let end = text.length;
   while (end > 0 && text[end - 1] === " ") end--;
   return text.slice(0, end);

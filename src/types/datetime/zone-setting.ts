@@ -5,7 +5,7 @@ import { findTimeZone, fixedZoneName } from "./time-zone.js";
 
 /** The TimeZone setting as SHOW prints it, from a zone, hours east of UTC or `INTERVAL '…'`. Undefined if it is none. */
 export function timeZoneName(value: string): string | undefined {
-  const offset = /^\s*[-+]?(\d+\.?\d*|\.\d+)$/.test(value) ? Math.trunc(Number(value) * 3600) : intervalOffset(value);
+  const offset = /^\s*[-+]?(\d+(\.\d*)?|\.\d+)$/.test(value) ? Math.trunc(Number(value) * 3600) : intervalOffset(value);
   return findTimeZone(offset === undefined ? value : fixedZoneName(offset))?.name;
 }
 

@@ -1,5 +1,6 @@
 import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
+import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { raise } from "../../expr.js";
 import { type Call, type FunctionTable, script } from "../table.js";
 
@@ -7,7 +8,7 @@ const PAGE = 8192;
 const UNITS = ["bytes", "kB", "MB", "GB", "TB", "PB"];
 /** PostgreSQL moves to the next unit at 10,240 of this one. */
 const UNIT_LIMIT = 10_240n;
-const SIZE = /^([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?\s*([a-z]*)$/i;
+const SIZE = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)$/i;
 
 /** DuckDB's count of each table's rows, by the key that `duckgres_storage_key` gives. */
 const ROW_COUNTS = `(SELECT map(
@@ -36,13 +37,12 @@ function pretty(bytes: bigint): string {
 }
 
 function readSize(text: string): bigint {
-  const [, sign, whole, fraction = "", exponent = "0", unitName = ""] = SIZE.exec(text.trim()) ?? [];
+  const [, amount, unitName = ""] = SIZE.exec(text.trim()) ?? [];
   const unit = unitName === "" ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unitName.toLowerCase());
-  if (whole === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
-  const scale = fraction.length - Number(exponent);
-  const [factor, divisor] = [10n ** BigInt(Math.max(0, -scale)), 10n ** BigInt(Math.max(0, scale))];
-  const magnitude = (BigInt(whole + fraction) * factor * 1024n ** BigInt(unit) + divisor / 2n) / divisor;
-  const bytes = sign === "-" ? -magnitude : magnitude;
+  if (amount === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
+  const [whole = "", fraction = ""] = normalizeNumeric(amount).split(".");
+  const [units, divisor] = [BigInt(whole + fraction) * 1024n ** BigInt(unit), 10n ** BigInt(fraction.length)];
+  const bytes = (units + (units < 0n ? -divisor : divisor) / 2n) / divisor;
   if (BigInt.asIntN(64, bytes) !== bytes) throw new PgError(SqlState.numericValueOutOfRange, "bigint out of range");
   return bytes;
 }
@@ -83,7 +83,7 @@ export const sizeFunctions: FunctionTable = {
   "pg_size_pretty(int8) text": script(([bytes]) => pretty(BigInt(String(bytes)))),
   "pg_size_pretty(numeric) text": script(([bytes]) => {
     const [whole = "0", fraction = ""] = String(bytes).split(".");
-    const decimals = fraction.replace(/0+$/, "");
+    const decimals = fraction.replace(/(?<!0)0+$/, "");
     const text = pretty(BigInt(whole));
     return decimals && text.endsWith(" bytes") ? `${whole}.${decimals} bytes` : text;
   }),

@@ -1,5 +1,6 @@
 /** jsonb's order, containment (`@>`) and existence (`?`). */
 
+import { grouped } from "../../../grouped.js";
 import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import { type Json, JsonNumber, parseJson } from "../../../types/json/parse.js";
@@ -7,6 +8,7 @@ import { trimScale } from "../../../types/numeric-text.js";
 import type { Expr } from "../../expr.js";
 import { flattened } from "../arrays/shape.js";
 import { once, pureScript } from "../compose.js";
+import { Effort } from "../effort.js";
 import type { Call, FunctionTable, Translator } from "../table.js";
 import { indexIn } from "./slices.js";
 import { documentText, pointerTo, readDocument, topLevelStrings } from "./syntax.js";
@@ -14,6 +16,8 @@ import { isContainer, orderKey, sameScalar, treeOf } from "./tree.js";
 
 /** Each test of a compiled pattern parses the document again. Past this many, one script is cheaper. */
 const MAX_COMPILED_TESTS = 8;
+/** So many are looked for one by one, and more through an index. */
+const FEW_ELEMENTS = 8;
 
 /** An empty array at the top sorts before everything, a slip that PostgreSQL keeps for its indexes' sake. */
 const keyScript = pureScript("duckgres_jsonb_order", [T.text], T.text, ([text]) =>
@@ -40,19 +44,38 @@ export function jsonbEqualityKey(translator: Translator, value: Expr): Expr {
   return { sql, type: T.text };
 }
 
-function contains(whole: Json | undefined, part: Json): boolean {
-  if (Array.isArray(part)) {
-    return Array.isArray(whole) && part.every((wanted) => whole.some((element) => contains(element, wanted)));
-  }
+function contains(whole: Json | undefined, part: Json, effort: Effort): boolean {
+  effort.spend(1);
+  if (Array.isArray(part)) return Array.isArray(whole) && holdsEach(whole, part, effort);
   if (part instanceof Map)
-    return whole instanceof Map && [...part].every(([key, wanted]) => contains(whole.get(key), wanted));
+    return whole instanceof Map && [...part].every(([key, wanted]) => contains(whole.get(key), wanted, effort));
   return whole !== undefined && sameScalar(whole, part);
+}
+
+/** A key for each scalar at any depth. What contains the value has them all. */
+function scalarKeys(value: Json, effort: Effort, keys: string[] = []): string[] {
+  effort.spend(1);
+  if (isContainer(value)) for (const member of value.values()) scalarKeys(member, effort, keys);
+  else keys.push(orderKey(value));
+  return keys;
+}
+
+function holdsEach(whole: readonly Json[], parts: readonly Json[], effort: Effort): boolean {
+  const among = (elements: readonly Json[], part: Json) => elements.some((each) => contains(each, part, effort));
+  if (parts.length <= FEW_ELEMENTS) return parts.every((part) => among(whole, part));
+  const byScalar = grouped(whole, (element) => scalarKeys(element, effort));
+  const candidates = (part: Json) =>
+    scalarKeys(part, effort)
+      .map((key): readonly Json[] => byScalar.get(key) ?? [])
+      .reduce((fewest, holders) => (holders.length < fewest.length ? holders : fewest), whole);
+  return parts.every((part) => among(candidates(part), part));
 }
 
 /** At the top alone, an array also contains each of its scalars. */
 const containsScript = pureScript("duckgres_jsonb_contains", [T.text, T.text], T.bool, (texts) => {
   const [whole, part] = [treeOf(texts[0]), treeOf(texts[1])];
-  return contains(whole, Array.isArray(whole) && !isContainer(part) ? [part] : part);
+  const effort = new Effort("jsonb containment", String(texts[0]).length + String(texts[1]).length);
+  return contains(whole, Array.isArray(whole) && !isContainer(part) ? [part] : part, effort);
 });
 
 /** A test that every containing document passes. One that is not `exact` lets others pass too. */

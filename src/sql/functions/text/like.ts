@@ -1,6 +1,7 @@
 /** LIKE and ILIKE. The backslash is PostgreSQL's default escape character, where DuckDB has none. */
 
 import { PgError, SqlState } from "../../../errors.js";
+import { quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { pureScript } from "../compose.js";
@@ -20,9 +21,30 @@ export function subjectOf(call: Call): Expr {
   return subject.type.pg.oid === T.bpchar.pg.oid ? call.output(subject) : subject;
 }
 
+/** An escaped character, a run of `%`, or any other character. */
+const PATTERN_PART = /\\.|%+|./gsu;
+/** DuckDB's matcher goes back for every `%`, so its time grows as the text's length to the power of their number. */
+const MOST_RETRIED = 2;
+
+/** The pattern for RE2, if it has more `%` than DuckDB's LIKE is quick with. */
+function asRegex(pattern: string): string | undefined {
+  const parts: readonly string[] = pattern.match(PATTERN_PART) ?? [];
+  const retried = parts.slice(0, -1).filter((part) => part.startsWith("%"));
+  // An escape at the end is an error, which LIKE raises.
+  if (retried.length <= MOST_RETRIED || parts.at(-1) === "\\") return undefined;
+  const literal = (part: string) => part.replace(/^\\/, "").replace(/[!-/:-@[-`{-~]/, "\\$&");
+  return parts.map((part) => (part.startsWith("%") ? ".*" : part === "_" ? "." : literal(part))).join("");
+}
+
 function like(keyword: string): (call: Call) => string {
   return (call) => {
     const { sql, constant } = call.arg(1);
+    const regex = typeof constant === "string" ? asRegex(constant) : undefined;
+    if (regex !== undefined) {
+      const folded = (text: string) => (keyword.endsWith("ILIKE") ? `lower(${text})` : text);
+      const match = `regexp_full_match(${folded(subjectOf(call).sql)}, ${folded(quoteText(regex))}, 's')`;
+      return keyword.startsWith("NOT") ? `NOT ${match}` : match;
+    }
     // Without ESCAPE, DuckDB turns a constant pattern into a prefix or substring search.
     const plain = typeof constant === "string" && !constant.includes("\\");
     return `${subjectOf(call).sql} ${keyword} ${sql}${plain ? "" : " ESCAPE '\\'"}`;

@@ -14,6 +14,7 @@ import {
   type PathSubscript,
   type PathValue,
 } from "../../../../types/jsonpath/model.js";
+import type { Effort } from "../../effort.js";
 import { Matcher } from "../../text/regex/match.js";
 import { parsePattern } from "../../text/regex/parse.js";
 import type { JsonObject } from "../tree.js";
@@ -34,6 +35,7 @@ import { PathError } from "./path-error.js";
 export interface Context {
   readonly root: Json;
   readonly variables: JsonObject;
+  readonly effort: Effort;
   readonly strict: boolean;
   /** A missing member or element is no error: in lax mode, and after `.**`. */
   readonly forgiving: boolean;
@@ -51,6 +53,8 @@ type Items = Iterable<Item>;
 type Truth = boolean | null;
 
 const INT4_LIMIT = 2 ** 31;
+/** The steps of `Effort` for reaching or comparing one item. It lets 2,000 items be compared with 2,000 others. */
+const ITEM_COST = 0.2;
 
 function childrenOf(item: Item): Item[] {
   if (item instanceof Map) return sortedMembers(item).map(([, member]) => member);
@@ -63,7 +67,9 @@ function unwrapped(item: Item, { strict }: Context): Item[] {
 }
 
 function operands(value: PathValue, context: Context): Item[] {
-  return [...evaluate(value, context)].flatMap((item) => unwrapped(item, context));
+  const items = [...evaluate(value, context)].flatMap((item) => unwrapped(item, context));
+  context.effort.spend(items.length * ITEM_COST);
+  return items;
 }
 
 function missing({ forgiving }: Context, code: SqlStateCode, message: string): Item[] {
@@ -118,7 +124,11 @@ export function* evaluate(expression: PathExpression, context: Context): Items {
       const inner = descends(expression.source) ? { ...context, forgiving: true } : context;
       for (const item of evaluate(expression.source, context)) {
         for (const one of unwraps(expression.accessor) ? unwrapped(item, context) : [item]) {
-          yield* access(one, expression.accessor, inner);
+          context.effort.spend(ITEM_COST);
+          for (const reached of access(one, expression.accessor, inner)) {
+            context.effort.spend(ITEM_COST);
+            yield reached;
+          }
         }
       }
     }
@@ -283,6 +293,7 @@ function test(predicate: PathPredicate, context: Context): Truth {
         const left = operands(predicate.left, context);
         const right =
           operator === "starts with" ? [...evaluate(predicate.right, context)] : operands(predicate.right, context);
+        context.effort.spend(left.length * right.length * ITEM_COST);
         return left.flatMap((one) => right.map((two) => compare(operator, one, two, context)));
       });
       return some(verdicts, context);

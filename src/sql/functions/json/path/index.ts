@@ -9,6 +9,7 @@ import { printJsonb } from "../../../../types/json/print.js";
 import type { JsonPath, PathExpression } from "../../../../types/jsonpath/model.js";
 import { parseJsonPath } from "../../../../types/jsonpath/parse.js";
 import type { Datum } from "../../../../types/model.js";
+import { Effort } from "../../effort.js";
 import { type FunctionTable, script } from "../../table.js";
 import { treeOf } from "../tree.js";
 import { DateTimeItem } from "./datetime.js";
@@ -37,9 +38,10 @@ function queryOf([target, path, written = "{}", silent = true]: readonly Datum[]
       detail: 'Jsonpath parameters should be encoded as key-value pairs of "vars" object.',
     });
   }
+  const effort = new Effort("jsonpath", String(target).length + String(written).length);
   return {
     expression,
-    context: { root, variables, strict, zone, forgiving: !strict, identify: objectIds(root) },
+    context: { root, variables, effort, strict, zone, forgiving: !strict, identify: objectIds(root) },
     silent: silent === true,
   };
 }

@@ -106,7 +106,7 @@ class Layout {
     this.#signWritten = keys.has("MI") || (unsigned && !keys.has("S"));
     if (this.#fill && keys.has(".") && this.#digits.includes(".")) {
       const zeros = Math.min(this.#digits.length - 1, zerosTo - this.#unfilled);
-      this.#last = Math.max(this.#digits.replace(/0+$/, "").length - 1, zeros);
+      this.#last = Math.max(this.#digits.replace(/(?<!0)0+$/, "").length - 1, zeros);
     }
     const roomForSign = this.#unfilled > 0 || !this.#signWritten;
     this.#positions = before + after - 1 + Number(roomForSign) + Number(keys.has("."));

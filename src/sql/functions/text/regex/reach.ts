@@ -2,17 +2,13 @@
  * Where a part of a pattern can end, given where it may begin. It follows all paths at once, so no pattern takes
  * exponential time, as one could in JavaScript's own engine while every session waited.
  */
-import { PgError, SqlState } from "../../../../errors.js";
+import { Effort } from "../../effort.js";
 import { type Anchor, type CharacterSet, type Node, type Repeat, setOf, setTest, WORD } from "./tree.js";
 
 export type Positions = ReadonlySet<number>;
 
 /** 1 reads on from the start of a match, -1 back from its end. */
 type Direction = 1 | -1;
-
-/** The work allowed on one value. The first figure is a fraction of a second. */
-const BASE_STEPS = 3_000_000;
-const STEPS_PER_CHARACTER = 100;
 
 const isWordCharacter = setTest(setOf(WORD), false);
 const tests = new WeakMap<CharacterSet, (character: string) => boolean>();
@@ -37,13 +33,14 @@ function keep(positions: Positions, test: (position: number) => boolean): Positi
 export class Subject {
   readonly characters: readonly string[];
   readonly #looks = new Map<Node, Positions>();
-  #steps = 0;
+  readonly #effort: Effort;
 
   constructor(
     text: string,
     private readonly ignoreCase: boolean,
   ) {
     this.characters = [...text];
+    this.#effort = new Effort("regular expression", this.characters.length);
   }
 
   everywhere(): Positions {
@@ -57,7 +54,7 @@ export class Subject {
   /** A back reference is taken to match whatever its group could, anywhere: `loosely` ignores constraints. */
   reach(node: Node, from: Positions, direction: Direction, loosely = false): Positions {
     if (from.size === 0) return from;
-    this.#spend(from.size);
+    this.#effort.spend(from.size + 1);
     switch (node.kind) {
       case "set":
         return this.#step(node, from, direction);
@@ -82,13 +79,6 @@ export class Subject {
         this.#looks.set(node, found);
         return keep(from, (at) => loosely || found.has(at) !== node.negated);
       }
-    }
-  }
-
-  #spend(steps: number): void {
-    this.#steps += steps + 1;
-    if (this.#steps > BASE_STEPS + STEPS_PER_CHARACTER * this.characters.length) {
-      throw new PgError(SqlState.programLimitExceeded, "regular expression is too complex for a value of this length");
     }
   }
 

@@ -1,0 +1,21 @@
+-- Input that a careless reader or matcher takes very long over, and the quick ways round that.
+create table w(id int, s text, c char(8));
+insert into w values (1,'abcabc','abc'),(2,E'A\nB.C','a.b.c'),(3,'a%b_c\d','a b c'),(4,null,null),(5,'','É a b c'),(6,'x[a]^b$(c)|*+?{1}','aBc'),(7,'a😀b😀c','');
+select id, s like '%a%b%c%', s ilike '%a%b%c', s not like '%a%b%c%', s not ilike '%A%B%.%C', c like '%a%b%c', c like '%a%b%c_____' from w order by 1;
+select id, s like '%a\%%b\_%c\\%', s like '%[a]%^b$%(c)|*+?{1}', s like '%a_%b_%_', s like '%😀%😀%c', s like '%\a%\b%\c%', s ilike '%\A%\B%\C%', s like '%a#%%b%c%' escape '#' from w order by 1;
+select id from w where not s like '%a%b%c%' or s like any(array['%x%b%c%','%q%q%q%']) order by 1;
+select id, (s not like '%a%b%c%') is null, (s not like '%a%b%c%') = true from w order by 1;
+select s like '%a%b%c\' from w where id = 1;
+select repeat('a',i) ilike '%a%a%a%a%a%a%a%a%a_%b' from generate_series(1000,1001) i;
+select relname from pg_class where relname ilike '%G%_%CLA%s' order by 1;
+select pg_size_bytes('1.5 kB'), pg_size_bytes('-.5'), pg_size_bytes('-1.5e3MB'), pg_size_bytes('+1.'), pg_size_bytes('1e-5000 PB'), pg_size_bytes('-9223372036854775808'), pg_size_bytes('0.4999'),pg_size_bytes('1e0000002');
+select pg_size_bytes('1e1000');
+select pg_size_bytes('1e1000000');
+select (repeat(' ',600)||'x')::money;
+select (repeat('0',5000)||'1.005')::money, '  $ ( $ 1,2.3 ) '::money, ''::money;
+select repeat('9',5000)::money;
+select set_config('work_mem', ' 64 MB ', false), set_config('work_mem', '0x100', false);
+select set_config('work_mem', repeat('1',5000)||E' x\ny', false);
+select (select jsonb_agg(i) from generate_series(1,3000) i) @> (select jsonb_agg(3001.0-i) from generate_series(1,3000) i);
+select a @> b, b @> a, a @> c, a @> d, a @> e from (select (select jsonb_agg(jsonb_build_object('a',i,'b',array[i,0])) from generate_series(1,30) i) a, (select jsonb_agg(jsonb_build_object('a',31.0-i)) from generate_series(1,30) i) b, (select jsonb_agg(jsonb_build_object('b',array[i])) from generate_series(0,30) i) c, (select jsonb_agg(i) from generate_series(1,30) i) d, '[{},{},{},{},{},{},{},{},{"a":31}]'::jsonb e) s;
+select a @> '[1,2,3,4,5,6,7,8,9]', a @> '[[1],[2],[],[],[],[],[],[],[null]]', a @> '[1,1,1,1,1,1,1,1,"1"]', a @> '[1,1,1,1,1,1,1,1,[3]]', a @> '[1,1,1,1,1,1,1,1,{"":1}]', a @> '[0,-0.0,0,0,0,0,0,0,0.00]' from (select ('[0,1,2,3,4,5,6,7,8,9.0,[1,2,null]]'||repeat(' ',i))::jsonb a from generate_series(1,1) i) s;
