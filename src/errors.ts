@@ -1,4 +1,4 @@
-import type { SqlStateCode } from "./sql-state.js";
+import { SqlState, type SqlStateCode } from "./sql-state.js";
 
 export { SqlState, type SqlStateCode } from "./sql-state.js";
 
@@ -36,6 +36,18 @@ export class PgError extends Error {
   with(fields: ErrorFields): PgError {
     return new PgError(this.code, this.message, { ...fields, ...this.fields });
   }
+}
+
+const TOO_LARGE =
+  /^(?:Invalid (?:string|array) length|(?:Set|Map) maximum size exceeded|Cannot create a string longer)/;
+
+/** What a client is told of its own errors, and of running into one of V8's limits. Undefined for a fault of the server. */
+export function knownError(thrown: unknown): PgError | undefined {
+  if (thrown instanceof PgError) return thrown;
+  const message = thrown instanceof Error ? thrown.message : "";
+  if (message === "Maximum call stack size exceeded")
+    return new PgError(SqlState.statementTooComplex, "stack depth limit exceeded");
+  return TOO_LARGE.test(message) ? new PgError(SqlState.programLimitExceeded, "value is too large") : undefined;
 }
 
 export interface Notice {

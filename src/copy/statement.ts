@@ -2,8 +2,9 @@ import type { CopyStmt } from "@pgsql/types";
 import { copyParts } from "../engine/statement-shape.js";
 import { afterBrackets, firstKeyword, isSymbol, keywordOf, tokenize } from "../engine/tokens.js";
 import { PgError, SqlState } from "../errors.js";
-import { characterCount, parse, type Statement } from "../sql/index.js";
+import { parse, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
+import { characterCount } from "../types/index.js";
 
 /** None for any other statement. */
 const tokensOfCopy = (text: string) => (firstKeyword(text) === "copy" ? tokenize(text) : []);

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
 import bindings, { type Vector } from "@duckdb/node-bindings";
+import { collect } from "../heap.js";
 import { free } from "../wire/index.js";
 
 /**
@@ -12,8 +12,6 @@ import { free } from "../wire/index.js";
 // Buffers count against the old generation's limit, which V8 keeps so low that a stream of them would cause a full
 // collection every few megabytes.
 setFlagsFromString("--heap-growing-percent=200");
-setFlagsFromString("--expose-gc");
-const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
 
 const MEGABYTE = 1024 * 1024;
 const BYTES_PER_MINOR_COLLECTION = 16 * MEGABYTE;

@@ -4,8 +4,8 @@ import {
   DuckDBScalarFunction,
   DuckDBTableFunction,
 } from "@duckdb/node-api";
-import { PgError, SqlState } from "../errors.js";
-import { type Datum, toDuckDb } from "../types/index.js";
+import { knownError, PgError, SqlState } from "../errors.js";
+import { type Datum, datumAt, toDuckDb } from "../types/index.js";
 import { encodeRaised } from "./engine-error.js";
 import type { ScriptFunction, TableScript } from "./script-function.js";
 
@@ -66,7 +66,7 @@ function scalarFunction<Context>(
       guarded(info, callerOf(connectionId), (context) => {
         const vectors = script.parameters.map((_, index) => input.getColumnVector(index));
         for (let row = 0, count = input.rowCount; row < count; row++) {
-          const args = vectors.map((vector) => vector.getItem(row));
+          const args = vectors.map((vector) => datumAt(vector, row));
           output.setItem(row, script.acceptsNull || !args.includes(null) ? script.run(args, context) : null);
         }
         output.flush();
@@ -118,16 +118,8 @@ function guarded<Context>(
     }
     work(caller.context);
   } catch (thrown) {
-    const error = clientError(thrown);
+    const error = knownError(thrown) ?? new PgError(SqlState.internalError, String(thrown));
     if (caller) caller.scriptError = error;
     info.setError(encodeRaised(error));
   }
-}
-
-function clientError(thrown: unknown): PgError {
-  if (thrown instanceof PgError) return thrown;
-  const isTooDeep = thrown instanceof RangeError && thrown.message === "Maximum call stack size exceeded";
-  return isTooDeep
-    ? new PgError(SqlState.statementTooComplex, "stack depth limit exceeded")
-    : new PgError(SqlState.internalError, String(thrown));
 }

@@ -1,5 +1,5 @@
 import { once } from "../catalog/lazy.js";
-import { PgError, SqlState } from "../errors.js";
+import { knownError, PgError, SqlState } from "../errors.js";
 import { findAll, parse, positioned, type ResultColumn, type Statement } from "../sql/index.js";
 import { unwrap } from "../sql/tree/nodes.js";
 import type { TypedDatum, ValueType } from "../types/index.js";
@@ -140,10 +140,8 @@ export async function recover(backend: Backend, thrown: unknown): Promise<PgErro
 }
 
 export function clientError(observer: Backend["start"]["observer"], thrown: unknown): PgError {
-  if (thrown instanceof PgError) return thrown;
-  if (thrown instanceof RangeError && /call stack/.test(thrown.message)) {
-    return new PgError(SqlState.statementTooComplex, "stack depth limit exceeded");
-  }
+  const known = knownError(thrown);
+  if (known) return known;
   observer.fault(thrown);
   return new PgError(SqlState.internalError, "internal error", { hint: "The server's log has the cause." });
 }

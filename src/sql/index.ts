@@ -6,7 +6,6 @@ export { duckDbText } from "./duckdb-tier/index.js";
 export { registry, scriptFunctions } from "./functions/index.js";
 export { loadParser, parse, positioned } from "./parse/index.js";
 export { type RepeatedRows, repeatedRows } from "./parse/repeated-rows.js";
-export { characterCount } from "./parse/split.js";
 export { parseExpression, parseStored } from "./parse/statements.js";
 export type * from "./plan.js";
 export { qualifiedName, resolveType } from "./resolve/names.js";

@@ -1,5 +1,6 @@
 export { parseBoolean } from "./codecs/bool.js";
 export { REG_SEPARATOR } from "./codecs/integers.js";
+export { characterCount, trimBlanks } from "./codecs/strings.js";
 export { duckDbTimeZone, findTimeZone, timeZoneNames } from "./datetime/time-zone.js";
 export { ZONE_ABBREVIATIONS } from "./datetime/zone-abbreviations.js";
 export { timeZoneName } from "./datetime/zone-setting.js";
@@ -27,5 +28,6 @@ export {
   withoutDomain,
 } from "./registry.js";
 export { createRowEncoder, type RowEncoder } from "./rows/row-encoder.js";
+export { datumAt } from "./rows/vectors.js";
 export { formatType, modifiersOf, withTypmod } from "./typmod.js";
 export { bindDatum, formatBinary, formatText, isMomentary, literalSql, parseBinary, parseText } from "./values.js";

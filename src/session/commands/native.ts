@@ -4,14 +4,8 @@ import { EngineError, type ResultStream } from "../../engine/index.js";
 import { copyParts } from "../../engine/statement-shape.js";
 import { keywordOf, tokenize, tokensOf } from "../../engine/tokens.js";
 import { PgError, SqlState } from "../../errors.js";
-import {
-  characterCount,
-  type DuckDbStatement,
-  duckDbText,
-  type ResultColumn,
-  type Statement,
-} from "../../sql/index.js";
-import { fromDuckDb, type TypedDatum } from "../../types/index.js";
+import { type DuckDbStatement, duckDbText, type ResultColumn, type Statement } from "../../sql/index.js";
+import { characterCount, fromDuckDb, type TypedDatum } from "../../types/index.js";
 import type { Backend } from "../backend.js";
 import { checkColumns } from "../preparing.js";
 import { ANYTHING } from "../transaction/commit-log.js";

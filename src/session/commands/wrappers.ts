@@ -1,7 +1,8 @@
 import type { Node } from "@pgsql/types";
 import { queryRange } from "../../copy/index.js";
 import { afterBrackets, keywordOf, tokensOf } from "../../engine/tokens.js";
-import { characterCount, type DuckDbStatement, parse, type Statement } from "../../sql/index.js";
+import { type DuckDbStatement, parse, type Statement } from "../../sql/index.js";
+import { characterCount } from "../../types/index.js";
 
 /** DECLARE, PREPARE, EXPLAIN and COPY wrap a query, which may be in DuckDB's syntax though they are not. */
 

@@ -1,9 +1,10 @@
 import { loadModule } from "libpg-query";
 import { LRUCache } from "lru-cache";
 import { PgError } from "../../errors.js";
+import { characterCount } from "../../types/index.js";
 import { LONG_TEXT, parseInBackground } from "../background/index.js";
 import type { Statement } from "../plan.js";
-import { characterCount, split } from "./split.js";
+import { split } from "./split.js";
 import { parsePiece } from "./statements.js";
 
 /** Plans are cached by tree, so a text that comes again must give the same tree. Sized in characters of SQL. */

@@ -1,4 +1,5 @@
 import { isSymbol, keywordOf, nesting, tokensOf } from "../../engine/tokens.js";
+import { characterCount } from "../../types/index.js";
 import { MAX_DEPTH, tooDeep } from "./limits.js";
 
 export interface Piece {
@@ -48,8 +49,4 @@ export function split(message: string): Piece[] {
   }
   finish(message.length);
   return pieces;
-}
-
-export function characterCount(text: string): number {
-  return text.length - (text.match(/[\ud800-\udbff]/g)?.length ?? 0);
 }

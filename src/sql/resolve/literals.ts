@@ -1,8 +1,7 @@
 import type { A_Const, ParamRef } from "@pgsql/types";
 import { PgError, SqlState } from "../../errors.js";
 import { quoteText } from "../../quote.js";
-import { trimBlanks } from "../../types/codecs/strings.js";
-import { formatText, isMomentary, literalSql, parseText, T } from "../../types/index.js";
+import { formatText, isMomentary, literalSql, parseText, T, trimBlanks } from "../../types/index.js";
 import type { ValueType } from "../../types/model.js";
 import type { Expr } from "../expr.js";
 import { integerLiteral } from "../functions/entries.js";

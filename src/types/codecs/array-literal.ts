@@ -1,4 +1,5 @@
 import { PgError, SqlState } from "../../errors.js";
+import { watchHeap } from "../../heap.js";
 import { isSpace } from "./codec.js";
 
 export const MAX_DIMENSIONS = 6;
@@ -91,6 +92,7 @@ class ArrayLiteralReader {
         inner = lengths;
       } else this.elements.push(next === '"' ? this.quoted() : this.unquoted());
       count++;
+      watchHeap(this.elements.length);
     } while (this.accept(","));
     return this.accept("}") ? [count, ...(inner ?? [])] : this.unexpected(this.peek());
   }

@@ -1,5 +1,6 @@
 import { DuckDBArrayValue, DuckDBListValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../errors.js";
+import { mapParts, watchHeap } from "../../heap.js";
 import type { Datum, FormatSettings, ValueType } from "../model.js";
 import { builtinTypeByOid, isVector } from "../registry.js";
 import {
@@ -12,6 +13,8 @@ import {
 import { BinaryReader, type Codec, int32Bytes, invalidBinary } from "./codec.js";
 
 export type List = DuckDBListValue | DuckDBArrayValue;
+
+const BLOCK_ELEMENTS = 4096;
 
 export function isList(datum: Datum | undefined): datum is List {
   return datum instanceof DuckDBListValue || datum instanceof DuckDBArrayValue;
@@ -113,13 +116,13 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
       const words = isVector(type) ? text.split(/[ \t-\r]+/).filter(Boolean) : undefined;
       const { elements, lengths } = words ? { elements: words, lengths: [] } : parseArrayLiteral(text);
       return nest({
-        elements: elements.map((item) => (item === null ? null : codec.parse(item, element, settings))),
+        elements: mapParts(elements, (item) => (item === null ? null : codec.parse(item, element, settings))),
         lengths,
       });
     },
     format(list, type, settings) {
       const { elements, lengths } = flatten(list, type.dimensions ?? 1);
-      const texts = elements.map((item) =>
+      const texts = mapParts(elements, (item) =>
         item === null ? "NULL" : quoteElement(codec.format(item, element, settings)),
       );
       const braces = (items: readonly string[]) => `{${items.join(",")}}`;
@@ -130,6 +133,7 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
       const count = lengths.length === 0 ? 0 : lengths.reduce((product, length) => product * length);
       const elements: Datum[] = [];
       while (elements.length < count) {
+        watchHeap(elements.length);
         elements.push(receiveMember(reader, codec, element, settings, `array element ${elements.length + 1}`));
       }
       return nest({ elements, lengths });
@@ -138,7 +142,13 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
       const { elements, lengths } = flatten(list, type.dimensions ?? 1);
       const bounds = isVector(type) ? [elements.length, 0] : lengths.flatMap((length) => [length, 1]);
       const header = int32Bytes(bounds.length / 2, elements.includes(null) ? 1 : 0, element.pg.oid, ...bounds);
-      return Buffer.concat([header, ...elements.flatMap((item) => sendMember(codec, item, element, settings))]);
+      const blocks = [header];
+      // A buffer takes many times the memory of a short element, so they are joined early.
+      for (let start = 0; start < elements.length; start += BLOCK_ELEMENTS) {
+        const block = elements.slice(start, start + BLOCK_ELEMENTS);
+        blocks.push(Buffer.concat(block.flatMap((item) => sendMember(codec, item, element, settings))));
+      }
+      return Buffer.concat(blocks);
     },
     literal: (list, type) => `CAST(${literal(list, type.dimensions ?? 1)} AS ${type.duckdb})`,
   };

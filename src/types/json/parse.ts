@@ -1,4 +1,5 @@
 import { PgError, SqlState } from "../../errors.js";
+import { requireHeap, watchHeap } from "../../heap.js";
 import { normalizeNumeric } from "../numeric-text.js";
 
 /** A JSON number keeps its digits, in numeric's output form. */
@@ -10,6 +11,9 @@ export class JsonNumber {
 export type Json = null | boolean | string | JsonNumber | Json[] | Map<string, Json>;
 
 const MAX_DEPTH = 2000;
+/** `JSON.parse` is quicker, but builds the whole document, in up to 30 times its length. */
+const LONGEST_NATIVE = 1024 * 1024;
+const LONG_NUMBER = 100;
 const CONTEXT_LENGTH = 50;
 
 const SPACE = /[ \t\n\r]*/y;
@@ -35,11 +39,16 @@ export function parseJson(text: string): Json {
 
 /** json's input function, which checks the syntax and nothing else. */
 export function checkJson(text: string): void {
+  // The grammar is the same. This parser keeps nothing, and finds PostgreSQL's words for a fault.
+  if (text.length > LONGEST_NATIVE || !isJson(text)) new JsonParser(text, false).document();
+}
+
+function isJson(text: string): boolean {
   try {
     JSON.parse(text);
+    return true;
   } catch {
-    // The grammar is the same; this finds PostgreSQL's words for the fault.
-    new JsonParser(text, false).document();
+    return false;
   }
 }
 
@@ -49,6 +58,9 @@ class JsonParser {
   private scalar: Json = null;
   private start = 0;
   private end = 0;
+  private values = 0;
+  /** What exponents have added to the numbers' lengths. */
+  private zeros = 0;
 
   constructor(
     private readonly text: string,
@@ -64,11 +76,21 @@ class JsonParser {
 
   private value(depth: number): Json {
     if (depth > MAX_DEPTH) throw new PgError(SqlState.statementTooComplex, "stack depth limit exceeded");
+    watchHeap(this.values++);
     if (this.accept("{")) return this.object(depth + 1);
     if (this.accept("[")) return this.array(depth + 1);
     const { scalar } = this;
     if (!this.accept("string") && !this.accept("scalar")) this.expected("JSON value");
-    return scalar instanceof JsonNumber && this.decodes ? new JsonNumber(normalizeNumeric(scalar.text)) : scalar;
+    return scalar instanceof JsonNumber && this.decodes ? this.normalized(scalar) : scalar;
+  }
+
+  private normalized({ text }: JsonNumber): JsonNumber {
+    const number = new JsonNumber(normalizeNumeric(text));
+    if (number.text.length > LONG_NUMBER) {
+      this.zeros += number.text.length - text.length;
+      requireHeap(this.zeros * 2);
+    }
+    return number;
   }
 
   private object(depth: number): Json {
@@ -79,7 +101,8 @@ class JsonParser {
       const key = String(this.scalar);
       if (!this.accept("string")) this.expected("string");
       if (!this.accept(":")) this.expected('":"');
-      members.set(key, this.value(depth));
+      const member = this.value(depth);
+      if (this.decodes) members.set(key, member);
     } while (this.accept(","));
     return this.accept("}") ? members : this.expected('"," or "}"');
   }
@@ -87,8 +110,10 @@ class JsonParser {
   private array(depth: number): Json {
     const items: Json[] = [];
     if (this.accept("]")) return items;
-    do items.push(this.value(depth));
-    while (this.accept(","));
+    do {
+      const item = this.value(depth);
+      if (this.decodes) items.push(item);
+    } while (this.accept(","));
     return this.accept("]") ? items : this.expected('"," or "]"');
   }
 

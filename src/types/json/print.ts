@@ -1,3 +1,4 @@
+import { mapParts } from "../../heap.js";
 import { type Json, JsonNumber } from "./parse.js";
 
 /** A string as PostgreSQL writes it into JSON, which is also JavaScript's way. */
@@ -17,8 +18,8 @@ export function sortedMembers(object: ReadonlyMap<string, Json>): [string, Json]
 /** jsonb's output function, and so its normal form. */
 export function printJsonb(value: Json): string {
   if (value instanceof JsonNumber) return value.text;
-  if (Array.isArray(value)) return `[${value.map(printJsonb).join(", ")}]`;
+  if (Array.isArray(value)) return `[${mapParts(value, printJsonb).join(", ")}]`;
   if (!(value instanceof Map)) return JSON.stringify(value);
-  const members = sortedMembers(value).map(([key, member]) => `${quoteJson(key)}: ${printJsonb(member)}`);
+  const members = mapParts(sortedMembers(value), ([key, member]) => `${quoteJson(key)}: ${printJsonb(member)}`);
   return `{${members.join(", ")}}`;
 }

@@ -122,7 +122,7 @@ export function loadLists(arena: Arena, slice: Slice, shape: Shape, loadElements
     next = offset + length;
     longest = Math.max(longest, length);
   }
-  if (first < 0) return undefined;
+  if (first < 0 || longest * "NULL,".length > MAX_LIST_BOUND) return undefined;
   const elements = loadElements(arena, sliceOf(bindings.list_vector_get_child(slice.vector), first, next));
   const bound = LIST_HEADER_BYTES + longest * (elements.bound * 2 + "NULL,".length);
   if (bound > MAX_LIST_BOUND) return undefined;

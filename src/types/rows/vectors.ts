@@ -1,5 +1,6 @@
-import { type DuckDBType, DuckDBVector, DuckDBTypeId as Id } from "@duckdb/node-api";
+import { DuckDBListValue, DuckDBListVector, type DuckDBType, DuckDBVector, DuckDBTypeId as Id } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
+import { watchHeap } from "../../heap.js";
 import type { Datum } from "../model.js";
 
 /** Some rows of one of DuckDB's vectors. Its chunk must outlive everything made from it. */
@@ -29,8 +30,24 @@ export function datumReader({ vector, end }: Slice, type: DuckDBType): (row: num
   let items: DuckDBVector | undefined;
   return (row) => {
     items ??= DuckDBVector.create(vector, end, type);
-    return items.getItem(row);
+    return datumAt(items, row);
   };
+}
+
+/** The library's own `getItem` would make a list of any length, and keep every row's. */
+export function datumAt(vector: DuckDBVector, row: number): Datum {
+  if (!(vector instanceof DuckDBListVector)) return vector.getItem(row);
+  let parts = 0;
+  const read = (from: DuckDBVector, index: number): Datum => {
+    watchHeap(parts++);
+    if (!(from instanceof DuckDBListVector)) return from.getItem(index);
+    const elements = from.getItemVector(index);
+    if (!elements) return null;
+    const items: Datum[] = [];
+    while (items.length < elements.itemCount) items.push(read(elements, items.length));
+    return new DuckDBListValue(items);
+  };
+  return read(vector, row);
 }
 
 /** The bytes in which DuckDB holds a DECIMAL of that many digits. */

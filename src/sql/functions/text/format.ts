@@ -1,8 +1,9 @@
 /** Functions that build text from values of any type, and the quoting of SQL names and literals. */
 import { listValue } from "@duckdb/node-api";
 import { PgError, SqlState } from "../../../errors.js";
+import { requireHeap } from "../../../heap.js";
 import { quoteText } from "../../../quote.js";
-import { arrayOf, T } from "../../../types/index.js";
+import { arrayOf, characterCount, T } from "../../../types/index.js";
 import type { Datum } from "../../../types/model.js";
 import { type Expr, raise } from "../../expr.js";
 import { elementTexts } from "../arrays/strings.js";
@@ -58,7 +59,7 @@ function parseFormat(format: string, count: number): (string | Specifier)[] {
 
 function align(text: string, width: number, leftAligned: boolean): string {
   if (Math.abs(width) > MAX_WIDTH) throw new PgError(SqlState.programLimitExceeded, "requested length too large");
-  const padding = " ".repeat(Math.max(Math.abs(width) - [...text].length, 0));
+  const padding = width === 0 ? "" : " ".repeat(Math.max(Math.abs(width) - characterCount(text), 0));
   return leftAligned || width < 0 ? text + padding : padding + text;
 }
 
@@ -149,7 +150,11 @@ function parseIdentifier([text, strict]: readonly Datum[]): Datum {
   return listValue(parts);
 }
 
+/** `replace` lists every match before it replaces one. */
+const BYTES_PER_CHARACTER = 30;
+
 function unescapeUnicode([text]: readonly Datum[]): string {
+  requireHeap(String(text).length * BYTES_PER_CHARACTER);
   const escapes = /\\(?:\\|u?([0-9a-fA-F]{4})|\+([0-9a-fA-F]{6})|U([0-9a-fA-F]{8})|)/g;
   const result = String(text).replace(escapes, (whole, short, long, longest) => {
     if (whole === "\\\\") return "\\";

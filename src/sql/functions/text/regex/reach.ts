@@ -2,6 +2,7 @@
  * Where a part of a pattern can end, given where it may begin. It follows all paths at once, so no pattern takes
  * exponential time, as one could in JavaScript's own engine while every session waited.
  */
+import { requireHeap } from "../../../../heap.js";
 import { Effort } from "../../effort.js";
 import { type Anchor, type CharacterSet, type Node, type Repeat, setOf, setTest, WORD } from "./tree.js";
 
@@ -9,6 +10,9 @@ export type Positions = ReadonlySet<number>;
 
 /** 1 reads on from the start of a match, -1 back from its end. */
 type Direction = 1 | -1;
+
+/** For the text as a list, and a few sets of all its positions. */
+const BYTES_PER_CHARACTER = 200;
 
 const isWordCharacter = setTest(setOf(WORD), false);
 const tests = new WeakMap<CharacterSet, (character: string) => boolean>();
@@ -39,6 +43,7 @@ export class Subject {
     text: string,
     private readonly ignoreCase: boolean,
   ) {
+    requireHeap(text.length * BYTES_PER_CHARACTER);
     this.characters = [...text];
     this.#effort = new Effort("regular expression", this.characters.length);
   }
