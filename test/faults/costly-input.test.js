@@ -25,6 +25,13 @@ test("a long run of one character is read or refused", async () => {
   }
 });
 
+test("an array too long for the quick encoder arrives whole", async () => {
+  const count = 4096 * 110 + 1;
+  const sql = `SELECT array_agg(i ORDER BY i) FROM generate_series(1, ${count}) i`;
+  const expected = Array.from({ length: count }, (_, index) => index + 1);
+  assert.ok((await client.value(sql)) === `{${expected}}`);
+});
+
 test("large jsonb arrays contain each other in any order", async () => {
   const list = (order) =>
     `(SELECT jsonb_agg(jsonb_build_object('a', ARRAY[i]) ORDER BY i ${order}) FROM generate_series(1, 50000) i)`;

@@ -54,6 +54,16 @@ export function nest(array: FlatArray<Datum>): DuckDBListValue {
   return new DuckDBListValue(fold(array, (items) => new DuckDBListValue(items)));
 }
 
+/** A string or buffer takes many times the memory of a short element, so they are joined early. */
+function inBlocks<Joined>(elements: readonly Datum[], join: (block: readonly Datum[]) => Joined): Joined[] {
+  const blocks: Joined[] = [];
+  for (let end = BLOCK_ELEMENTS; end < elements.length + BLOCK_ELEMENTS; end += BLOCK_ELEMENTS) {
+    blocks.push(join(elements.slice(end - BLOCK_ELEMENTS, end)));
+    if (end < elements.length) watchHeap(end - 1);
+  }
+  return blocks;
+}
+
 function quoteElement(text: string): string {
   return /^$|^null$|[{},"\\ \t-\r]/i.test(text) ? `"${text.replace(/["\\]/g, "\\$&")}"` : text;
 }
@@ -122,11 +132,11 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
     },
     format(list, type, settings) {
       const { elements, lengths } = flatten(list, type.dimensions ?? 1);
-      const texts = mapParts(elements, (item) =>
-        item === null ? "NULL" : quoteElement(codec.format(item, element, settings)),
-      );
+      const textOf = (item: Datum) => (item === null ? "NULL" : quoteElement(codec.format(item, element, settings)));
       const braces = (items: readonly string[]) => `{${items.join(",")}}`;
-      return isVector(type) ? texts.join(" ") : braces(fold({ elements: texts, lengths }, braces));
+      if (isVector(type)) return elements.map(textOf).join(" ");
+      if (lengths.length > 1) return braces(fold({ elements: mapParts(elements, textOf), lengths }, braces));
+      return braces(inBlocks(elements, (block) => block.map(textOf).join(",")));
     },
     receive(reader, type, settings) {
       const lengths = receiveLengths(reader, element, isVector(type));
@@ -142,13 +152,8 @@ export function arrayCodec(element: ValueType, codec: Codec): Codec<List> {
       const { elements, lengths } = flatten(list, type.dimensions ?? 1);
       const bounds = isVector(type) ? [elements.length, 0] : lengths.flatMap((length) => [length, 1]);
       const header = int32Bytes(bounds.length / 2, elements.includes(null) ? 1 : 0, element.pg.oid, ...bounds);
-      const blocks = [header];
-      // A buffer takes many times the memory of a short element, so they are joined early.
-      for (let start = 0; start < elements.length; start += BLOCK_ELEMENTS) {
-        const block = elements.slice(start, start + BLOCK_ELEMENTS);
-        blocks.push(Buffer.concat(block.flatMap((item) => sendMember(codec, item, element, settings))));
-      }
-      return Buffer.concat(blocks);
+      const member = (item: Datum) => sendMember(codec, item, element, settings);
+      return Buffer.concat([header, ...inBlocks(elements, (block) => Buffer.concat(block.flatMap(member)))]);
     },
     literal: (list, type) => `CAST(${literal(list, type.dimensions ?? 1)} AS ${type.duckdb})`,
   };
