@@ -1,6 +1,6 @@
 /**
- * V8 ends the whole process when its heap is full. So code that makes an object for each part of a value, such as an
- * array's elements, looks at the heap as it goes, and fails the one statement instead.
+ * V8 ends the whole process when its heap is full. So code that makes as many objects as a client likes, such as one for
+ * each element of an array, looks at the heap as it goes, and fails the one statement instead.
  */
 
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
@@ -26,12 +26,17 @@ function room(share: number): number {
   return (heap.heap_size_limit - YOUNG_BYTES) * share - heap.used_heap_size;
 }
 
-/** Gives the room that is left after that many bytes. */
-function reserve(bytes: number): number {
+/** Gives the room that is left after that many bytes, or undefined if they do not fit. */
+function roomAfter(bytes: number): number | undefined {
   const left = room(CROWDED) - bytes;
   if (left >= 0) return left;
   collect();
-  if (room(ROOMY) >= bytes) return 0;
+  return room(ROOMY) >= bytes ? 0 : undefined;
+}
+
+function reserve(bytes: number): number {
+  const left = roomAfter(bytes);
+  if (left !== undefined) return left;
   throw new PgError(SqlState.outOfMemory, "out of memory", {
     detail: "One value has more parts than the server's heap can hold.",
     hint: "Return rows instead of one large array or document.",
@@ -58,5 +63,23 @@ export function mapParts<Part, Result>(parts: readonly Part[], convert: (part: P
   return parts.map((part, index) => {
     watchHeap(index);
     return convert(part);
+  });
+}
+
+const KEPT_PER_LOOK = 512;
+/** A client that goes on trying must not cause a full collection each time. */
+const REFUSAL_MS = 10_000;
+let refusedUntil = 0;
+
+/** To call before a session keeps one more of something, of which it has `count`. A session with few never fails. */
+export function watchHoard(count: number, what: string): void {
+  if (count % KEPT_PER_LOOK !== KEPT_PER_LOOK - 1) return;
+  if (performance.now() >= refusedUntil) {
+    if (roomAfter(SMALL_BYTES) !== undefined) return;
+    refusedUntil = performance.now() + REFUSAL_MS;
+  }
+  throw new PgError(SqlState.outOfMemory, "out of memory", {
+    detail: `The session has ${count} ${what}.`,
+    hint: "Close those that it no longer needs.",
   });
 }

@@ -1,5 +1,6 @@
 import type { Row } from "../catalog/live.js";
 import { PgError, SqlState } from "../errors.js";
+import { watchHoard } from "../heap.js";
 import type { Portal } from "./portal.js";
 
 interface Entry {
@@ -35,6 +36,7 @@ export class Portals {
   add(portal: Portal): void {
     const { name } = portal.definition;
     if (this.#byName.has(name)) throw new PgError(SqlState.duplicateCursor, `cursor "${name}" already exists`);
+    if (name !== "") watchHoard(this.#byName.size, "cursors");
     this.#byName.set(name, { portal, serial: this.mark++ });
   }
 

@@ -1,5 +1,6 @@
 import type { Row } from "../catalog/live.js";
 import { PgError, SqlState } from "../errors.js";
+import { watchHoard } from "../heap.js";
 import type { Environment, ResultColumn, Statement } from "../sql/index.js";
 import type { ValueType } from "../types/index.js";
 import type { Command, Request } from "./commands/command.js";
@@ -27,6 +28,7 @@ export class PreparedStatements {
     if (name !== "" && this.#byName.has(name)) {
       throw new PgError(SqlState.duplicatePreparedStatement, `prepared statement "${name}" already exists`);
     }
+    if (name !== "") watchHoard(this.#byName.size, "prepared statements");
     this.#byName.set(name, prepared);
   }
 

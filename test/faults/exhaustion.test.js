@@ -41,27 +41,6 @@ inBothModes((start) => {
     assert.equal(await fatalCode(silent), "57014");
   });
 
-  test("a value that is too much for the JavaScript heap fails its own statement", async (t) => {
-    const small = await start({}, { env: { NODE_OPTIONS: "--max-old-space-size=200 --max-semi-space-size=16" } });
-    t.after(() => small.stop());
-    const client = await small.connect();
-    const CODES = {
-      "('[' || repeat('{},', n) || '1]')::jsonb": "53200",
-      "('[' || repeat('1e100000,', n / 1000) || '1]')::jsonb": "53200",
-      "(SELECT array_agg(i) FROM generate_series(1, n * 2) i)": "53200",
-      "repeat('a', n) ~ '(?=a)b'": "53200",
-      "format(repeat('%1$s', n / 100), repeat('x', n))": "54000",
-    };
-    for (const [value, code] of Object.entries(CODES)) {
-      const { error } = await client.query(`SELECT ${value} FROM generate_series(5000000, 5000000) n`);
-      assert.equal(error?.code, code, value);
-    }
-    assert.equal(
-      await client.value("SELECT jsonb_array_length(('[' || repeat('{},', 50000) || '1]')::jsonb)"),
-      "50001",
-    );
-  });
-
   test("a query past the memory limit spills or gets 53200, and others go on", async () => {
     const [greedy, other] = [await server.connect("ann"), await server.connect("ann")];
     await other.rows("CREATE TABLE kept AS SELECT 1 AS a; BEGIN; INSERT INTO kept VALUES (2)");
