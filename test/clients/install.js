@@ -12,7 +12,7 @@ export function execute(command, args, options) {
   return new Program(command, args, options).succeeded();
 }
 
-const succeeds = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
+export const isOnPath = (command) => spawnSync("which", [command], { stdio: "ignore" }).status === 0;
 const isInstalled = (name) =>
   /^Status: install ok installed$/m.test(spawnSync("dpkg-query", ["--status", name], { encoding: "utf8" }).stdout);
 
@@ -20,7 +20,7 @@ const isInstalled = (name) =>
 export async function installDebianPackages(lines) {
   const missing = [...new Set(lines.filter(Boolean))]
     .map((line) => line.split(" "))
-    .filter(([name, command]) => !(command && succeeds("which", command)) && !isInstalled(name))
+    .filter(([name, command]) => !(command && isOnPath(command)) && !isInstalled(name))
     .map(([name]) => name);
   if (missing.length === 0) return;
   if (process.getuid() !== 0) throw new Error(`install these first: sudo apt-get install ${missing.join(" ")}`);

@@ -1,15 +1,30 @@
-// Needs the npm registry, whose `node` package holds Node.js itself.
+// Takes Node.js from conda-forge where micromamba is installed, and otherwise from npm's `node` package.
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { cachedFolder, execute } from "../clients/install.js";
+import { cachedFolder, execute, isOnPath } from "../clients/install.js";
 import { keepWriting, startControlPlane } from "../control/helpers.js";
 import { signalAndWait } from "../server/helpers.js";
 import { freePort, temporaryFolder } from "../support/index.js";
 
-const RELEASES = ["22.23.3", "24.21.0"];
+const RELEASES = ["22", "24"];
 
 async function install(release) {
+  if (isOnPath("micromamba")) {
+    const create = [
+      "create",
+      "--yes",
+      "--quiet",
+      "--override-channels",
+      "--channel",
+      "conda-forge",
+      `nodejs=${release}`,
+    ];
+    const folder = await cachedFolder("conda-node", release, (target) =>
+      execute("micromamba", [...create, "--prefix", join(target, "env")]),
+    );
+    return join(folder, "env/bin/node");
+  }
   const folder = await cachedFolder("node", release, (cwd) =>
     execute("npm", ["install", "--prefer-offline", "--prefix", ".", `node@${release}`], { cwd }),
   );
