@@ -5,7 +5,8 @@ import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
-import { grouped, regathering, regrouping } from "../../dist/catalog/groups.js";
+import { regathering, regrouping } from "../../dist/catalog/groups.js";
+import { grouped } from "../../dist/grouped.js";
 import { openSession } from "./both-ways.js";
 
 const session = await openSession();
