@@ -25,9 +25,12 @@ export function subjectOf(call: Call): Expr {
 const PATTERN_PART = /\\.|%+|./gsu;
 /** DuckDB's matcher goes back for every `%`, so its time grows as the text's length to the power of their number. */
 const MOST_RETRIED = 2;
+/** RE2 refuses a very long one. */
+const LONGEST_REGEX = 10_000;
 
 /** The pattern for RE2, if it has more `%` than DuckDB's LIKE is quick with. */
 function asRegex(pattern: string): string | undefined {
+  if (pattern.length > LONGEST_REGEX) return undefined;
   const parts: readonly string[] = pattern.match(PATTERN_PART) ?? [];
   const retried = parts.slice(0, -1).filter((part) => part.startsWith("%"));
   // An escape at the end is an error, which LIKE raises.
