@@ -1,37 +1,40 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from "../support/index.js";
 
 const [REWRITTEN, PASSTHROUGH] = ["postgres", "raw"];
 const NUMERIC = 1700;
-/** PostgreSQL only checks the answers, so it gets little data. Without these indexes it would still take minutes. */
-const CHECKED_SCALE = 0.02;
+/** PostgreSQL only checks the answers, so it gets no more data than this. Without these indexes it would take hours. */
+const MOST_CHECKED_SCALE = 1;
 const INDEXES = ["lineitem (l_partkey)", "lineitem (l_orderkey)", "orders (o_custkey)"];
 
-/** Generates the data, and writes each table to a file. */
+/** Generates the data, and writes each table to files that fit in one CopyData each. */
 async function generate(scale, format) {
   const duckdb = await plainDuckDb(await extensionDirectory("tpch"));
   await duckdb.rows(`LOAD tpch; CALL dbgen(sf = ${scale})`);
   const folder = temporaryFolder();
   const tables = [];
   for (const [name, definition] of await duckdb.rows("SELECT table_name, sql FROM duckdb_tables()")) {
-    const file = join(folder, `${name}.${format}`);
-    await duckdb.rows(`COPY ${name} TO '${file}'`);
-    tables.push({ name, definition, file });
+    const own = join(folder, name);
+    await duckdb.rows(`COPY ${name} TO '${own}' (FORMAT ${format}, FILE_SIZE_BYTES '100MB')`);
+    const files = readdirSync(own).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+    tables.push({ name, definition, files: files.map((file) => join(own, file)) });
   }
   const queries = (await duckdb.rows("SELECT query FROM tpch_queries() ORDER BY query_nr")).flat();
   return { duckdb, tables, queries };
 }
 
 async function checkAnswers(bench) {
-  const { duckdb, tables, queries } = await generate(CHECKED_SCALE, "csv");
+  const scale = Math.min(bench.scale, MOST_CHECKED_SCALE);
+  const { duckdb, tables, queries } = await generate(scale, "csv");
   duckdb.close();
   const clients = await Promise.all([bench.postgres.connect(), bench.server.connect()]);
   for (const client of clients) {
-    for (const { name, definition, file } of tables) {
+    for (const { name, definition, files } of tables) {
       await client.rows(definition);
-      assert.ifError((await client.query(`COPY ${name} FROM STDIN (FORMAT csv, HEADER)`, readFileSync(file))).error);
+      for (const file of files)
+        assert.ifError((await client.query(`COPY ${name} FROM STDIN (FORMAT csv, HEADER)`, readFileSync(file))).error);
     }
   }
   await clients[0].rows(`${INDEXES.map((index) => `CREATE INDEX ON ${index};`).join("")} ANALYZE`);
@@ -44,7 +47,7 @@ async function checkAnswers(bench) {
     const values = ({ rows, columns }) => rows.map((row) => row.map((value, at) => trimmed(value, columns[at])));
     assert.deepEqual(values(actual), values(expected), `TPC-H query ${index + 1}`);
   }
-  console.log(`\nTPC-H at scale factor ${CHECKED_SCALE}: all ${queries.length} answers are PostgreSQL's`);
+  console.log(`\nTPC-H at scale factor ${scale}: all ${queries.length} answers are PostgreSQL's`);
 }
 
 /** The best time of each runner for each query, in milliseconds. They take turns, so that load hits all alike. */
@@ -93,8 +96,10 @@ export default async function tpch(bench) {
   try {
     const clients = await Promise.all(users.map((user) => server.connect(user)));
     for (const client of clients) {
-      for (const { name, definition, file } of tables) {
-        await client.rows(`${definition} INSERT INTO ${name} SELECT * FROM read_parquet('${file}')`);
+      for (const { name, definition, files } of tables) {
+        await client.rows(
+          `${definition} INSERT INTO ${name} SELECT * FROM read_parquet([${files.map((file) => `'${file}'`)}])`,
+        );
       }
       await client.rows("CHECKPOINT");
     }
