@@ -10,8 +10,7 @@ import { PgError, SqlState } from "./errors.js";
 setFlagsFromString("--expose-gc");
 export const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
 
-const PARTS_PER_STRETCH = 16_384;
-const MOST_BYTES_PER_PART = 2048;
+const PARTS_PER_LOOK = 16_384;
 const SMALL_BYTES = 8 * 1024 * 1024;
 /** The heap's limit includes this, where nothing large can be. */
 const YOUNG_BYTES = 48 * 1024 * 1024;
@@ -21,41 +20,28 @@ const REGROWTH_BYTES_PER_PART = 12;
 const CROWDED = 0.7;
 const ROOMY = 0.6;
 
-function room(share: number): number {
-  const heap = getHeapStatistics();
-  return (heap.heap_size_limit - YOUNG_BYTES) * share - heap.used_heap_size;
-}
-
-/** Gives the room that is left after that many bytes, or undefined if they do not fit. */
-function roomAfter(bytes: number): number | undefined {
-  const left = room(CROWDED) - bytes;
-  if (left >= 0) return left;
+function hasRoom(bytes: number): boolean {
+  const fits = (share: number) => {
+    const heap = getHeapStatistics();
+    return heap.used_heap_size + bytes <= (heap.heap_size_limit - YOUNG_BYTES) * share;
+  };
+  if (fits(CROWDED)) return true;
   collect();
-  return room(ROOMY) >= bytes ? 0 : undefined;
+  return fits(ROOMY);
 }
 
-function reserve(bytes: number): number {
-  const left = roomAfter(bytes);
-  if (left !== undefined) return left;
+/** Throws unless the heap has room for that many bytes more. A small value never fails. */
+export function requireHeap(bytes: number): void {
+  if (bytes < SMALL_BYTES || hasRoom(bytes)) return;
   throw new PgError(SqlState.outOfMemory, "out of memory", {
     detail: "One value has more parts than the server's heap can hold.",
     hint: "Return rows instead of one large array or document.",
   });
 }
 
-/** Throws unless the heap has room for that many bytes more. A small value never fails. */
-export function requireHeap(bytes: number): void {
-  if (bytes >= SMALL_BYTES) reserve(bytes);
-}
-
-/** A look at a large heap takes milliseconds, so the next one waits until the room could be gone. */
-let roomLeft = 0;
-
 /** To call for each part of a value, with its index. */
 export function watchHeap(index: number): void {
-  if (index % PARTS_PER_STRETCH !== PARTS_PER_STRETCH - 1) return;
-  roomLeft -= PARTS_PER_STRETCH * MOST_BYTES_PER_PART;
-  if (roomLeft < 0 || index < PARTS_PER_STRETCH) roomLeft = reserve(SMALL_BYTES + index * REGROWTH_BYTES_PER_PART);
+  if (index % PARTS_PER_LOOK === PARTS_PER_LOOK - 1) requireHeap(SMALL_BYTES + index * REGROWTH_BYTES_PER_PART);
 }
 
 /** `map`, for a list of any length. */
@@ -75,7 +61,7 @@ let refusedUntil = 0;
 export function watchHoard(count: number, what: string): void {
   if (count % KEPT_PER_LOOK !== KEPT_PER_LOOK - 1) return;
   if (performance.now() >= refusedUntil) {
-    if (roomAfter(SMALL_BYTES) !== undefined) return;
+    if (hasRoom(SMALL_BYTES)) return;
     refusedUntil = performance.now() + REFUSAL_MS;
   }
   throw new PgError(SqlState.outOfMemory, "out of memory", {

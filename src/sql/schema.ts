@@ -76,7 +76,6 @@ export interface Key {
   readonly columns: readonly string[];
 }
 
-/** Both parts are DuckDB SQL over the table's unqualified columns, as `compileExpression` gives it. */
 export interface KeyExpression {
   /** DuckDB SQL over unqualified columns, from the release that made the index. */
   readonly sql: string;

@@ -5,7 +5,7 @@ import { extensionDirectory, plainDuckDb, startServer, temporaryFolder } from ".
 
 const [REWRITTEN, PASSTHROUGH] = ["postgres", "raw"];
 const NUMERIC = 1700;
-/** PostgreSQL only checks the answers, so it gets no more data than this. Without these indexes it would take hours. */
+/** PostgreSQL only checks the answers, so it gets no more data than this. Without these indexes it would take far longer. */
 const MOST_CHECKED_SCALE = 1;
 const INDEXES = ["lineitem (l_partkey)", "lineitem (l_orderkey)", "orders (o_custkey)"];
 

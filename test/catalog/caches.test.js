@@ -2,11 +2,10 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { setImmediate } from "node:timers/promises";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { regathering, regrouping } from "../../dist/catalog/groups.js";
 import { grouped } from "../../dist/grouped.js";
+import { collect } from "../../dist/heap.js";
 import { openSession } from "./both-ways.js";
 
 const session = await openSession();
@@ -60,7 +59,6 @@ test("neither an idle session nor a plan keeps the versions of the schema that h
   await session.run("DROP TABLE passing");
   await session.run("SELECT 1");
   await setImmediate();
-  setFlagsFromString("--expose-gc");
-  runInNewContext("gc")();
+  collect();
   assert.equal(passed.deref(), undefined);
 });

@@ -1,6 +1,7 @@
 /** LIKE and RE2's regular expressions, as JavaScript's. */
 
 import { BOOLEAN, VARCHAR } from "@duckdb/node-api";
+import { escapeRegex } from "../../quote.js";
 import { once } from "../lazy.js";
 import { expecting } from "./casts.js";
 import { comparison } from "./conditions.js";
@@ -8,9 +9,6 @@ import { decline } from "./declined.js";
 import { computed, type Expr, literal, type Meter, readsOf, runAll } from "./expr.js";
 import type { Evaluation } from "./scope.js";
 import { type Builtin, int, pair, strict, text } from "./signatures.js";
-
-const SPECIAL = /[\\^$.*+?()[\]{}|/]/g;
-const escaped = (literal: string) => literal.replace(SPECIAL, "\\$&");
 
 const STEPS_PER_UNIT = 32;
 const COMPILING_COST = 200;
@@ -21,7 +19,7 @@ function likeExpression(pattern: string, escapeText: string): RegExp {
   for (const [token] of pattern.matchAll(escapeText ? /\\?./gsu : /./gsu)) {
     if (token === escapeText) decline("a pattern that ends in its escape character");
     if (token === "%") pieces.push("");
-    else pieces.push(`${pieces.pop()}${token === "_" ? "." : escaped([...token].at(-1) ?? "")}`);
+    else pieces.push(`${pieces.pop()}${token === "_" ? "." : escapeRegex([...token].at(-1) ?? "")}`);
   }
   const [first, ...middle] = pieces;
   const last = middle.pop();

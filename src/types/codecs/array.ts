@@ -14,6 +14,7 @@ import { BinaryReader, type Codec, int32Bytes, invalidBinary } from "./codec.js"
 
 export type List = DuckDBListValue | DuckDBArrayValue;
 
+/** A power of two, so that blocks end where `watchHeap` looks. */
 const BLOCK_ELEMENTS = 4096;
 
 export function isList(datum: Datum | undefined): datum is List {
@@ -57,9 +58,10 @@ export function nest(array: FlatArray<Datum>): DuckDBListValue {
 /** A string or buffer takes many times the memory of a short element, so they are joined early. */
 function inBlocks<Joined>(elements: readonly Datum[], join: (block: readonly Datum[]) => Joined): Joined[] {
   const blocks: Joined[] = [];
-  for (let end = BLOCK_ELEMENTS; end < elements.length + BLOCK_ELEMENTS; end += BLOCK_ELEMENTS) {
-    blocks.push(join(elements.slice(end - BLOCK_ELEMENTS, end)));
-    if (end < elements.length) watchHeap(end - 1);
+  for (let start = 0; start < elements.length; start += BLOCK_ELEMENTS) {
+    const block = elements.slice(start, start + BLOCK_ELEMENTS);
+    blocks.push(join(block));
+    watchHeap(start + block.length - 1);
   }
   return blocks;
 }

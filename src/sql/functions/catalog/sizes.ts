@@ -2,6 +2,7 @@ import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
 import { normalizeNumeric } from "../../../types/numeric-text.js";
 import { raise } from "../../expr.js";
+import { formatNumeric, multiply, parseNumeric, round, whole } from "../numbers/exact.js";
 import { type Call, type FunctionTable, script } from "../table.js";
 
 const PAGE = 8192;
@@ -40,9 +41,8 @@ function readSize(text: string): bigint {
   const [, amount, unitName = ""] = SIZE.exec(text.trim()) ?? [];
   const unit = unitName === "" ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unitName.toLowerCase());
   if (amount === undefined || unit < 0) throw new PgError(SqlState.invalidParameterValue, `invalid size: "${text}"`);
-  const [whole = "", fraction = ""] = normalizeNumeric(amount).split(".");
-  const [units, divisor] = [BigInt(whole + fraction) * 1024n ** BigInt(unit), 10n ** BigInt(fraction.length)];
-  const bytes = (units + (units < 0n ? -divisor : divisor) / 2n) / divisor;
+  const exact = multiply(parseNumeric(normalizeNumeric(amount)), whole(1024n ** BigInt(unit)));
+  const bytes = BigInt(formatNumeric(round(exact, 0)));
   if (BigInt.asIntN(64, bytes) !== bytes) throw new PgError(SqlState.numericValueOutOfRange, "bigint out of range");
   return bytes;
 }

@@ -1,7 +1,7 @@
 /** LIKE and ILIKE. The backslash is PostgreSQL's default escape character, where DuckDB has none. */
 
 import { PgError, SqlState } from "../../../errors.js";
-import { quoteText } from "../../../quote.js";
+import { escapeRegex, quoteText } from "../../../quote.js";
 import { T } from "../../../types/index.js";
 import type { Expr } from "../../expr.js";
 import { pureScript } from "../compose.js";
@@ -35,7 +35,7 @@ function asRegex(pattern: string): string | undefined {
   const retried = parts.slice(0, -1).filter((part) => part.startsWith("%"));
   // An escape at the end is an error, which LIKE raises.
   if (retried.length <= MOST_RETRIED || parts.at(-1) === "\\") return undefined;
-  const literal = (part: string) => part.replace(/^\\/, "").replace(/[!-/:-@[-`{-~]/, "\\$&");
+  const literal = (part: string) => escapeRegex(part.replace(/^\\/, ""));
   return parts.map((part) => (part.startsWith("%") ? ".*" : part === "_" ? "." : literal(part))).join("");
 }
 
