@@ -106,3 +106,5 @@ select roleid::regrole, member::regrole, admin_option from pg_auth_members order
 prepare listed (integer) as select $1;
 select name, parameter_types, from_sql, (select count(*) from pg_lock_status() where locktype = 'advisory') from pg_prepared_statement();
 select has_sequence_privilege('pg_class', 'usage');
+select pg_size_pretty(10.50), pg_size_pretty(-0.50), pg_size_pretty(10239.90), pg_size_pretty(1e30), pg_size_pretty('NaN'::numeric), pg_size_pretty('-Infinity'::numeric);
+select pg_size_pretty(n::numeric(9,2)), pg_size_pretty(coalesce(n * 1.0, 0)), pg_size_pretty(sum(n) over ()) from unnest(array[7, null, 20000]) n order by n;

@@ -96,3 +96,9 @@ test("ON CONFLICT finds an index that another release compiled to other SQL", as
   const insert = "INSERT INTO t VALUES (1, 'a'), (2, 'A') ON CONFLICT (lower(tag)) WHERE n > 0 DO NOTHING";
   assert.equal((await (await server.connect()).query(insert)).tag, "INSERT 0 1");
 });
+
+test("a script that only the views of earlier releases call is still there", async (t) => {
+  const { client } = await useServer({}, t);
+  const sql = "FROM (VALUES (10.50), (20480)) v(n) SELECT duckgres_pg_size_pretty_numeric(n) ORDER BY n";
+  assert.deepEqual(await client.rows(sql), [["10.5 bytes"], ["20 kB"]]);
+});

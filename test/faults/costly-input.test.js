@@ -5,6 +5,8 @@ import { useServer } from "../support/index.js";
 import { TYPES } from "../types/arbitraries.js";
 
 const LENGTH = 300_000;
+const [SPACES, ZEROS] = [" ".repeat(LENGTH), "0".repeat(LENGTH)];
+const TEXTS = [`1${SPACES}x\ny`, `1${ZEROS}x\ny`, `${SPACES}x`];
 const READERS = [
   ...TYPES.map(({ pg }) => `$1::text::"${pg.name}"`),
   "$1::numeric::text",
@@ -18,7 +20,7 @@ const { client } = await useServer();
 
 test("a long run of one character is read or refused", async () => {
   for (const reader of READERS) {
-    for (const text of [" ", "0"].map((character) => `1${character.repeat(LENGTH)}x\ny`)) {
+    for (const text of TEXTS) {
       const { error, status } = await client.execute(`SELECT ${reader} IS NULL`, [text]);
       assert.match(`${error?.code} ${status}`, /^(22...|42...|0A000|undefined) I$/, reader);
     }

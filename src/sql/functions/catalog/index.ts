@@ -4,7 +4,7 @@ import { informationSchemaFunctions } from "./information-schema.js";
 import { aliasCasts, aliasFunctions } from "./object-aliases.js";
 import { privilegeFunctions } from "./privileges.js";
 import { serverFunctions } from "./server.js";
-import { sizeFunctions } from "./sizes.js";
+import { sizeFunctions, sizeScripts } from "./sizes.js";
 import { statisticsFunctions } from "./statistics.js";
 
 /** Most entries call a `duckgres_*` script of src/catalog/scripts/, which reads the session's snapshot. */
@@ -19,4 +19,5 @@ export const catalog: Library = {
     ...statisticsFunctions,
   },
   casts: aliasCasts,
+  scripts: sizeScripts,
 };

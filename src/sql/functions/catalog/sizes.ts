@@ -1,7 +1,8 @@
 import { PgError, SqlState } from "../../../errors.js";
 import { T } from "../../../types/index.js";
-import { normalizeNumeric } from "../../../types/numeric-text.js";
+import { normalizeNumeric, trimScale } from "../../../types/numeric-text.js";
 import { raise } from "../../expr.js";
+import { pureScript } from "../compose.js";
 import { formatNumeric, multiply, parseNumeric, round, whole } from "../numbers/exact.js";
 import { type Call, type FunctionTable, script } from "../table.js";
 
@@ -36,6 +37,23 @@ function pretty(bytes: bigint): string {
   const unit = fitting < 0 ? UNITS.length - 1 : fitting;
   return `${bytes < 0n ? "-" : ""}${inUnit(unit)} ${UNITS[unit]}`;
 }
+
+/** A count of bytes keeps its fraction, with every zero. */
+function prettyNumeric(bytes: string): string {
+  if (!/\d/.test(bytes)) return `${bytes} ${UNITS.at(-1)}`;
+  const text = pretty(BigInt(bytes.split(".")[0] ?? ""));
+  return text.endsWith(" bytes") ? `${bytes} bytes` : text;
+}
+
+const prettyScript = pureScript("duckgres_size_pretty", [T.text], T.text, ([bytes]) => prettyNumeric(String(bytes)));
+
+export const sizeScripts = [
+  prettyScript,
+  // Views that earlier releases stored call this one.
+  pureScript("duckgres_pg_size_pretty_numeric", [T.numeric], T.text, ([bytes]) =>
+    prettyNumeric(trimScale(String(bytes))),
+  ),
+];
 
 function readSize(text: string): bigint {
   const [, amount, unitName = ""] = SIZE.exec(text.trim()) ?? [];
@@ -81,11 +99,6 @@ export const sizeFunctions: FunctionTable = {
   "pg_tablespace_size(name) int8": `CASE $1 WHEN 'pg_default' THEN ${DATABASE_SIZE} WHEN 'pg_global' THEN 0 END`,
   "pg_tablespace_size(oid) int8": `CASE $1 WHEN 1663 THEN ${DATABASE_SIZE} WHEN 1664 THEN 0 END`,
   "pg_size_pretty(int8) text": script(([bytes]) => pretty(BigInt(String(bytes)))),
-  "pg_size_pretty(numeric) text": script(([bytes]) => {
-    const [whole = "0", fraction = ""] = String(bytes).split(".");
-    const decimals = fraction.replace(/(?<!0)0+$/, "");
-    const text = pretty(BigInt(whole));
-    return decimals && text.endsWith(" bytes") ? `${whole}.${decimals} bytes` : text;
-  }),
+  "pg_size_pretty(numeric) text": (call) => `${prettyScript.name}(${call.cast(call.arg(0), T.text).sql})`,
   "pg_size_bytes(text) int8": script(([text]) => readSize(String(text))),
 };
